@@ -1,0 +1,61 @@
+"""Inputs and oracles that several test modules share."""
+
+import json
+import random
+import subprocess
+import sys
+from importlib.resources import files
+
+from hypothesis import strategies as st
+
+COMMAND = [sys.executable, "-m", "dunary"]
+TABLE_1 = json.loads(files("dunary").joinpath("_paper/table1.json").read_text())
+
+
+def strings(width):
+    return [format(x, f"0{width}b") for x in range(1 << width)]
+
+
+def noise(size, seed=0):
+    return random.Random(seed).randbytes(size)
+
+
+def as_text(data):
+    return format(int.from_bytes(data), f"0{8 * len(data)}b")
+
+
+@st.composite
+def bit_strings(draw, longest=300):
+    width = draw(st.integers(1, longest))
+    return format(draw(st.randoms(use_true_random=True)).getrandbits(width), f"0{width}b")
+
+
+def formula(data, steps, ref=0):
+    """The closed form on one Python integer, for jumps too long for the reference to walk.
+
+    It shares no code with the package, and test_transform.py holds it to the reference.
+    """
+    n, x = 8 * len(data), int.from_bytes(data)
+    ones, top = (1 << n) - 1, x >> n - 1
+    steps %= 1 << n.bit_length()
+    w = u = (x if top else x ^ ones) << 1
+    for j in range(steps.bit_length()):
+        if steps >> j & 1:
+            w ^= w >> (1 << j)
+    keep = (top ^ steps ^ (u ^ w) >> ref % n) & 1
+    return (w >> 1 if keep else w >> 1 ^ ones).to_bytes(len(data))
+
+
+def process(*arguments, **options):
+    """Runs the command in a process of its own."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120, **options}
+    return subprocess.run([*COMMAND, *map(str, arguments)], check=False, **options)
+
+
+def python(code, **options):
+    """Runs code in a new interpreter, and returns what it prints."""
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, timeout=120, **options
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
