@@ -1,0 +1,47 @@
+"""Checks on integer arguments, with messages that stay short at any size."""
+
+import operator
+from typing import Any
+
+MAX_WIDTH = 1 << 33
+
+
+def brief(number: int) -> str:
+    """Write an integer for a message or a ``repr``. Python refuses to print a very long one."""
+    if number.bit_length() <= 128:
+        return str(number)
+    return f"<{'negative ' * (number < 0)}{number.bit_length()}-bit integer>"
+
+
+def integer(value: Any, name: str) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
+
+
+def zero_or_one(value: Any, name: str) -> int:
+    bit = integer(value, name)
+    if bit not in (0, 1):
+        raise ValueError(f"{name} must be 0 or 1, not {brief(bit)}")
+    return bit
+
+
+def checked_width(value: Any, limit: int = MAX_WIDTH) -> int:
+    width = integer(value, "width")
+    if not 1 <= width <= limit:
+        named = "2**33" if limit == MAX_WIDTH else limit
+        raise ValueError(f"width must be from 1 to the limit of {named}, not {brief(width)}")
+    return width
+
+
+def checked_ref(value: Any, width: int) -> int:
+    """Return the parity reference as a bit number from 0. The empty string takes any."""
+    ref = integer(value, "ref")
+    if not width:
+        return 0
+    if not -width <= ref < width:
+        raise ValueError(
+            f"ref {brief(ref)} is out of range for {width} bits: use {-width} to {width - 1}"
+        )
+    return ref % width

@@ -1,0 +1,75 @@
+"""The seam: chooses a back end, whose primitives ``_python`` specifies."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+GRAIN = 512
+"""In bytes: the shortest stride but one bit that kernels divide by, and the narrowest tile."""
+
+_compiled: dict[str, ModuleType]
+try:
+    from dunary._kernels._native import backends as _compiled
+except ImportError:
+    _compiled = {}
+
+
+def backends() -> list[str]:
+    """Return the names of the back ends that run on this machine, best first.
+
+    >>> backends()[-1]
+    'python'
+    """
+    return [*_compiled, "python"]
+
+
+def backend() -> str:
+    """Return the name of the back end in use: ``DUNARY_BACKEND`` if set, or else the best.
+
+    >>> backend() in backends()
+    True
+    """
+    return _name
+
+
+def _choose() -> str:
+    forced = os.environ.get("DUNARY_BACKEND", "")
+    if forced and forced not in backends():
+        raise RuntimeError(
+            f"DUNARY_BACKEND={forced!r} cannot run here; choose from {', '.join(backends())}"
+        )
+    if not forced and not _compiled:
+        warnings.warn(
+            "dunary's C kernels are not built, so it uses the slower Python back end; "
+            "reinstall with a C compiler, or set DUNARY_BACKEND=python to accept this",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return forced or backends()[0]
+
+
+def use(name: str) -> None:
+    """Switch back ends, for the tests and the benchmark."""
+    global _name
+    _name = name
+    vars(sys.modules[__name__]).pop("active", None)
+
+
+_name = _choose()
+
+if TYPE_CHECKING:
+    from dunary._kernels import _python
+
+    active = _python
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        """Load ``active`` when it is first used: the Python back end imports NumPy."""
+        if name != "active":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        global active
+        active = _compiled.get(_name) or import_module("dunary._kernels._python")
+        return active

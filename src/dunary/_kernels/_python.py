@@ -1,0 +1,162 @@
+"""The primitives in NumPy: the back end that needs no compiler, and the C kernels' specification.
+
+A buffer is a polynomial over GF(2) in ``z``, the first byte's high bit being its constant term.
+A destination is either the source itself or apart from it.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bytes = bytes | bytearray | memoryview
+_Array = NDArray[Any]
+
+_SLAB = 1 << 17  # bytes handled at a time, so that temporaries stay in the cache
+
+
+def _array(buffer: Bytes, bits: int = 8) -> _Array:
+    return np.frombuffer(buffer, f"u{bits // 8}")
+
+
+def _strides(mask: int) -> list[int]:
+    return [1 << j for j in range(mask.bit_length()) if mask >> j & 1]
+
+
+def _times(work: _Array, back: int, shift: int = 0) -> None:
+    """XOR each row with the one ``back`` before it, or each byte with the bits ``shift`` before."""
+    rows = max(1, _SLAB * len(work) // max(1, work.size))
+    for stop in range(len(work), back, -rows):
+        start = max(back, stop - rows)
+        earlier = work[start - back : stop - back]
+        if shift:
+            earlier = earlier * np.uint8(256 >> shift) | work[start:stop] >> shift
+        work[start:stop] ^= earlier
+    if shift:
+        work[:1] ^= work[:1] >> shift
+
+
+def _over(work: _Array, back: int) -> None:
+    """Undo ``_times``: a running XOR of rows that are ``back`` apart."""
+    for start in range(back, len(work), back):
+        block = work[start : start + back]
+        block ^= work[start - back : start - back + len(block)]
+
+
+def _running_xor(work: _Array) -> None:
+    carry = np.uint8(0)
+    for start in range(0, len(work), _SLAB):
+        slab = work[start : start + _SLAB]
+        for shift in (1, 2, 4):
+            slab ^= slab >> shift
+        slab[1:] ^= -np.bitwise_xor.accumulate(slab[:-1] & 1)
+        slab ^= carry
+        carry = (slab[-1] & 1) * np.uint8(255)
+
+
+def _complement(dst: _Array, src: _Array, wanted: bool) -> None:
+    np.bitwise_xor(src, np.uint8(255 * wanted), out=dst)
+
+
+def multiply(
+    dst: memoryview, src: Bytes, history: Bytes, times: int, over: int, before: bool, after: bool
+) -> None:
+    """Multiply by ``1 + z**s`` for each set bit ``s`` of ``times``, and divide for ``over``.
+
+    ``history`` is input that precedes ``src`` and whose output is dropped. ``before`` complements
+    all the input and ``after`` the output. Strides in ``over`` are 1, or ``GRAIN`` bytes or more.
+    """
+    work = np.concatenate([_array(history), _array(src)])
+    _complement(work, work, before)
+    for stride in _strides(times):
+        _times(work, max(1, stride // 8), stride % 8)
+    if over & 1:
+        _running_xor(work)
+    for stride in _strides(over & ~1):
+        _over(work, stride // 8)
+    _complement(_array(dst), work[len(history) :], after)
+
+
+def multiply_columns(
+    dst: memoryview,
+    src: Bytes,
+    pitch: int,
+    start: int,
+    stop: int,
+    tile: int,
+    times: int,
+    over: int,
+    before: bool,
+    after: bool,
+) -> None:
+    """As ``multiply``, with strides in rows of ``pitch`` bytes, on columns ``start`` to ``stop``.
+
+    It takes ``tile`` columns at a time, a power of two. The last row may be short.
+    """
+    whole = len(src) // pitch * pitch
+    source, target = _array(src), _array(dst)
+    for column in range(start, stop, tile):
+        columns = slice(column, column + tile)
+        last = source[whole:][columns]
+        work = np.zeros((whole // pitch + 1, tile), np.uint8)
+        _complement(work[:-1], source[:whole].reshape(-1, pitch)[:, columns], before)
+        _complement(work[-1, : len(last)], last, before)
+        for stride in _strides(times):
+            _times(work, stride)
+        for stride in _strides(over):
+            _over(work, stride)
+        _complement(target[:whole].reshape(-1, pitch)[:, columns], work[:-1], after)
+        _complement(target[whole:][columns], work[-1, : len(last)], after)
+
+
+def fold(total: bytearray | memoryview, src: Bytes, end: int, mask: int) -> None:
+    """XOR into ``total`` the window of its size that ends at ``end - i``, for each ``i`` in mask.
+
+    ``i`` is in ``mask`` when ``i & mask == i``. Bytes outside ``src`` are zeros.
+    """
+    window, source = _array(total), _array(src)
+    mask &= (1 << end.bit_length()) - 1
+    back = mask
+    while True:
+        if back < end:
+            inside = min(len(window), end - back)
+            part = source[end - back - inside : end - back]
+            window[len(window) - inside :][: len(part)] ^= part
+        if not back:
+            return
+        back = (back - 1) & mask
+
+
+def affine_words(
+    dst: memoryview,
+    src: Bytes,
+    bits: int,
+    width: int,
+    times: int,
+    top: int,
+    taps: int,
+    constant: int,
+) -> None:
+    """Map each native word ``x`` of ``bits`` bits, which holds a string of ``width`` bits.
+
+    The result is the XOR of ``x`` multiplied as in ``multiply``, ``top`` if its top bit is set,
+    all ones if ``x & taps`` has odd parity, and ``constant``.
+    """
+    source, target = _array(src, bits), _array(dst, bits)
+    word = source.dtype.type
+    for start in range(0, len(source), _SLAB // 8):
+        x = source[start : start + _SLAB // 8]
+        odd = np.bitwise_count(x & word(taps)) & 1
+        extra = odd * word((1 << width) - 1) ^ (x >> width - 1) * word(top) ^ word(constant)
+        for stride in _strides(times):
+            x = x ^ x >> stride
+        target[start : start + len(x)] = x ^ extra
+
+
+def address(buffer: Bytes) -> int:
+    """Return where a buffer starts in memory."""
+    return int(_array(buffer).ctypes.data)
+
+
+def prepare(buffer: memoryview) -> None:
+    """Hint that a new buffer will be written whole. C asks for huge pages; Python cannot."""

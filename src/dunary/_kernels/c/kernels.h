@@ -1,0 +1,53 @@
+/* The table of inner loops that each instruction set fills in.
+ * The Python twin, ../_python.py, says what each one computes. */
+#ifndef DUNARY_KERNELS_H
+#define DUNARY_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__x86_64__)
+#define DUNARY_X86 1
+#endif
+
+/* Division needs a stride of one bit or of at least this many bytes, and column tiles are multiples of it. */
+#define GRAIN 512
+
+#ifdef DUNARY_X86
+/* The running XOR, from the high bit down, of each nibble as a byte's low and its high half. */
+#define RUNNING_LOW 0, 1, 3, 2, 7, 6, 4, 5, 15, 14, 12, 13, 8, 9, 11, 10
+#define RUNNING_HIGH 0, 31, 63, 32, 127, 96, 64, 95, -1, -32, -64, -33, -128, -97, -65, -96
+
+/* The running XOR of a word from its low bit up: a carry-less product with all ones. */
+#define RUNNING_UP(word) \
+    (uint64_t)_mm_cvtsi128_si64(_mm_clmulepi64_si128(_mm_cvtsi64_si128(word), _mm_set1_epi8(-1), 0))
+#endif
+
+/* The product of 1 + z**s over the set bits s of `times`, divided by that over `over`,
+ * with an optional complement of the input and of the output. */
+typedef struct {
+    uint64_t times, over;
+    int before, after;
+} Factors;
+
+/* Words of `bits` bits, whose low `width` bits each hold a string. */
+typedef struct {
+    unsigned bits, width;
+} Words;
+
+/* `dst` may be `src`. Loops that return bool return false when out of memory. */
+typedef struct {
+    bool (*multiply)(uint8_t *dst, const uint8_t *src, size_t size, const uint8_t *history,
+                     size_t history_size, Factors factors);
+    bool (*multiply_columns)(uint8_t *dst, const uint8_t *src, size_t size, size_t pitch,
+                             size_t start, size_t stop, size_t tile, Factors factors);
+    void (*fold)(uint8_t *sum, size_t sum_size, const uint8_t *src, size_t size, size_t end,
+                 uint64_t mask);
+    void (*affine_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words,
+                         uint64_t times, uint64_t top, uint64_t taps, uint64_t constant);
+} Kernels;
+
+extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;
+
+#endif

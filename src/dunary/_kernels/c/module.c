@@ -1,0 +1,157 @@
+/* The binding: takes buffers, checks their sizes, releases the GIL and calls a loop. */
+#define Py_LIMITED_API 0x030B0000
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+#include "kernels.h"
+
+typedef unsigned long long Mask; /* what the format "K" fills */
+typedef enum { DONE, BAD_SIZES, NO_MEMORY } Outcome;
+
+/* Each back end is a module object of its own, whose state points to its table. */
+#define KERNELS_OF(module) (*(const Kernels **)PyModule_GetState(module))
+
+/* Runs `call` if `valid`; without the GIL if it handles enough bytes to repay the switch. */
+#define RUN(outcome, valid, bytes, call)                                       \
+    Outcome outcome = BAD_SIZES;                                               \
+    if (valid) {                                                               \
+        PyThreadState *saved = (bytes) >= 16384 ? PyEval_SaveThread() : NULL;  \
+        outcome = (call) ? DONE : NO_MEMORY;                                   \
+        if (saved) PyEval_RestoreThread(saved);                                \
+    }
+
+static PyObject *finish(Outcome outcome, Py_buffer *a, Py_buffer *b, Py_buffer *c) {
+    PyBuffer_Release(a);
+    if (b) PyBuffer_Release(b);
+    if (c) PyBuffer_Release(c);
+    if (outcome == NO_MEMORY) return PyErr_NoMemory();
+    if (outcome == BAD_SIZES) return PyErr_Format(PyExc_ValueError, "bad sizes for a kernel");
+    Py_RETURN_NONE;
+}
+
+static bool is_power_of_two(Py_ssize_t n) { return n > 0 && !(n & (n - 1)); }
+
+static bool holds_words(const Py_buffer *buffer, Words w) {
+    return is_power_of_two(w.bits) && w.bits >= 8 && w.bits <= 64 && w.width >= 1 &&
+           w.width <= w.bits && buffer->len % (w.bits / 8) == 0;
+}
+
+static PyObject *multiply(PyObject *self, PyObject *args) {
+    Py_buffer dst, src, history;
+    Mask times, over;
+    int before, after;
+    if (!PyArg_ParseTuple(args, "w*y*y*KKpp", &dst, &src, &history, &times, &over, &before, &after))
+        return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, dst.len == src.len && over % (8 * GRAIN) <= 1 && !(times & over), src.len,
+        k->multiply(dst.buf, src.buf, src.len, history.buf, history.len,
+                    (Factors){times, over, before, after}))
+    return finish(outcome, &dst, &src, &history);
+}
+
+static PyObject *multiply_columns(PyObject *self, PyObject *args) {
+    Py_buffer dst, src;
+    Py_ssize_t pitch, start, stop, tile;
+    Mask times, over;
+    int before, after;
+    if (!PyArg_ParseTuple(args, "w*y*nnnnKKpp", &dst, &src, &pitch, &start, &stop, &tile, &times,
+                          &over, &before, &after))
+        return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome,
+        dst.len == src.len && is_power_of_two(tile) && tile >= GRAIN && 0 <= start &&
+            start < stop && stop <= pitch && (stop - start) % tile == 0 && !(times & over),
+        src.len,
+        k->multiply_columns(dst.buf, src.buf, src.len, pitch, start, stop, tile,
+                            (Factors){times, over, before, after}))
+    return finish(outcome, &dst, &src, NULL);
+}
+
+static PyObject *fold(PyObject *self, PyObject *args) {
+    Py_buffer sum, src;
+    Py_ssize_t end;
+    Mask mask;
+    if (!PyArg_ParseTuple(args, "w*y*nK", &sum, &src, &end, &mask)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, end >= 0, src.len, (k->fold(sum.buf, sum.len, src.buf, src.len, end, mask), true))
+    return finish(outcome, &sum, &src, NULL);
+}
+
+static PyObject *affine_words(PyObject *self, PyObject *args) {
+    Py_buffer dst, src;
+    Words w;
+    Mask times, top, taps, constant;
+    if (!PyArg_ParseTuple(args, "w*y*IIKKKK", &dst, &src, &w.bits, &w.width, &times, &top, &taps,
+                          &constant))
+        return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, dst.len == src.len && holds_words(&src, w), src.len,
+        (k->affine_words(dst.buf, src.buf, src.len, w, times, top, taps, constant), true))
+    return finish(outcome, &dst, &src, NULL);
+}
+
+static PyObject *address(PyObject *Py_UNUSED(self), PyObject *object) {
+    Py_buffer buffer;
+    if (PyObject_GetBuffer(object, &buffer, PyBUF_SIMPLE) < 0) return NULL;
+    PyObject *result = PyLong_FromVoidPtr(buffer.buf);
+    PyBuffer_Release(&buffer);
+    return result;
+}
+
+static PyObject *prepare(PyObject *Py_UNUSED(self), PyObject *object) {
+    Py_buffer buffer;
+    if (PyObject_GetBuffer(object, &buffer, PyBUF_WRITABLE) < 0) return NULL;
+#ifdef MADV_HUGEPAGE
+    const uintptr_t huge = 2 << 20, start = ((uintptr_t)buffer.buf + huge - 1) & -huge;
+    const uintptr_t stop = ((uintptr_t)buffer.buf + buffer.len) & -huge;
+    if (start < stop) madvise((void *)start, stop - start, MADV_HUGEPAGE); /* may be declined */
+#endif
+    return finish(DONE, &buffer, NULL, NULL);
+}
+
+static PyMethodDef primitives[] = {
+    {"multiply", multiply, METH_VARARGS, NULL},
+    {"multiply_columns", multiply_columns, METH_VARARGS, NULL},
+    {"fold", fold, METH_VARARGS, NULL},
+    {"affine_words", affine_words, METH_VARARGS, NULL},
+    {"address", address, METH_O, NULL},
+    {"prepare", prepare, METH_O, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyModuleDef backend_definition = {
+    PyModuleDef_HEAD_INIT, .m_name = "dunary._kernels.backend",
+    .m_size = sizeof(const Kernels *), .m_methods = primitives};
+
+static bool add_backend(PyObject *backends, const char *name, const Kernels *kernels) {
+    PyObject *backend = PyModule_Create(&backend_definition);
+    if (!backend) return false;
+    KERNELS_OF(backend) = kernels;
+    int status = PyDict_SetItemString(backends, name, backend);
+    Py_DECREF(backend);
+    return status == 0;
+}
+
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dunary._kernels._native"};
+
+/* The module's one attribute, `backends`, holds those that run here by name, best first. */
+PyMODINIT_FUNC PyInit__native(void) {
+    PyObject *module = PyModule_Create(&definition), *backends = PyDict_New();
+    bool ok = module && backends && PyModule_AddObjectRef(module, "backends", backends) == 0;
+#ifdef DUNARY_X86
+    /* These also ask whether the operating system saves the registers. */
+    bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("pclmul");
+    if (ok && avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+        __builtin_cpu_supports("avx512dq"))
+        ok = add_backend(backends, "avx512", &avx512_kernels);
+    if (ok && avx2) ok = add_backend(backends, "avx2", &avx2_kernels);
+#endif
+    ok = ok && add_backend(backends, "portable", &portable_kernels);
+    Py_XDECREF(backends);
+    if (!ok) Py_CLEAR(module);
+    return module;
+}

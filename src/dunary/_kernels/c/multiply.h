@@ -1,0 +1,161 @@
+/* Multiplication and division of a long string by factors 1 + z**s, all in one pass.
+ *
+ * Each factor is a stage of a pipeline that remembers the last s bits to go through it. Strides
+ * shorter than a block are shifts in registers; longer ones have a ring buffer each. */
+
+#define SHORT_STAGES ((unsigned)__builtin_ctz(8 * BLOCK))
+
+typedef struct {
+    vec *slots;
+    size_t mask; /* the number of slots, less one */
+    bool divides;
+} Ring;
+
+typedef struct {
+    vec before, after;
+    vec carry[12][DEPTH / 2];
+    uint64_t times, over, parity;
+    size_t position, ring_count, slot_count;
+    Ring rings[64];
+    void *memory;
+} Pipeline;
+
+/* Sets up the stages for a stream of `size` bytes; longer strides would change nothing. */
+static bool open_pipeline(Pipeline *p, Factors f, size_t size) {
+    p->before = all_or_none(f.before);
+    p->after = all_or_none(f.after);
+    p->times = f.times;
+    p->over = f.over;
+    p->parity = 0;
+    p->position = p->ring_count = p->slot_count = 0;
+    p->memory = NULL;
+    memset(p->carry, 0, sizeof p->carry);
+    for (uint64_t stride = 8 * BLOCK; stride && stride / 8 < size; stride *= 2) {
+        if (!((f.times | f.over) & stride)) continue;
+        size_t slots = stride / 8 / VEC;
+        p->rings[p->ring_count++] = (Ring){NULL, slots - 1, (f.over & stride) != 0};
+        p->slot_count += slots;
+    }
+    if (!p->ring_count) return true;
+    vec *slots = zeroed_vectors(p->slot_count, &p->memory);
+    for (size_t r = 0; slots && r < p->ring_count; r++) {
+        p->rings[r].slots = slots;
+        slots += p->rings[r].mask + 1;
+    }
+    return slots != NULL;
+}
+
+INLINE void short_stage(vec v[DEPTH], vec carry[DEPTH / 2], unsigned stride) {
+    unsigned back = stride < 8 * VEC ? 1 : stride / (8 * VEC);
+    vec seen[DEPTH + DEPTH / 2]; /* seen[i] lies `back` vectors before v[i] */
+    EACH(i) if (i < back) seen[i] = carry[i];
+    EACH(i) seen[i + back] = v[i];
+    EACH(i) if (i < back) carry[i] = seen[DEPTH + i];
+    EACH(i) {
+        if (stride < 64)
+            v[i] ^= v[i] >> stride ^ lanes_back(seen[i], v[i], 1) << (64 - stride);
+        else if (stride < 8 * VEC)
+            v[i] ^= lanes_back(seen[i], v[i], stride / 64);
+        else
+            v[i] ^= seen[i];
+    }
+}
+
+INLINE void pipe_block(vec v[DEPTH], void *context) {
+    Pipeline *p = context;
+    uint64_t times = p->times;
+    EACH(i) v[i] ^= p->before;
+    if (p->over & 1) {
+        uint64_t parity = p->parity;
+        EACH(i) v[i] = running_xor(v[i], &parity);
+        p->parity = parity;
+    }
+    if (times % (8 * BLOCK)) {
+        EACH(i) v[i] = big_endian(v[i]);
+        UNROLLED for (unsigned j = 0; j < SHORT_STAGES; j++)
+            if (times >> j & 1) short_stage(v, p->carry[j], 1u << j);
+        EACH(i) v[i] = big_endian(v[i]);
+    }
+    size_t position = p->position;
+    for (const Ring *ring = p->rings, *end = ring + p->ring_count; ring < end; ring++) {
+        vec *slot = ring->slots + (position & ring->mask);
+        if (ring->divides) {
+            EACH(i) slot[i] = v[i] ^= slot[i];
+        } else {
+            EACH(i) {
+                vec earlier = slot[i];
+                slot[i] = v[i];
+                v[i] ^= earlier;
+            }
+        }
+    }
+    p->position = position + DEPTH;
+    EACH(i) v[i] ^= p->after;
+}
+
+static void pipe_bytes(Pipeline *p, uint8_t *dst, const uint8_t *src, size_t size, size_t ahead) {
+    map_blocks(dst, src, size, ahead, pipe_block, p);
+}
+
+static bool multiply(uint8_t *dst, const uint8_t *src, size_t size, const uint8_t *history,
+                     size_t history_size, Factors factors) {
+    Pipeline p;
+    if (!open_pipeline(&p, factors, history_size + size)) return false;
+    /* The history must end where a block does. Pad its start with what is zero once inside. */
+    uint8_t scratch[BLOCK];
+    size_t odd = history_size % BLOCK;
+    if (odd) {
+        memset(scratch, factors.before ? 0xff : 0, BLOCK);
+        memcpy(scratch + BLOCK - odd, history, odd);
+        pipe_bytes(&p, scratch, scratch, BLOCK, 0);
+    }
+    for (size_t at = odd; at < history_size; at += BLOCK)
+        pipe_bytes(&p, scratch, history + at, BLOCK, 0);
+    pipe_bytes(&p, dst, src, size, ahead_for(size));
+    free(p.memory);
+    return true;
+}
+
+/* The same pipeline, fed `tile` bytes of each row, so that a stride of rows fits in the cache. */
+static bool multiply_columns(uint8_t *dst, const uint8_t *src, size_t size, size_t pitch,
+                             size_t start, size_t stop, size_t tile, Factors factors) {
+    Pipeline p;
+    factors.times *= 8 * tile;
+    factors.over *= 8 * tile;
+    if (!open_pipeline(&p, factors, (size + pitch - 1) / pitch * tile)) return false;
+    size_t ahead = (AHEAD + tile - 1) / tile * pitch;
+    for (size_t column = start; column < stop; column += tile) {
+        if (p.ring_count) memset(p.rings[0].slots, 0, p.slot_count * VEC);
+        for (size_t at = column; at < size; at += pitch)
+            pipe_bytes(&p, dst + at, src + at, least(tile, size - at), ahead);
+    }
+    free(p.memory);
+    return true;
+}
+
+INLINE void xor_into(uint8_t *dst, const uint8_t *src, size_t size) {
+    size_t at = 0, whole = size - size % BLOCK;
+    for (; at < whole; at += BLOCK) {
+        prefetch_block(src + at, 2 * AHEAD);
+        EACH(i) store(dst + at + i * VEC, load(dst + at + i * VEC) ^ load(src + at + i * VEC));
+    }
+    for (; at < size; at++) dst[at] ^= src[at];
+}
+
+static void fold(uint8_t *sum, size_t sum_size, const uint8_t *src, size_t size, size_t end,
+                 uint64_t mask) {
+    if (!end) return;
+    /* A short sum is read again as soon as it is written, which stalls unless it is aligned. */
+    _Alignas(64) uint8_t aligned[2 * GRAIN];
+    uint8_t *total = sum_size <= sizeof aligned ? memcpy(aligned, sum, sum_size) : sum;
+    mask &= UINT64_MAX >> __builtin_clzll(end);
+    for (uint64_t back = mask;; back = (back - 1) & mask) { /* in the order of the addresses */
+        if (back < end) {
+            size_t stop = end - back, inside = least(sum_size, stop), start = stop - inside;
+            if (start < size)
+                xor_into(total + sum_size - inside, src + start, least(inside, size - start));
+        }
+        if (!back) break;
+    }
+    if (total != sum) memcpy(sum, total, sum_size);
+}

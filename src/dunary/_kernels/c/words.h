@@ -1,0 +1,49 @@
+/* Arrays of short strings. A 64-bit lane holds several words, kept apart by masks,
+ * so one loop serves every word size. */
+
+#define EACH_STRIDE(j, s) UNROLLED for (unsigned j = 0, s = 1; j < 6; j++, s *= 2)
+
+INLINE uint64_t low_bits(unsigned count) { return UINT64_MAX >> (64 - count); }
+
+/* `value` in every word of a vector. */
+INLINE vec repeated(uint64_t value, unsigned bits) {
+    return splat(value * (UINT64_MAX / low_bits(bits)));
+}
+
+typedef struct {
+    vec ones, top, taps, constant, keep[6];
+    Words words;
+    uint64_t times;
+} Affine;
+
+/* A word of all ones for each word whose lowest bit is set. */
+INLINE vec spread(vec v, const Affine *a) {
+    v &= a->ones;
+    return ((v + v) << splat(a->words.width - 1)) - v;
+}
+
+INLINE void affine_block(vec v[DEPTH], void *context) {
+    const Affine *a = context;
+    vec extra[DEPTH];
+    EACH(i) extra[i] = v[i] & a->taps;
+    EACH_STRIDE(j, s) if (s < a->words.bits) { EACH(i) extra[i] ^= extra[i] >> s; }
+    EACH(i) {
+        vec top = spread(v[i] >> splat(a->words.width - 1), a);
+        extra[i] = spread(extra[i], a) ^ (top & a->top) ^ a->constant;
+    }
+    EACH_STRIDE(j, s) if (a->times & s) { EACH(i) v[i] ^= v[i] >> s & a->keep[j]; }
+    EACH(i) v[i] ^= extra[i];
+}
+
+static void affine_words(uint8_t *dst, const uint8_t *src, size_t size, Words words,
+                         uint64_t times, uint64_t top, uint64_t taps, uint64_t constant) {
+    unsigned bits = words.bits;
+    Affine a = {.ones = repeated(1, bits),
+                .top = repeated(top, bits),
+                .taps = repeated(taps, bits),
+                .constant = repeated(constant, bits),
+                .words = words,
+                .times = times};
+    EACH_STRIDE(j, s) a.keep[j] = repeated(low_bits(bits) >> s, bits);
+    map_blocks(dst, src, size, ahead_for(size), affine_block, &a);
+}

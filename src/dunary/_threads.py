@@ -1,0 +1,60 @@
+"""Threads for large buffers. ``DUNARY_THREADS`` sets how many; 1 turns them off."""
+
+import os
+from collections.abc import Callable, Generator, Iterator, Sequence
+from itertools import pairwise
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+SHARE = 2 << 20  # the fewest bytes that repay starting a thread
+_MOST = 8  # more threads than this only queue for memory
+
+
+def cores() -> int:
+    """Return how many threads may work at once."""
+    setting = os.environ.get("DUNARY_THREADS", "").strip()
+    if not setting:
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+    if not (setting.isdecimal() and len(setting) <= 4 and int(setting)):
+        raise ValueError(f"DUNARY_THREADS must be a number from 1 to 9999, not {setting!r}")
+    return int(setting)
+
+
+def count(size: int) -> int:
+    """Return how many threads should share ``size`` bytes."""
+    return 1 if size < 2 * SHARE else min(cores(), size // SHARE, _MOST)
+
+
+def split(length: int, parts: int, unit: int) -> list[slice]:
+    """Cut ``range(length)`` into at most ``parts`` even slices, at multiples of ``unit``."""
+    cuts = {length * part // parts // unit * unit for part in range(parts)}
+    return [slice(*ends) for ends in pairwise(sorted({*cuts, length}))]
+
+
+def each(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """Map with a thread for each item. No thread outlives the call, so forking stays safe."""
+    if len(items) < 2:
+        return [function(item) for item in items]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(len(items) - 1) as pool:
+        others = [pool.submit(function, item) for item in items[1:]]
+        return [function(items[0]), *(future.result() for future in others)]
+
+
+def ahead(items: Iterator[T]) -> Generator[T, None, None]:
+    """Yield the items, making the next one in a thread while the caller uses this one."""
+    if cores() == 1:
+        yield from items
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = pool.submit(next, items, None)
+            yield item
