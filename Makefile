@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(wildcard src/dunary/_kernels/c/*)
+
+.PHONY: demo test lint bench
+
+# Encode a file, decode it and compare.
+demo: .venv/installed
+	$(BIN)/dunary info
+	mkdir -p build
+	$(BIN)/dunary encode README.md --steps 1000003 -o build/demo.due --force
+	$(BIN)/dunary decode build/demo.due --steps 1000003 -o build/demo.out --force
+	! cmp -s README.md build/demo.due
+	cmp README.md build/demo.out
+	@echo "README.md was encoded 1,000,003 steps and came back whole."
+
+test: .venv/dev-installed
+	$(BIN)/python -m pytest -q
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/dev-installed
+	$(BIN)/python benchmarks/run.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/dev-installed: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed

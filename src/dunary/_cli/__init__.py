@@ -1,0 +1,114 @@
+"""The ``dunary`` command: finds the subcommand, and turns any failure into one line."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+import dunary
+
+# Only the module of the subcommand in use is imported, which keeps start-up short.
+_COMMANDS = {
+    "encode": "transforms",
+    "decode": "transforms",
+    "info": "about",
+}
+
+
+class _Stopped(BaseException):
+    """A signal, raised so that cleanup runs. Its argument is the signal's number."""
+
+
+class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = import_module(f"dunary._cli.{_COMMANDS[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with suppress(BrokenPipeError):  # the reader has seen all that it wants
+            return super().invoke(ctx)
+        _discard_output()
+        return 0
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(dunary.__version__, prog_name="dunary")
+def _dunary() -> None:
+    """Dynamic Unary Encoding: a bijection on bit strings, and its cycles.
+
+    It is not a cipher, and it does not compress by itself.
+
+    \b
+    Example:
+      dunary encode --text Hello
+    """
+
+
+def _discard_output() -> None:
+    """Keep Python from trying a failed standard output again as it exits."""
+    with suppress(OSError, ValueError, AttributeError):
+        try:
+            sys.stdout.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _say(message: object) -> None:
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+    with suppress(OSError):
+        click.echo(f"dunary: {line}", err=True)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, FileExistsError):
+        return f"{error.filename} exists; pass --force to replace it"
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
+    return "out of memory" if isinstance(error, MemoryError) else str(error)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run the command, and return its exit status."""
+    try:
+        return _dunary.main(list(arguments), "dunary", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.ClickException as error:
+        _say(" ".join(error.format_message().split("\n")))
+        return error.exit_code
+    except (OSError, ValueError, RuntimeError, MemoryError, ImportError) as error:
+        _discard_output()
+        _say(_describe(error))
+        return 1
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    raise _Stopped(number)
+
+
+def main() -> NoReturn:
+    sys.set_int_max_str_digits(0)  # the command sets its own limits
+    warnings.showwarning = lambda message, *details, **named: _say(f"warning: {message}")
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except _Stopped as stopped:
+        # Die of the signal, as the shell expects, without waiting for busy threads.
+        signal.signal(stopped.args[0], signal.SIG_DFL)
+        signal.raise_signal(stopped.args[0])
+        os._exit(128 + stopped.args[0])

@@ -1,0 +1,57 @@
+"""The options that several commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from dunary._checks import checked_ref
+
+
+class Integer(click.ParamType):  # type: ignore[type-arg]  # generic only in recent Click
+    """An integer of any size or sign, with ``_``, ``0x``, ``0o`` or ``0b`` if the user likes."""
+
+    name = "integer"
+
+    def __init__(self, least: int | None = None) -> None:
+        self.least = least
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        text = str(value).strip()
+        try:
+            number = int(text, 0 if text.lstrip("+-")[1:2].isalpha() else 10)
+        except ValueError:
+            self.fail(f"{text[:40]!r}{'...' * (len(text) > 40)} is not an integer", param, ctx)
+        if self.least is not None and number < self.least:
+            self.fail(f"it must be at least {self.least}", param, ctx)
+        return number
+
+
+INTEGER = Integer()
+PATH = click.Path(readable=False, allow_dash=True)  # for completion; opening it finds any fault
+
+
+@contextmanager
+def usage() -> Iterator[None]:
+    """Count a refused argument as wrong usage, whose exit status is 2."""
+    try:
+        yield
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None
+
+
+def usable_ref(ref: int, width: int) -> int:
+    with usage():
+        return checked_ref(ref, width)
+
+
+ref = click.option(
+    "-r", "--ref", type=INTEGER, default=0, metavar="P",
+    help="The parity reference: 0 (default) is the last bit, -1 the first.",
+)  # fmt: skip
+output = click.option(
+    "-o", "--output", type=PATH, metavar="OUT", help="Write here, not to standard output."
+)
+force = click.option("-f", "--force", is_flag=True, help="Replace the output file if it exists.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Report in JSON.")

@@ -1,0 +1,31 @@
+"""Where data goes: a file or standard output, and never raw bytes to a terminal."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import click
+
+from dunary import _storage
+from dunary._cli.inputs import Input
+
+
+@contextmanager
+def opened(path: str | None, force: bool, binary: bool) -> Iterator[_storage.File]:
+    with _storage.writing(None if path == "-" else path, force) as target:
+        if binary and os.isatty(target.descriptor):
+            raise click.UsageError("will not write binary data to a terminal; use -o OUT or a pipe")
+        yield target
+
+
+def write_line(target: _storage.File, line: str) -> None:
+    """Write the answer as text. An empty one gives an empty file."""
+    target.write(f"{line}\n".encode() if line else b"")
+
+
+def write_answer(target: _storage.File, given: Input, result: int | bytes) -> None:
+    """Write a string of the input's width in the input's notation."""
+    if isinstance(result, bytes):
+        target.write(result)
+    else:
+        write_line(target, given.shown(result))

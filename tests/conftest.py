@@ -1,0 +1,58 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import dunary
+from dunary import _files, _kernels, _polynomial, _threads
+from dunary._cli import run
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=dunary.backends())
+def backend(request):
+    """Runs the test on each back end that this machine has."""
+    chosen = dunary.backend()
+    _kernels.use(request.param)
+    yield request.param
+    _kernels.use(chosen)
+
+
+@pytest.fixture
+def small_tiles(monkeypatch):
+    """Shrinks every threshold, so that small inputs take the paths of very large ones."""
+    monkeypatch.setattr(_polynomial, "ROW", 2048)
+    monkeypatch.setattr(_polynomial, "_TILE_STATE", 8192)
+    monkeypatch.setattr(_threads, "SHARE", 2048)
+    monkeypatch.setattr(_files, "_BUFFER", 8192)
+    monkeypatch.setattr(_files, "_REACH", 1024)
+    monkeypatch.setattr(_files, "_PIECE", 256)
+    monkeypatch.setattr(_files, "_CHUNK", 512)
+    monkeypatch.setenv("DUNARY_THREADS", "3")
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs the command in an empty folder. Returns its output, or its one line of error."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments, status=0):
+        code = run([os.fspath(a) if isinstance(a, os.PathLike) else str(a) for a in arguments])
+        out, err = capfd.readouterr()
+        assert code == status, err
+        if status == 0 or not err:
+            return out
+        assert err.startswith("dunary: ")
+        assert err.count("\n") == 1
+        return err
+
+    return invoke
