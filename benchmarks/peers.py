@@ -1,0 +1,91 @@
+"""The same work in Python ints, NumPy and bitarray, each as fast as we could write it.
+
+Every function takes bytes and a step count at ref 0, and returns a buffer.
+"""
+
+import numpy as np
+from bitarray import bitarray
+
+SLAB = 1 << 15  # elements at a time, so that NumPy's temporaries stay in the cache
+
+
+def strides(steps, width):
+    steps %= 1 << width.bit_length()
+    return [1 << j for j in range(steps.bit_length()) if steps >> j & 1]
+
+
+def with_ints(data, steps):
+    width, x = 8 * len(data), int.from_bytes(data)
+    ones, top = (1 << width) - 1, data[0] >> 7
+    if steps == 1:
+        gray = x ^ x >> 1 | 1 << width - 1
+        return (gray if x & 1 else gray ^ ones).to_bytes(len(data))
+    w = (x if top else x ^ ones) << 1
+    for stride in strides(steps, width):
+        w ^= w >> stride
+    return (w >> 1 if (top ^ steps ^ w) & 1 else w >> 1 ^ ones).to_bytes(len(data))
+
+
+def with_bitarray(data, steps):
+    w = bitarray(endian="big")
+    w.frombytes(data)
+    top = w[0]
+    if not top:
+        w.invert()
+    w.append(0)
+    for stride in strides(steps, len(w) - 1):
+        w ^= w >> stride
+    if not (top ^ steps ^ w.pop()) & 1:
+        w.invert()
+    return w
+
+
+def with_numpy(data, steps):
+    """On 64-bit words, in place, a slab at a time. The size is a multiple of 8."""
+    top = data[0] >> 7
+    w = np.zeros(len(data) // 8 + 1, np.uint64)  # the last word holds the spare bit
+    w[:-1] = np.frombuffer(data, ">u8")
+    if not top:
+        np.invert(w[:-1], out=w[:-1])
+    if steps == -1:
+        carry = np.uint64(0)
+        for start in range(0, len(w), SLAB):
+            slab = w[start : start + SLAB]
+            for shift in (1, 2, 4, 8, 16, 32):
+                slab ^= slab >> shift
+            slab[1:] ^= -np.bitwise_xor.accumulate(slab[:-1] & 1)
+            slab ^= carry
+            carry = (slab[-1] & 1) * np.uint64(2**64 - 1)
+    for stride in strides(steps, 8 * len(data)) if steps != -1 else []:
+        back = max(1, stride // 64)
+        for stop in range(len(w), back, -SLAB):
+            start = max(back, stop - SLAB)
+            earlier = w[start - back : stop - back]
+            if stride < 64:
+                earlier = earlier << 64 - stride | w[start:stop] >> stride
+            w[start:stop] ^= earlier
+        if stride < 64:
+            w[0] ^= w[0] >> stride
+    if not (top ^ steps ^ int(w[-1]) >> 63) & 1:
+        np.invert(w, out=w)
+    return w[:-1].byteswap(inplace=True)
+
+
+def words_with_numpy(array, steps, out):
+    """Each element a string."""
+    bits = 8 * array.itemsize
+    for start in range(0, len(array), SLAB):
+        x = array[start : start + SLAB]
+        if steps == 1:
+            out[start : start + SLAB] = (x ^ x >> 1 | 1 << bits - 1) ^ ((x & 1) - 1)
+            continue
+        top = x >> bits - 1
+        w, spare = x ^ (top - 1), top ^ steps & 1
+        for stride in strides(steps, bits):
+            spare ^= w >> stride - 1
+            w ^= w >> stride
+        out[start : start + SLAB] = w ^ ((spare & 1) - 1)
+    return out
+
+
+ON_STRINGS = {"ints": with_ints, "NumPy": with_numpy, "bitarray": with_bitarray}
