@@ -12,22 +12,35 @@ from importlib import import_module as _import_module
 __version__ = "0.1.0"
 
 __all__ = [
+    "Cycle",
+    "CycleOn",
+    "Partition",
     "backend",
     "backends",
+    "construct",
     "decode",
     "decode_file",
+    "deconstruct",
+    "drop_t",
     "encode",
     "encode_file",
     "period",
     "reference",
+    "simmons",
+    "unary",
 ]
 
 # Each name is imported when it is first used, which keeps the command's start-up short.
 _HOMES = {
+    "Cycle": "_cycle",
+    "CycleOn": "_cycle_on",
+    "Partition": "_partition",
     "backend": "_kernels",
     "backends": "_kernels",
+    "construct": "_construct",
     "decode": "_transform",
     "decode_file": "_files",
+    "deconstruct": "_construct",
     "encode": "_transform",
     "encode_file": "_files",
     "period": "_transform",
@@ -35,9 +48,13 @@ _HOMES = {
 
 TYPE_CHECKING = False  # as in typing, which is slow to import
 if TYPE_CHECKING:
-    from dunary import reference
+    from dunary import drop_t, reference, simmons, unary
+    from dunary._construct import construct, deconstruct
+    from dunary._cycle import Cycle
+    from dunary._cycle_on import CycleOn
     from dunary._files import decode_file, encode_file
     from dunary._kernels import backend, backends
+    from dunary._partition import Partition
     from dunary._transform import decode, encode, period
 else:
 

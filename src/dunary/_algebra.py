@@ -78,3 +78,16 @@ def words_writer(bits: int, width: int, steps: int, ref: int) -> Writer:
     return lambda dst, src: _kernels.active.affine_words(
         dst, src, bits, width, steps % bits, *terms
     )
+
+
+def running_sum(x: int, width: int, last: int, ref: int) -> int:
+    """Return the XOR of the strings 1 to ``last`` steps on from ``x``, for the cost of one jump.
+
+    The powers of ``1 + z`` form a geometric series, and the complements add up as their rule in
+    ``jump_integer`` does. Going one further always adds that member, for a negative ``last`` too.
+    """
+    ones, top = (1 << width) - 1, x >> width - 1
+    start = (x if top else x ^ ones) << 2  # a second spare bit, as the series divides by z
+    total = multiply_integer(start, width + 2, last + 1) ^ start ^ start >> 1
+    odd = last & (1 ^ top ^ start >> ref + 1) ^ (last + 1) >> 1 ^ total >> ref
+    return total >> 1 ^ ones if odd & 1 else total >> 1

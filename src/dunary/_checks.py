@@ -4,6 +4,7 @@ import operator
 from typing import Any
 
 MAX_WIDTH = 1 << 33
+MAX_WALK = 1 << 34  # members times their bits: a few seconds
 
 
 def brief(number: int) -> str:
@@ -45,3 +46,11 @@ def checked_ref(value: Any, width: int) -> int:
             f"ref {brief(ref)} is out of range for {width} bits: use {-width} to {width - 1}"
         )
     return ref % width
+
+
+def check_walk(what: str, members: int, width: int) -> None:
+    """Refuse work that has no closed form and would take long."""
+    if members * width > MAX_WALK:
+        raise ValueError(
+            f"{what} walks {members:,} members of {width:,} bits, past the limit of 2**34 bits"
+        )

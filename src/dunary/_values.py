@@ -53,6 +53,10 @@ class Bits(NamedTuple):
         del array[self.width :]
         return bitarray(array, endian=self.kind.removeprefix("bitarray "))
 
+    def owned(self) -> Bits:
+        """Return the string in memory that nobody can change."""
+        return self._replace(data=bytes(self.data))
+
     def mapped(self, write: Writer) -> Bits:
         """Return the string of the same width and kind that ``write`` makes of this one."""
         # A BytesIO lends its bytes object for writing and then hands it over, with no copy.
@@ -78,6 +82,11 @@ def as_kind(number: int, width: int, kind: str) -> Any:
     if kind == "str":
         return format(number, f"0{width}b") if width else ""
     return pack(number, width, kind).value()
+
+
+def describe(bits: Bits) -> str:
+    """Write a string for a ``repr``: as its value if that is short."""
+    return repr(bits.value()) if bits.width <= 64 else f"<{bits.width} bits>"
 
 
 def _is_instance(x: object, module: str, name: str) -> bool:
@@ -146,6 +155,13 @@ def read(x: Any, width: Any = None) -> Bits:
     if width is not None and (width := integer(width, "width")) != bits.width:
         raise ValueError(f"width is {brief(width)}, but the value has {bits.width} bits")
     return bits
+
+
+def read_sized(x: Any) -> Bits:
+    """As ``read``, for the functions that take no width."""
+    if is_integer(x):
+        raise TypeError("an integer has no width of its own: pass a str, such as f'{x:08b}'")
+    return read(x)
 
 
 def _apart(src: memoryview, dst: memoryview) -> memoryview:

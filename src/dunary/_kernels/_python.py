@@ -153,6 +153,63 @@ def affine_words(
         target[start : start + len(x)] = x ^ extra
 
 
+def _lower(stride: int, bits: int) -> int:
+    """Return the mask of the bits whose number does not have ``stride`` set."""
+    return sum(1 << i for i in range(bits) if not i & stride)
+
+
+def _mirrored(words: _Array) -> _Array:
+    bits = 8 * words.itemsize
+    for stride in _strides(bits - 1):
+        words = words >> stride & _lower(stride, bits) | (words & _lower(stride, bits)) << stride
+    return words
+
+
+def reverse(dst: memoryview, src: Bytes, end: int) -> None:
+    """Fill ``dst``, which is apart from ``src``, with the bits before offset ``end``, last first.
+
+    Only its last byte may run past the start of ``src``, and then it ends in zeros.
+    """
+    source, target, pad = _array(src)[(end - 1) // 8 :: -1], _array(dst), -end % 8
+    for start in range(0, len(target), _SLAB):
+        slab = target[start : start + _SLAB]
+        part = _mirrored(source[start : start + len(slab) + 1].copy())
+        slab[:] = part[: len(slab)] << pad
+        slab[: len(part) - 1] |= part[1:] >> 8 - pad
+
+
+def moebius(work: memoryview) -> None:
+    """Replace the bit at each offset ``j`` with the XOR of those at each ``i & j == i``."""
+    array = _array(work)
+    for start in range(0, len(array), _SLAB):
+        slab = array[start : start + _SLAB]
+        for stride in (1, 2, 4):
+            slab ^= slab >> stride & _lower(stride, 8)
+    for stride in _strides((1 << (len(array) - 1).bit_length()) - 1):
+        whole, word = len(array) - len(array) % (2 * stride), min(stride, 8)
+        pairs = array[:whole].view(f"u{word}").reshape(-1, 2, stride // word)
+        pairs[:, 1] ^= pairs[:, 0]
+        rest = array[whole + stride :]
+        rest ^= array[whole : whole + len(rest)]
+
+
+def moebius_words(
+    dst: memoryview, src: Bytes, bits: int, width: int, flip: bool, inverse: bool
+) -> None:
+    """Transform each word by bit numbers and reverse it, or if ``inverse`` reverse it first.
+
+    ``flip`` toggles bit 0 on both sides of the transform.
+    """
+    source, target = _array(src, bits), _array(dst, bits)
+    for start in range(0, len(source), _SLAB // 8):
+        x = source[start : start + _SLAB // 8]
+        x = (_mirrored(x) >> bits - width if inverse else x) ^ int(flip)
+        for stride in _strides(bits - 1):
+            x ^= (x & _lower(stride, bits)) << stride
+        x = (x ^ int(flip)) & (1 << width) - 1
+        target[start : start + len(x)] = x if inverse else _mirrored(x) >> bits - width
+
+
 def address(buffer: Bytes) -> int:
     """Return where a buffer starts in memory."""
     return int(_array(buffer).ctypes.data)

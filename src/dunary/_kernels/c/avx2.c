@@ -14,7 +14,7 @@
 #define KERNELS avx2_kernels
 typedef uint64_t vec __attribute__((vector_size(32)));
 
-static inline vec big_endian(vec v) {
+static inline vec bytes_swapped(vec v) {
     const vec order = {0x0001020304050607, 0x08090a0b0c0d0e0f, 0x0001020304050607,
                        0x08090a0b0c0d0e0f};
     return (vec)_mm256_shuffle_epi8((__m256i)v, (__m256i)order);

@@ -14,7 +14,7 @@
 #define KERNELS avx512_kernels
 typedef uint64_t vec __attribute__((vector_size(64)));
 
-static inline vec big_endian(vec v) {
+static inline vec bytes_swapped(vec v) {
     __m128i order = _mm_set_epi64x(0x08090a0b0c0d0e0f, 0x0001020304050607);
     return (vec)_mm512_shuffle_epi8((__m512i)v, _mm512_broadcast_i32x4(order));
 }

@@ -14,6 +14,13 @@
 /* Division needs a stride of one bit or of at least this many bytes, and column tiles are multiples of it. */
 #define GRAIN 512
 
+/* Puts the first byte of each lane highest, or back. */
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+#define big_endian(v) (v)
+#else
+#define big_endian(v) bytes_swapped(v)
+#endif
+
 #ifdef DUNARY_X86
 /* The running XOR, from the high bit down, of each nibble as a byte's low and its high half. */
 #define RUNNING_LOW 0, 1, 3, 2, 7, 6, 4, 5, 15, 14, 12, 13, 8, 9, 11, 10
@@ -46,6 +53,10 @@ typedef struct {
                  uint64_t mask);
     void (*affine_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words,
                          uint64_t times, uint64_t top, uint64_t taps, uint64_t constant);
+    void (*reverse)(uint8_t *dst, size_t size, const uint8_t *src, size_t end);
+    void (*moebius)(uint8_t *work, size_t size);
+    void (*moebius_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words, bool flip,
+                          bool inverse);
 } Kernels;
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;

@@ -1,7 +1,7 @@
 /* The loops, written once and compiled once for each instruction set.
  *
  * The including file defines KERNELS (the name of its table), `vec` (a vector of uint64_t) and:
- *   big_endian(v)          the bytes of each lane swapped, so that the first is the highest
+ *   bytes_swapped(v)       the bytes of each lane in the opposite order
  *   lanes_back(p, v, n)    the lanes that lie n before those of v, where p precedes v
  *   running_xor(v, &c)     each bit XORed with all before it and with c, which is all zeros or
  *                          all ones and becomes the last bit
@@ -14,9 +14,14 @@
 #include "multiply.h"
 #include "words.h"
 
+#include "moebius.h"
+
 const Kernels KERNELS = {
     .multiply = multiply,
     .multiply_columns = multiply_columns,
     .fold = fold,
     .affine_words = affine_words,
+    .reverse = reverse,
+    .moebius = moebius,
+    .moebius_words = moebius_words,
 };

@@ -94,6 +94,36 @@ static PyObject *affine_words(PyObject *self, PyObject *args) {
     return finish(outcome, &dst, &src, NULL);
 }
 
+static PyObject *reverse(PyObject *self, PyObject *args) {
+    Py_buffer dst, src;
+    Py_ssize_t end;
+    if (!PyArg_ParseTuple(args, "w*y*n", &dst, &src, &end)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, end > 0 && dst.len <= (end - 1) / 8 + 1 && (end - 1) / 8 < src.len, dst.len,
+        (k->reverse(dst.buf, dst.len, src.buf, end), true))
+    return finish(outcome, &dst, &src, NULL);
+}
+
+static PyObject *moebius(PyObject *self, PyObject *args) {
+    Py_buffer work;
+    if (!PyArg_ParseTuple(args, "w*", &work)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, true, work.len, (k->moebius(work.buf, work.len), true))
+    return finish(outcome, &work, NULL, NULL);
+}
+
+static PyObject *moebius_words(PyObject *self, PyObject *args) {
+    Py_buffer dst, src;
+    Words w;
+    int flip, inverse;
+    if (!PyArg_ParseTuple(args, "w*y*IIpp", &dst, &src, &w.bits, &w.width, &flip, &inverse))
+        return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, dst.len == src.len && holds_words(&src, w), src.len,
+        (k->moebius_words(dst.buf, src.buf, src.len, w, flip, inverse), true))
+    return finish(outcome, &dst, &src, NULL);
+}
+
 static PyObject *address(PyObject *Py_UNUSED(self), PyObject *object) {
     Py_buffer buffer;
     if (PyObject_GetBuffer(object, &buffer, PyBUF_SIMPLE) < 0) return NULL;
@@ -118,6 +148,9 @@ static PyMethodDef primitives[] = {
     {"multiply_columns", multiply_columns, METH_VARARGS, NULL},
     {"fold", fold, METH_VARARGS, NULL},
     {"affine_words", affine_words, METH_VARARGS, NULL},
+    {"reverse", reverse, METH_VARARGS, NULL},
+    {"moebius", moebius, METH_VARARGS, NULL},
+    {"moebius_words", moebius_words, METH_VARARGS, NULL},
     {"address", address, METH_O, NULL},
     {"prepare", prepare, METH_O, NULL},
     {NULL, NULL, 0, NULL},

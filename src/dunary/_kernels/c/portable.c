@@ -4,14 +4,10 @@
 #define KERNELS portable_kernels
 typedef uint64_t vec __attribute__((vector_size(16)));
 
-static inline vec big_endian(vec v) {
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    return v;
-#else
+static inline vec bytes_swapped(vec v) {
     typedef uint16_t pairs __attribute__((vector_size(16)));
     pairs p = (pairs)v << 8 | (pairs)v >> 8;
     return (vec)(pairs){p[3], p[2], p[1], p[0], p[7], p[6], p[5], p[4]};
-#endif
 }
 
 static inline vec lanes_back(vec previous, vec v, unsigned count) {

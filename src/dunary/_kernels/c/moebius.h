@@ -1,0 +1,92 @@
+/* The binary Moebius transform and bit reversal, which together make Drop-T. */
+
+/* The bits of a word whose number has bit j clear. */
+static const uint64_t LOWER[6] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f,
+                                  0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 0x00000000ffffffff};
+
+INLINE vec swapped(vec v, unsigned j) { return (v >> (1 << j) & LOWER[j]) | (v & LOWER[j]) << (1 << j); }
+INLINE vec bytes_mirrored(vec v) { return swapped(swapped(swapped(v, 0), 1), 2); }
+
+static void reverse(uint8_t *dst, size_t size, const uint8_t *src, size_t end) {
+    const unsigned pad = -end % 8;
+    const vec own = splat(0x0101010101010101 * (0xff >> pad));
+    size_t at = 0, left = (end + 7) / 8;
+    for (; size - at >= VEC && left > VEC; at += VEC, left -= VEC) {
+        const uint8_t *from = src + left - VEC;
+        __builtin_prefetch((const void *)((uintptr_t)from - AHEAD));
+        vec v = (load(from) >> pad & own) | (load(from - 1) << (8 - pad) & ~own), turned;
+        UNROLLED for (unsigned i = 0; i < LANES; i++) turned[i] = v[LANES - 1 - i];
+        store(dst + at, bytes_mirrored(bytes_swapped(turned)));
+    }
+    for (; at < size; at++, left--) {
+        unsigned pair = src[left - 1] | (left > 1 ? src[left - 2] << 8 : 0);
+        dst[at] = bytes_mirrored(splat(pair >> pad))[0];
+    }
+}
+
+/* The three levels that mix the vectors of a block. */
+INLINE void mix(vec v[DEPTH]) {
+    UNROLLED for (unsigned s = 1; s < DEPTH; s *= 2) EACH(i) if (i & s) v[i] ^= v[i - s];
+}
+
+INLINE void moebius_block(vec v[DEPTH], void *unused) {
+    (void)unused;
+    vec lane;
+    UNROLLED for (unsigned i = 0; i < LANES; i++) lane[i] = i;
+    EACH(i) {
+        vec x = big_endian(v[i]);
+        EACH_STRIDE(j, s) x ^= x >> s & LOWER[j];
+        UNROLLED for (unsigned s = 1; s < LANES; s *= 2)
+            x ^= lanes_back(x, x, s) & (vec)((lane & s) != 0);
+        v[i] = big_endian(x);
+    }
+    mix(v);
+}
+
+/* Transforms up to DEPTH parts and then mixes them, so that most levels run in the cache. */
+static void moebius(uint8_t *work, size_t size) {
+    size_t part = BLOCK;
+    while (part * DEPTH < size) part *= DEPTH;
+    if (part == BLOCK)
+        map_blocks(work, work, size, AHEAD, moebius_block, NULL);
+    else
+        for (size_t at = 0; at < size; at += part) moebius(work + at, least(part, size - at));
+    if (size == part * DEPTH) {
+        for (size_t at = 0; at < part; at += VEC) {
+            vec v[DEPTH];
+            EACH(i) v[i] = load(work + at + i * part);
+            mix(v);
+            EACH(i) if (i) store(work + at + i * part, v[i]);
+        }
+    } else {
+        for (size_t s = part; s < size; s *= 2)
+            for (size_t at = s; at < size; at += 2 * s)
+                xor_into(work + at, work + at - s, least(s, size - at));
+    }
+}
+
+typedef struct {
+    vec flip, all;
+    Words words;
+    bool inverse;
+} DropT;
+
+INLINE void words_reversed(vec v[DEPTH], const DropT *d) {
+    EACH_STRIDE(j, s) if (s < d->words.bits) { EACH(i) v[i] = swapped(v[i], j); }
+    EACH(i) v[i] = v[i] >> splat(d->words.bits - d->words.width) & d->all;
+}
+
+INLINE void moebius_words_block(vec v[DEPTH], void *context) {
+    const DropT *d = context;
+    if (d->inverse) words_reversed(v, d);
+    EACH(i) v[i] ^= d->flip;
+    EACH_STRIDE(j, s) if (s < d->words.bits) { EACH(i) v[i] ^= (v[i] & LOWER[j]) << s; }
+    EACH(i) v[i] = (v[i] ^ d->flip) & d->all;
+    if (!d->inverse) words_reversed(v, d);
+}
+
+static void moebius_words(uint8_t *dst, const uint8_t *src, size_t size, Words words, bool flip,
+                          bool inverse) {
+    DropT d = {repeated(flip, words.bits), repeated(low_bits(words.width), words.bits), words, inverse};
+    map_blocks(dst, src, size, ahead_for(size), moebius_words_block, &d);
+}

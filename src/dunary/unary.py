@@ -1,0 +1,70 @@
+"""Unary codes and runs (sections 1.2 and 1.3).
+
+A code is a terminus bit and then a body of the opposite bit. It stands for its own length.
+"""
+
+import collections.abc as _abc
+import typing as _typing
+
+from dunary import _checks, _values
+
+__all__ = ["decode", "encode", "runs"]
+
+_LIMIT = 1 << 28  # bits; each takes a byte in a string, and up to eight in a list
+
+
+def _check_size(width: int) -> None:
+    if width > _LIMIT:
+        raise ValueError(f"{_checks.brief(width)} bits are past the limit of 2**28 for unary codes")
+
+
+def encode(
+    lengths: _abc.Iterable[_typing.SupportsIndex], terminus: _typing.SupportsIndex = 0
+) -> str:
+    """Return the codes for ``lengths``, each of which is 1 or more.
+
+    >>> encode([4, 5, 3], terminus=0)
+    '011101111011'
+    """
+    mark, body = ("01", "10")[_checks.zero_or_one(terminus, "terminus")]
+    codes, width = [], 0
+    for index, item in enumerate(lengths):
+        length = _checks.integer(item, "a length")
+        if length < 1:
+            raise ValueError(
+                f"a unary code stands for 1 or more, not {_checks.brief(length)} (at index {index})"
+            )
+        _check_size(width := width + length)
+        codes.append(mark.ljust(length, body))
+    return "".join(codes)
+
+
+def _lengths(bits: "_values.Single", of_runs: bool) -> list[int]:
+    import numpy as np
+
+    given = _values.read_sized(bits)
+    _check_size(given.width)
+    if not given.width:
+        return []
+    digits = np.unpackbits(np.frombuffer(given.data, np.uint8), count=given.width)
+    ends = digits[1:] != digits[:-1] if of_runs else digits[1:] == digits[0]
+    lengths: list[int] = np.diff(np.flatnonzero(ends), prepend=-1, append=len(ends)).tolist()
+    return lengths
+
+
+def decode(bits: "_values.Single") -> list[int]:
+    """Return the lengths of the codes. The terminus is the first bit.
+
+    >>> decode("011101111011")
+    [4, 5, 3]
+    """
+    return _lengths(bits, of_runs=False)
+
+
+def runs(bits: "_values.Single") -> list[int]:
+    """Return the lengths of the runs of equal bits.
+
+    >>> runs("0111011")
+    [1, 3, 1, 2]
+    """
+    return _lengths(bits, of_runs=True)
