@@ -10,7 +10,7 @@ from functools import partial
 from itertools import cycle
 from typing import NamedTuple, SupportsIndex
 
-from dunary import _algebra, _polynomial, _storage, _threads
+from dunary import _algebra, _numbering, _polynomial, _storage, _threads
 from dunary._checks import checked_ref, integer
 from dunary._polynomial import ceil_power
 from dunary._storage import File, Path, Progress, silent
@@ -121,6 +121,33 @@ def transform(source: File, target: File, steps: int, ref: int, progress: Progre
     with _storage.scratch() as spool:
         _run(source, spool, passes, before, after, progress)
         _run(spool, target, _plan(source.size, 0), False, False, progress)
+
+
+class _Differs(Exception):
+    pass
+
+
+class _Comparison(File):
+    """Takes the place of an output, and checks that what is written is what a file holds."""
+
+    def write(self, data: bytes | memoryview, offset: int = 0) -> None:
+        held = bytearray(len(data))
+        self.read_into(memoryview(held), offset)
+        if not held.startswith(data):  # far faster than comparing views
+            raise _Differs
+
+
+def distance(start: File, end: File, ref: int, progress: Progress) -> int | None:
+    """Return the steps from one file to another of its size, or None if none lead there."""
+    width, bit = 8 * start.size, partial(coefficient, progress=progress)
+    steps = _numbering.steps_between(bit, start, end, width, ref)
+    try:
+        transform(
+            start, _Comparison(end.descriptor, end.name, seekable=False), steps, ref, progress
+        )
+    except _Differs:
+        return None
+    return steps
 
 
 def encode_file(

@@ -17,6 +17,17 @@ import dunary
 _COMMANDS = {
     "encode": "transforms",
     "decode": "transforms",
+    "cycle": "cycles",
+    "distance": "cycles",
+    "cycle-on": "cycles",
+    "table": "widths",
+    "spectrum": "widths",
+    "drop-t": "constructs",
+    "construct": "constructs",
+    "deconstruct": "constructs",
+    "unary": "constructs",
+    "simmons": "constructs",
+    "paper": "about",
     "info": "about",
 }
 

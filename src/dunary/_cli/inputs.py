@@ -2,13 +2,13 @@
 
 import functools
 import os
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import click
 
 from dunary import _storage, _text, _values
 from dunary._cli import options
+from dunary._cli.options import Command, Decorator
 
 MEMORY_LIMIT = 1 << 30  # bytes of input, for the commands that hold it in memory
 _DECIMAL_LIMIT = 1 << 19  # bits; writing decimal takes quadratic time
@@ -33,6 +33,10 @@ class Input(NamedTuple):
         if self.notation == "int":
             return str(value) if value.bit_length() <= _DECIMAL_LIMIT else hex(value)
         return _text.written(value, self.width, self.notation)
+
+    def reported(self, value: int | bytes) -> int | str:
+        """As ``shown``, but an integer stays one, for JSON."""
+        return value if self.notation == "int" and isinstance(value, int) else self.shown(value)
 
 
 class Source(NamedTuple):
@@ -71,7 +75,7 @@ def _parsed(text: str, notation: str, name: str) -> Input:
     return Input(number if width else b"", width, notation)
 
 
-def _sources(given: dict[str, Any], count: int) -> list[Source]:
+def sources(given: dict[str, Any], count: int) -> list[Source]:
     """Take the input options out of ``given``. Files come first, then literals as typed."""
     width, file_format = given.pop("width"), given.pop("format")
     found = [("file", None if path == "-" else path) for path in given.pop("files")]
@@ -83,6 +87,8 @@ def _sources(given: dict[str, Any], count: int) -> list[Source]:
             f"give {'one input' if count == 1 else 'two inputs'}, not {len(found)}: "
             "a FILE, - for standard input, --bits, --int, --hex or --text"
         )
+    if found.count(("file", None)) > 1:
+        raise click.UsageError("standard input can be only one of the inputs")
     if any(kind == "int" for kind, _ in found) != (width is not None):
         raise click.UsageError("--int and --width go together")
     if file_format != "raw" and all(kind != "file" for kind, _ in found):
@@ -90,40 +96,39 @@ def _sources(given: dict[str, Any], count: int) -> list[Source]:
     return [Source(kind, argument, width, file_format) for kind, argument in found]
 
 
-Command = Callable[..., Any]
+def declare(metavar: str) -> Decorator:
+    """Give a command the input options, for ``sources`` to read."""
+    decorators = [
+        click.argument("files", nargs=-1, type=options.PATH, metavar=metavar),
+        *(
+            click.option(
+                f"--{kind}",
+                type=options.INTEGER if kind == "int" else str,
+                multiple=True,
+                help=text,
+            )
+            for kind, text in LITERALS.items()
+        ),
+        click.option("--width", type=options.INTEGER, help="The number of bits of --int."),
+        click.option(
+            "--format",
+            type=click.Choice(["raw", *_text.DIGIT_BITS]),
+            default="raw",
+            help="Read and write files as raw bytes (default) or as digits.",
+        ),
+    ]
+    return lambda command: functools.reduce(lambda c, add: add(c), reversed(decorators), command)
 
 
-def takes(count: int = 1) -> Callable[[Command], Command]:
+def takes(count: int = 1) -> Decorator:
     """Give a command the input options. It receives a ``Source`` for each of its inputs."""
 
     def decorate(function: Command) -> Command:
         @functools.wraps(function)
         def command(**given: Any) -> Any:
-            return function(*_sources(given, count), **given)
+            found = sources(given, count)
+            return function(**given, source=found[0]) if count == 1 else function(*found, **given)
 
-        decorators = [
-            click.argument(
-                "files", nargs=-1, type=options.PATH, metavar="[FILE]" if count == 1 else "A B"
-            ),
-            *(
-                click.option(
-                    f"--{kind}",
-                    type=options.INTEGER if kind == "int" else str,
-                    multiple=True,
-                    help=text,
-                )
-                for kind, text in LITERALS.items()
-            ),
-            click.option("--width", type=options.INTEGER, help="The number of bits of --int."),
-            click.option(
-                "--format",
-                type=click.Choice(["raw", *_text.DIGIT_BITS]),
-                default="raw",
-                help="Read and write files as raw bytes (default) or as digits.",
-            ),
-        ]
-        for decorator in reversed(decorators):
-            decorator(command)
-        return command
+        return declare("[FILE]" if count == 1 else "A B")(command)
 
     return decorate

@@ -1,6 +1,6 @@
 """The options that several commands share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -8,14 +8,17 @@ import click
 
 from dunary._checks import checked_ref
 
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
 
 class Integer(click.ParamType):  # type: ignore[type-arg]  # generic only in recent Click
     """An integer of any size or sign, with ``_``, ``0x``, ``0o`` or ``0b`` if the user likes."""
 
     name = "integer"
 
-    def __init__(self, least: int | None = None) -> None:
-        self.least = least
+    def __init__(self, least: int | None = None, most: int | None = None) -> None:
+        self.least, self.most = least, most
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
         text = str(value).strip()
@@ -25,6 +28,8 @@ class Integer(click.ParamType):  # type: ignore[type-arg]  # generic only in rec
             self.fail(f"{text[:40]!r}{'...' * (len(text) > 40)} is not an integer", param, ctx)
         if self.least is not None and number < self.least:
             self.fail(f"it must be at least {self.least}", param, ctx)
+        if self.most is not None and number > self.most:
+            self.fail(f"it must be at most {self.most}", param, ctx)
         return number
 
 

@@ -4,18 +4,26 @@ import errno
 import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain
+from itertools import chain, islice
 
 from dunary._storage import naming
 
 _DECIMAL_BITS = 14_000  # under 4,300 digits, the most that Python reads back by default
+_FITTED_ROWS = 1000
+
+
+def on_terminal() -> bool:
+    return sys.stdout is not None and sys.stdout.isatty()
+
+
+def power_of_two(exponent: int) -> int | str:
+    """Return what reports write for ``2**exponent``, without building a huge integer."""
+    return 1 << exponent if exponent < _DECIMAL_BITS else f"2**{exponent}"
 
 
 def number(value: int) -> str:
-    """Write an integer in decimal, or if it is very long as ``2**n`` or in hexadecimal."""
-    if value.bit_length() <= _DECIMAL_BITS:
-        return str(value)
-    return f"2**{value.bit_length() - 1}" if value > 0 and value.bit_count() == 1 else hex(value)
+    """Write an integer in decimal, or in hexadecimal if it is very long."""
+    return str(value) if value.bit_length() <= _DECIMAL_BITS else hex(value)
 
 
 def write(parts: Iterable[str]) -> None:
@@ -40,11 +48,12 @@ def fields(values: Mapping[str, object]) -> None:
     lines(f"{name:<{widest}}  {_cell(value)}" for name, value in values.items())
 
 
-def table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Write a table: fitted to a terminal, or separated by tabs into a pipe."""
-    cells = [[_cell(value) for value in row] for row in rows]
-    if sys.stdout is None or not sys.stdout.isatty():
-        lines("\t".join(row) for row in [headings, *cells])
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table: fitted to a terminal, or separated by tabs if it is long or for a pipe."""
+    rest = ([_cell(value) for value in row] for row in rows)
+    cells = list(islice(rest, _FITTED_ROWS))
+    if len(cells) == _FITTED_ROWS or not on_terminal():
+        lines("\t".join(row) for row in chain([list(headings)], cells, rest))
         return
     from rich.console import Console
     from rich.table import Column, Table

@@ -1,1 +1,24 @@
-"""What the paper printed."""
+"""Holds the installed code to what the paper printed."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dunary._paper.claims import CLAIMS
+
+
+class Finding(NamedTuple):
+    section: str
+    claim: str
+    verdict: str  # "holds", "corrected" or "FAILS"
+    detail: str
+
+
+def findings() -> Iterator[Finding]:
+    for section, claim, check in CLAIMS:
+        try:
+            counter_example = check()
+        except Exception as error:  # broken code may raise anything
+            yield Finding(section, claim, "FAILS", str(error) or type(error).__name__)
+        else:
+            verdict = "corrected" if counter_example else "holds"
+            yield Finding(section, claim, verdict, counter_example or "")

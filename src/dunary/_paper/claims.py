@@ -1,0 +1,245 @@
+"""The paper's examples, laws and table, each with a check. Literal values are as it printed them.
+
+A check returns None if the claim holds, or a counter-example if it holds only as corrected.
+It raises if neither is so.
+"""
+
+import json
+import reprlib
+from collections.abc import Callable
+from functools import partial
+from importlib.resources import files
+from typing import Any
+
+import dunary
+from dunary import _surveys
+from dunary._checks import brief
+
+Check = Callable[[], str | None]
+CLAIMS: list[tuple[str, str, Check]] = []
+
+_HELLO = "0100100001100101011011000110110001101111"
+_HELLO_ENCODED = "1110110001010111110110100101101001011000"
+_CYCLE_ON = [
+    *(28158, 19761, 64921, 60058, 30232, 23332, 8057, 63754),
+    *(27712, 19536, 951, 60323, 34882, 23123, 57674, 2015),
+    *(37376, 19760, 615, 60059, 35302, 23333, 57479, 63755),
+    *(37822, 19537, 64585, 60322, 30652, 23122, 7860, 2014),
+]
+_SMALL = [(width, ref) for width in range(1, 9) for ref in range(width)]
+
+
+def _claim(section: str, claim: str) -> Callable[[Check], None]:
+    return lambda check: CLAIMS.append((section, claim, check))
+
+
+def _same(computed: object, expected: object) -> None:
+    if computed != expected:
+        raise ValueError(f"computed {reprlib.repr(computed)}, not {reprlib.repr(expected)}")
+
+
+def _example(section: str, claim: str, printed: object, compute: Callable[[], object]) -> None:
+    _claim(section, claim)(lambda: _same(compute(), printed))
+
+
+def _walk(x: int, width: int, ref: int = 0, steps: int = 1) -> list[int]:
+    """List a cycle by single steps as the paper does, ``x`` last."""
+    members = [dunary.encode(x, steps, ref=ref, width=width)]
+    while members[-1] != x:
+        if len(members) > 4 * width:
+            raise ValueError(f"{brief(x)} does not come back in {len(members)} steps")
+        members.append(dunary.encode(members[-1], steps, ref=ref, width=width))
+    return members
+
+
+def _cycles(width: int, ref: int) -> list[list[int]]:
+    cycles, seen = [], set[int]()
+    for x in range(1 << width):
+        if x not in seen:
+            cycles.append(_walk(x, width, ref))
+            seen.update(cycles[-1])
+    return cycles
+
+
+def _shape(width: int, ref: int) -> tuple[int, set[int]]:
+    cycles = _cycles(width, ref)
+    return len(cycles), set(map(len, cycles))
+
+
+def _driver(ref: int = 0) -> Any:
+    x, y, z = (dunary.Cycle(start, width=16, ref=ref) for start in (1, 99, 6408))
+    return x ^ y ^ z
+
+
+# Sections 1 and 2
+
+
+@_claim("1.2", "a unary code stands for a non-negative integer")
+def _() -> str:
+    lengths = [dunary.unary.decode(code) for code in ("0", "01", "011")]
+    _same(lengths, [[1], [2], [3]])
+    return f"the shortest code, 0, stands for {lengths[0][0]}, so none stands for zero"
+
+
+_example(
+    "1.2", "four is 0111 or 1000", ["0111", "1000"],
+    lambda: [dunary.unary.encode([4], terminus) for terminus in (0, 1)],
+)  # fmt: skip
+_example(
+    "1.2", "0111011110110100 holds the codes of 4 5 3 2 1 1", [4, 5, 3, 2, 1, 1],
+    lambda: dunary.unary.decode("0111011110110100"),
+)  # fmt: skip
+_example(
+    "1.3", "its segments are 0 111 0 1111 0 11 0 1 00", [1, 3, 1, 4, 1, 2, 1, 1, 2],
+    lambda: dunary.unary.runs("0111011110110100"),
+)  # fmt: skip
+_example("2.1", '"Hello" encodes as printed', _HELLO_ENCODED, lambda: dunary.encode(_HELLO))
+_example("2.2", 'that decodes to "Hello"', _HELLO, lambda: dunary.decode(_HELLO_ENCODED))
+
+# Section 3
+
+
+@_claim("3", "every string is an encoding, and the cycles are disjoint (to 8 bits)")
+def _() -> None:
+    for width, ref in _SMALL:
+        _same(sorted(x for cycle in _cycles(width, ref) for x in cycle), list(range(1 << width)))
+
+
+_example(
+    "3", "0000 encodes round 7 12 5 15 8 3 10 0", [7, 12, 5, 15, 8, 3, 10, 0], lambda: _walk(0, 4)
+)
+_example(
+    "3", "0000 decodes round 10 3 8 15 5 12 7 0", [10, 3, 8, 15, 5, 12, 7, 0],
+    lambda: _walk(0, 4, steps=-1),
+)  # fmt: skip
+
+
+@_claim("3", "S7 = S0 in that cycle")
+def _() -> str:
+    members = _walk(0, 4)
+    _same(len(members), 8)
+    return f"S7 is {members[6]:04b}; S{len(members)} = S0"
+
+
+_example("3", "one bit has 2 cycles of 1", (2, {1}), lambda: _shape(1, 0))
+
+
+@_claim("3", "2**n bits at b0 have 2**(2**n) / 2**(1+n) cycles of 2**(1+n) (n to 3)")
+def _() -> None:
+    for n in (1, 2, 3):
+        _same(_shape(2**n, 0), (2 ** (2**n) // 2 ** (1 + n), {2 ** (1 + n)}))
+
+
+@_claim("3", "other lengths have cycles of 2**(1 + floor(log2 n))")
+def _() -> str:
+    for width, ref in _SMALL:
+        if ref or width.bit_count() > 1:
+            members = 2 ** (width - 1).bit_length()
+            _same(_shape(width, ref), (2**width // members, {members}))
+    return f"n must be the length less 1: 8 bits at b1 have {len(_walk(0, 8, 1))} members, not 16"
+
+
+# Section 4
+
+_example(
+    "4.1", "the Cycle-On of 2014 has the 32 values printed", _CYCLE_ON,
+    lambda: [*dunary.CycleOn(2014, _driver()), 2014][1:],
+)  # fmt: skip
+_example(
+    "4.1", "at b1 to b15 the Cycle-Of has 16 members, and the Cycle-On still 32", {(16, 32)},
+    lambda: {(len(_walk(1, 16, p)), len(dunary.CycleOn(2014, _driver(p)))) for p in range(1, 16)},
+)  # fmt: skip
+
+
+@_claim("4.1", "a Cycle-On ends when its start comes up again")
+def _() -> str:
+    early = dunary.CycleOn(0, dunary.Cycle(10, width=4))
+    _same(early.first_return() < len(early), True)
+    values = " ".join(str(early[j + 1]) for j in range(len(early)))
+    return f"it can come up early: 0 driven by the 4-bit cycle of 10 gives {values}"
+
+
+@_claim("4.1", "cycles of 2**n bits at b0 hold each member's inverse (n to 3)")
+def _() -> None:
+    for width in (2, 4, 8):
+        for cycle in _cycles(width, 0):
+            _same({x ^ 2**width - 1 for x in cycle}, set(cycle))
+
+
+_example(
+    "4.1", "2014 does not encode to 28158", False, lambda: dunary.encode(2014, width=16) == 28158
+)
+_example(
+    "4.1", "a member and its index give back the start", {2014},
+    lambda: {dunary.CycleOn.recover(x, j, _driver()) for j, x in enumerate(_CYCLE_ON, 1)},
+)  # fmt: skip
+
+
+def _equal_sums(ref: int, printed: list[int]) -> None:
+    for n, total in enumerate(printed, 1):
+        width = 2**n + ref
+        starts = range(0, 2**width, 1 if width < 10 else 2**width // 61)
+        _same({sum(_walk(x, width, ref)) for x in starts}, {total})
+        _same(total, (2**width - 1) * 2**n)
+
+
+_claim("4.2", "cycles of 2**n bits at b0 sum to 6, 60, 2040, ... (sampled past 9 bits)")(
+    partial(_equal_sums, 0, [6, 60, 2040, 1048560, 137438953440])
+)
+_claim("4.2", "cycles of 2**n + 1 bits at b1 sum to 14, 124, 4088, ... (sampled past 9 bits)")(
+    partial(_equal_sums, 1, [14, 124, 4088, 2097136, 274877906912])
+)
+_example(
+    "4.2", "other lengths and references have more than one sum (to 8 bits)",
+    [(2, 0), (3, 1), (4, 0), (5, 1), (8, 0)],
+    lambda: [case for case in _SMALL if len(set(map(sum, _cycles(*case)))) == 1],
+)  # fmt: skip
+
+# Section 5 and after
+
+_example("5.1", "Drop-T takes 011 to 101", "101", lambda: dunary.drop_t.encode("011"))
+_example("5.1", "decoding takes 101 back", "011", lambda: dunary.drop_t.decode("101"))
+_example("5.1", "Drop-T takes 000 to itself", "000", lambda: dunary.drop_t.encode("000"))
+
+
+@_claim("5.1", "with terminus 0, lengths 1 to 3 have the cycles printed")
+def _() -> None:
+    for text in ("0", "1", "00 01 10", "11", "000 011 110", "001 100 010", "101", "111"):
+        cycle = text.split()
+        _same([dunary.drop_t.encode(x, terminus=0) for x in cycle], cycle[1:] + cycle[:1])
+
+
+_example("5.2", "011 constructs 10000010", "10000010", lambda: dunary.construct("011"))
+
+
+@_claim("Related", "Simmons' encoding is decoding at b[n-1], where that bit is 1 (to 8 bits)")
+def _() -> None:
+    for bits in (f"{x:b}" for x in range(1, 256)):
+        _same(dunary.simmons.encode(bits), dunary.decode(bits, ref=-1))
+
+
+@_claim("Conclusion", "one file becomes millions of different files")
+def _() -> None:
+    data = bytes(range(256)) * 1024  # a period is a power of two, so it is past the last miss
+    _same([dunary.encode(data, 1 << j) == data for j in range(23)], [False] * 22 + [True])
+
+
+@_claim("Conclusion", "cycling is simple encryption")
+def _() -> str:
+    plain, key = b"Attack at dawn", 77
+    cycle = dunary.Cycle(plain)
+    found = cycle.index(dunary.encode(plain, key))
+    _same(found, key)
+    return f"14 bytes have only {len(cycle)} keys, and one known pair gives the key: {found}"
+
+
+def _table_row(width: int, ref: int, cycles: list[list[int]]) -> None:
+    _same(_cycles(width, ref), cycles)
+    _same(list(_surveys.table(dunary.Partition(width, ref))), cycles)
+
+
+for _row in json.loads(files("dunary._paper").joinpath("table1.json").read_text()):
+    _sizes = f"{len(_row['cycles'])} x {len(_row['cycles'][0])}"
+    _claim("Table 1", f"length {_row['width']} at b{_row['ref']} has the {_sizes} members printed")(
+        partial(_table_row, **_row)
+    )
