@@ -4,11 +4,14 @@ import json
 import random
 import subprocess
 import sys
+import time
 from importlib.resources import files
+from pathlib import Path
 
 from hypothesis import strategies as st
 
 COMMAND = [sys.executable, "-m", "dunary"]
+FIXTURES = Path(__file__).parent / "fixtures"
 TABLE_1 = json.loads(files("dunary").joinpath("_paper/table1.json").read_text())
 
 
@@ -59,3 +62,10 @@ def python(code, **options):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)

@@ -17,6 +17,7 @@ __all__ = [
     "Partition",
     "backend",
     "backends",
+    "census",
     "construct",
     "decode",
     "decode_file",
@@ -26,6 +27,7 @@ __all__ = [
     "encode_file",
     "period",
     "reference",
+    "scan",
     "simmons",
     "unary",
 ]
@@ -37,6 +39,7 @@ _HOMES = {
     "Partition": "_partition",
     "backend": "_kernels",
     "backends": "_kernels",
+    "census": "_census",
     "construct": "_construct",
     "decode": "_transform",
     "decode_file": "_files",
@@ -44,17 +47,20 @@ _HOMES = {
     "encode": "_transform",
     "encode_file": "_files",
     "period": "_transform",
+    "scan": "_scan",
 }
 
 TYPE_CHECKING = False  # as in typing, which is slow to import
 if TYPE_CHECKING:
     from dunary import drop_t, reference, simmons, unary
+    from dunary._census import census
     from dunary._construct import construct, deconstruct
     from dunary._cycle import Cycle
     from dunary._cycle_on import CycleOn
     from dunary._files import decode_file, encode_file
     from dunary._kernels import backend, backends
     from dunary._partition import Partition
+    from dunary._scan import scan
     from dunary._transform import decode, encode, period
 else:
 

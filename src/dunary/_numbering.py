@@ -26,6 +26,12 @@ def number_bits(width: int, ref: int) -> int:
     return width + 1 - period(width, ref).bit_length()
 
 
+def free_bits(width: int, ref: int) -> int:
+    """Return the mask of the bits of an anchor that spell its number."""
+    offsets = [0] * is_doubled(width, ref) + _strides(width)
+    return (1 << width) - 1 - sum(1 << width - 1 - offset for offset in offsets)
+
+
 def position(bit: Coefficient[Source], x: Source, width: int, ref: int) -> int:
     """Return the steps from the anchor to ``x``. It reads ``x`` about twice and writes nothing."""
     steps, complemented = 0, not bit(x, 0, 0)

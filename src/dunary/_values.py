@@ -89,17 +89,17 @@ def describe(bits: Bits) -> str:
     return repr(bits.value()) if bits.width <= 64 else f"<{bits.width} bits>"
 
 
-def _is_instance(x: object, module: str, name: str) -> bool:
+def is_instance(x: object, module: str, name: str) -> bool:
     """Ask without importing: no value can come from a module that is not loaded."""
     return isinstance(x, getattr(sys.modules.get(module), name, ()))
 
 
 def is_array(x: object) -> TypeGuard[Array]:
-    return _is_instance(x, "numpy", "ndarray")
+    return is_instance(x, "numpy", "ndarray")
 
 
 def is_integer(x: object) -> bool:
-    return hasattr(x, "__index__") and not is_array(x) and not _is_instance(x, "numpy", "bool")
+    return hasattr(x, "__index__") and not is_array(x) and not is_instance(x, "numpy", "bool")
 
 
 def read_integer(x: Any, width: Any) -> tuple[int, int]:
@@ -141,7 +141,7 @@ def read(x: Any, width: Any = None) -> Bits:
         bits = _read_str(x)
     elif is_integer(x):
         return pack(*read_integer(x, width))
-    elif _is_instance(x, "bitarray", "bitarray"):
+    elif is_instance(x, "bitarray", "bitarray"):
         packed = sys.modules["bitarray"].bitarray(x, endian="big").tobytes()
         endian = x.endian() if callable(x.endian) else x.endian  # a method before bitarray 3.4
         bits = Bits(packed, len(x), f"bitarray {endian}")
@@ -176,7 +176,7 @@ def map_single(bits: Bits, write: Writer, out: Any = None) -> Any:
         return (bits.mapped(write) if bits.width else bits).value()
     if bits.kind in ("int", "str"):
         raise TypeError(f"out cannot take the result for {bits.kind}; use the value returned")
-    if _is_instance(out, "bitarray", "bitarray"):
+    if is_instance(out, "bitarray", "bitarray"):
         if len(out) != bits.width:
             raise ValueError(f"out has {len(out)} bits, but the value has {bits.width}")
         out[:] = map_single(bits._replace(kind="bitarray big"), write)
@@ -212,7 +212,7 @@ def array_width(array: Array, width: Any) -> int:
         advice["f"] = advice["i"]
         hint = advice.get(array.dtype.kind, "convert it, or pass array.data as one string")
         raise TypeError(f"an array must be unsigned, not {array.dtype}: {hint}")
-    if _is_instance(array, "numpy.ma", "MaskedArray"):
+    if is_instance(array, "numpy.ma", "MaskedArray"):
         raise TypeError("a masked array would lose its mask: pass array.filled()")
     if width is None:
         return 8 * array.itemsize

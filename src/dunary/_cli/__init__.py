@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import click
 
 import dunary
+from dunary._cli.messages import say
 
 # Only the module of the subcommand in use is imported, which keeps start-up short.
 _COMMANDS = {
@@ -27,6 +28,8 @@ _COMMANDS = {
     "deconstruct": "constructs",
     "unary": "constructs",
     "simmons": "constructs",
+    "scan": "searches",
+    "census": "searches",
     "paper": "about",
     "info": "about",
 }
@@ -76,12 +79,6 @@ def _discard_output() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _say(message: object) -> None:
-    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
-    with suppress(OSError):
-        click.echo(f"dunary: {line}", err=True)
-
-
 def _describe(error: Exception) -> str:
     if isinstance(error, FileExistsError):
         return f"{error.filename} exists; pass --force to replace it"
@@ -98,11 +95,11 @@ def run(arguments: Sequence[str]) -> int:
         error.show()
         return error.exit_code
     except click.ClickException as error:
-        _say(" ".join(error.format_message().split("\n")))
+        say(" ".join(error.format_message().split("\n")))
         return error.exit_code
     except (OSError, ValueError, RuntimeError, MemoryError, ImportError) as error:
         _discard_output()
-        _say(_describe(error))
+        say(_describe(error))
         return 1
 
 
@@ -112,7 +109,7 @@ def _stop(number: int, frame: object) -> NoReturn:
 
 def main() -> NoReturn:
     sys.set_int_max_str_digits(0)  # the command sets its own limits
-    warnings.showwarning = lambda message, *details, **named: _say(f"warning: {message}")
+    warnings.showwarning = lambda message, *details, **named: say(f"warning: {message}")
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import click
 
 from dunary import _storage, _text, _values
+from dunary._checks import brief
 from dunary._cli import options
 from dunary._cli.options import Command, Decorator
 
@@ -50,6 +51,15 @@ class Source(NamedTuple):
     @property
     def is_raw(self) -> bool:
         return self.kind == "file" and self.format == "raw"
+
+    @property
+    def label(self) -> str:
+        """A short name, for the title of a picture."""
+        if self.kind == "file":
+            text = os.path.basename(_storage.input_name(self.argument))
+        else:
+            text = brief(self.argument) if self.kind == "int" else self.argument
+        return text if len(text) <= 40 else f"{text[:37]}..."
 
     def load(self, limit: int = MEMORY_LIMIT) -> Input:
         if self.kind == "int":

@@ -29,3 +29,10 @@ def write_answer(target: _storage.File, given: Input, result: int | bytes) -> No
         target.write(result)
     else:
         write_line(target, given.shown(result))
+
+
+def picture_format(path: str) -> str:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in (".png", ".svg"):
+        raise click.UsageError(f"{path}: a picture's name must end in .png or .svg")
+    return suffix[1:]

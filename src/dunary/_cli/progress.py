@@ -1,4 +1,4 @@
-"""A progress bar on standard error, once work on a terminal has gone on for a moment."""
+"""Progress on standard error: a bar on a terminal, and elsewhere a rare line for long work."""
 
 import os
 import time
@@ -7,12 +7,36 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from dunary import _storage
+from dunary._cli.messages import say
 
 if TYPE_CHECKING:
     import rich.progress
 
 _PATIENCE = 0.5  # seconds
+_LONG = 60  # seconds; shorter work writes nothing to a log
 _STANDARD_ERROR = 2
+_UNITS = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
+
+
+def _duration(seconds: float) -> str:
+    unit = next((name for name, size in _UNITS.items() if seconds >= 2 * size), "seconds")
+    return f"{seconds / _UNITS.get(unit, 1):,.0f} {unit}"
+
+
+def _lines() -> _storage.Progress:
+    starts: dict[str, tuple[float, int]] = {}
+    due = time.monotonic() + _LONG / 12
+
+    def update(task: str, done: int, total: int) -> None:
+        nonlocal due
+        now = time.monotonic()
+        since, first = starts.setdefault(task, (now, done))
+        if now >= due and total > done > first:
+            due, left = now + _LONG, (now - since) * (total - done) / (done - first)
+            if left > _LONG:
+                say(f"{task}: {done / total:.1%} done, about {_duration(left)} left")
+
+    return update
 
 
 def _new_bar() -> "rich.progress.Progress":
@@ -34,7 +58,7 @@ def _new_bar() -> "rich.progress.Progress":
 @contextmanager
 def bar() -> Iterator[_storage.Progress]:
     if not os.isatty(_STANDARD_ERROR):
-        yield _storage.silent
+        yield _lines()
         return
     due = time.monotonic() + _PATIENCE
     display = None

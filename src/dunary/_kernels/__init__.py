@@ -10,6 +10,10 @@ from typing import TYPE_CHECKING
 GRAIN = 512
 """In bytes: the shortest stride but one bit that kernels divide by, and the narrowest tile."""
 
+MAX_DEPTH = 64
+WIDE_SPACING = 512
+"""``count_ones`` takes up to ``MAX_DEPTH`` strings at once, 1 or ``WIDE_SPACING`` steps apart."""
+
 _compiled: dict[str, ModuleType]
 try:
     from dunary._kernels._native import backends as _compiled

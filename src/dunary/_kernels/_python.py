@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dunary._kernels import WIDE_SPACING
+
 Bytes = bytes | bytearray | memoryview
 _Array = NDArray[Any]
 
@@ -208,6 +210,58 @@ def moebius_words(
             x ^= (x & _lower(stride, bits)) << stride
         x = (x ^ int(flip)) & (1 << width) - 1
         target[start : start + len(x)] = x if inverse else _mirrored(x) >> bits - width
+
+
+def count_ones(counts: memoryview, work: memoryview, gaps: Bytes, depth: int, wide: bool) -> None:
+    """For each gap, multiply ``work`` by ``(1 + z)**gap`` and write ``depth`` counts of ones.
+
+    They are those of ``work`` times each power from 0 of ``1 + z``, or if ``wide`` of
+    ``1 + z**WIDE_SPACING``. Counts and gaps are native 64-bit words.
+    """
+    for row, gap in zip(_array(counts, 64).reshape(-1, depth), _array(gaps, 64), strict=True):
+        multiply(work, work, b"", int(gap), 0, False, False)
+        member = _array(work).copy()
+        for index in range(depth):
+            row[index] = np.bitwise_count(member).sum()
+            _times(member, *((WIDE_SPACING // 8, 0) if wide else (1, 1)))
+
+
+def count_bytes(counts: memoryview, work: memoryview, gaps: Bytes) -> None:
+    """As ``count_ones``, but for each gap write how often each of the 256 bytes occurs."""
+    for row, gap in zip(_array(counts, 64).reshape(-1, 256), _array(gaps, 64), strict=True):
+        multiply(work, work, b"", int(gap), 0, False, False)
+        slabs = (_array(work[at : at + _SLAB]) for at in range(0, len(work), _SLAB))
+        row[:] = sum(np.bincount(slab, minlength=256) for slab in slabs)
+
+
+def _step(x: _Array, width: int, ref: int) -> _Array:
+    stepped: _Array = (x ^ x >> 1 | 1 << width - 1) ^ (x >> ref & 1) - 1 & (1 << width) - 1
+    return stepped
+
+
+def walk(returns: memoryview, first: int, stop: int, width: int, ref: int, free_bits: int) -> None:
+    """Step each anchor, numbered ``first`` (a multiple of 64) to ``stop``, until it meets one.
+
+    If that is itself, after ``t`` steps, add 1 to the 64-bit word ``returns[t]``; give up at the
+    end of ``returns``. An anchor has its number in ``free_bits``. Its other bits equal its top
+    bit, or 0 if that is one of them.
+    """
+    tally, fixed = _array(returns, 64), (1 << width) - 1 ^ free_bits
+    filled = fixed * (free_bits >> width - 1)
+    for start in range(first, stop, _SLAB // 8):
+        numbers = np.arange(start, min(stop, start + _SLAB // 8), dtype=f"u{4 + 4 * (width > 32)}")
+        anchors = np.zeros_like(numbers)
+        for j, bit in enumerate(_strides(free_bits)):
+            anchors |= (numbers >> j & 1) * bit
+        x = anchors = anchors | (anchors >> width - 1) * filled
+        for steps in range(1, len(tally)):
+            x = _step(x, width, ref)
+            met = x & fixed == (x >> width - 1) * filled
+            if met.any():
+                tally[steps] += int(np.count_nonzero(x == anchors))
+                x, anchors = x[~met], anchors[~met]
+            if not len(x):
+                break
 
 
 def address(buffer: Bytes) -> int:

@@ -9,6 +9,7 @@ import reprlib
 from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
+from operator import attrgetter
 from typing import Any
 
 import dunary
@@ -105,6 +106,10 @@ def _() -> None:
         _same(sorted(x for cycle in _cycles(width, ref) for x in cycle), list(range(1 << width)))
 
 
+_example(
+    "3", "all 2**32 strings of 32 bits lie in disjoint cycles", (True, 2**32),
+    lambda: attrgetter("ok", "elements")(dunary.census(32)),
+)  # fmt: skip
 _example(
     "3", "0000 encodes round 7 12 5 15 8 3 10 0", [7, 12, 5, 15, 8, 3, 10, 0], lambda: _walk(0, 4)
 )

@@ -25,6 +25,12 @@ static inline vec lanes_back(vec previous, vec v, unsigned count) {
     return (vec)(count == 2 ? two : _mm256_alignr_epi8((__m256i)v, two, 8));
 }
 
+#define HAS_LOOKUP
+
+static inline vec bytes_summed(vec v) {
+    return (vec)_mm256_sad_epu8((__m256i)v, _mm256_setzero_si256());
+}
+
 /* Looks up the low (shift 0) or high (shift 4) nibble of each byte. */
 static inline __m256i lookup(vec v, __m128i table, int shift) {
     __m256i nibbles = (__m256i)(v >> shift & 0x0f0f0f0f0f0f0f0f);

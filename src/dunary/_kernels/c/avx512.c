@@ -26,6 +26,14 @@ static inline vec lanes_back(vec previous, vec v, unsigned count) {
                               : _mm512_alignr_epi64(high, low, 4));
 }
 
+#define TERNARY(a, b, c, table) \
+    (vec)_mm512_ternarylogic_epi64((__m512i)(a), (__m512i)(b), (__m512i)(c), table)
+#define HAS_LOOKUP
+
+static inline vec bytes_summed(vec v) {
+    return (vec)_mm512_sad_epu8((__m512i)v, _mm512_setzero_si512());
+}
+
 /* Looks up the low (shift 0) or high (shift 4) nibble of each byte. */
 static inline __m512i lookup(vec v, __m128i table, int shift) {
     __m512i nibbles = (__m512i)(v >> shift & 0x0f0f0f0f0f0f0f0f);

@@ -14,6 +14,10 @@
 /* Division needs a stride of one bit or of at least this many bytes, and column tiles are multiples of it. */
 #define GRAIN 512
 
+/* count_ones takes this many strings at once, 1 step apart or else whole vectors apart. */
+#define MAX_DEPTH 64
+#define WIDE_SPACING 512
+
 /* Puts the first byte of each lane highest, or back. */
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
 #define big_endian(v) (v)
@@ -57,6 +61,12 @@ typedef struct {
     void (*moebius)(uint8_t *work, size_t size);
     void (*moebius_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words, bool flip,
                           bool inverse);
+    bool (*count_ones)(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
+                       size_t gap_count, size_t depth, bool wide);
+    bool (*count_bytes)(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
+                        size_t gap_count);
+    void (*walk)(uint64_t *returns, size_t limit, uint64_t first, uint64_t stop, unsigned width,
+                 unsigned ref, uint64_t free_bits);
 } Kernels;
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;

@@ -5,6 +5,8 @@
  *   lanes_back(p, v, n)    the lanes that lie n before those of v, where p precedes v
  *   running_xor(v, &c)     each bit XORed with all before it and with c, which is all zeros or
  *                          all ones and becomes the last bit
+ * With HAS_LOOKUP it also defines `lookup` and `bytes_summed`, which count bits faster.
+ * It may define TERNARY, any function of three bits in one instruction.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +16,7 @@
 #include "multiply.h"
 #include "words.h"
 
+#include "counts.h"
 #include "moebius.h"
 
 const Kernels KERNELS = {
@@ -24,4 +27,7 @@ const Kernels KERNELS = {
     .reverse = reverse,
     .moebius = moebius,
     .moebius_words = moebius_words,
+    .count_ones = count_ones,
+    .count_bytes = count_bytes,
+    .walk = walk,
 };

@@ -40,6 +40,10 @@ static bool holds_words(const Py_buffer *buffer, Words w) {
            w.width <= w.bits && buffer->len % (w.bits / 8) == 0;
 }
 
+static bool holds_counts(const Py_buffer *buffer) {
+    return buffer->len % 8 == 0 && (uintptr_t)buffer->buf % _Alignof(uint64_t) == 0;
+}
+
 static PyObject *multiply(PyObject *self, PyObject *args) {
     Py_buffer dst, src, history;
     Mask times, over;
@@ -124,6 +128,44 @@ static PyObject *moebius_words(PyObject *self, PyObject *args) {
     return finish(outcome, &dst, &src, NULL);
 }
 
+static PyObject *count_ones(PyObject *self, PyObject *args) {
+    Py_buffer counts, work, gaps;
+    Py_ssize_t depth;
+    int wide;
+    if (!PyArg_ParseTuple(args, "w*w*y*np", &counts, &work, &gaps, &depth, &wide)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome,
+        holds_counts(&counts) && holds_counts(&gaps) && 0 < depth && depth <= MAX_DEPTH &&
+            counts.len == gaps.len * depth,
+        work.len + counts.len,
+        k->count_ones(counts.buf, work.buf, work.len, gaps.buf, gaps.len / 8, depth, wide))
+    return finish(outcome, &counts, &work, &gaps);
+}
+
+static PyObject *count_bytes(PyObject *self, PyObject *args) {
+    Py_buffer counts, work, gaps;
+    if (!PyArg_ParseTuple(args, "w*w*y*", &counts, &work, &gaps)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, holds_counts(&counts) && holds_counts(&gaps) && counts.len == gaps.len * 256,
+        work.len + counts.len,
+        k->count_bytes(counts.buf, work.buf, work.len, gaps.buf, gaps.len / 8))
+    return finish(outcome, &counts, &work, &gaps);
+}
+
+static PyObject *walk(PyObject *self, PyObject *args) {
+    Py_buffer returns;
+    Mask first, stop, free_bits;
+    unsigned width, ref;
+    if (!PyArg_ParseTuple(args, "w*KKIIK", &returns, &first, &stop, &width, &ref, &free_bits))
+        return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome,
+        holds_counts(&returns) && first % 64 == 0 && first <= stop && stop <= INT64_MAX &&
+            ref < width && width <= 64,
+        stop - first, (k->walk(returns.buf, returns.len / 8, first, stop, width, ref, free_bits), true))
+    return finish(outcome, &returns, NULL, NULL);
+}
+
 static PyObject *address(PyObject *Py_UNUSED(self), PyObject *object) {
     Py_buffer buffer;
     if (PyObject_GetBuffer(object, &buffer, PyBUF_SIMPLE) < 0) return NULL;
@@ -151,6 +193,9 @@ static PyMethodDef primitives[] = {
     {"reverse", reverse, METH_VARARGS, NULL},
     {"moebius", moebius, METH_VARARGS, NULL},
     {"moebius_words", moebius_words, METH_VARARGS, NULL},
+    {"count_ones", count_ones, METH_VARARGS, NULL},
+    {"count_bytes", count_bytes, METH_VARARGS, NULL},
+    {"walk", walk, METH_VARARGS, NULL},
     {"address", address, METH_O, NULL},
     {"prepare", prepare, METH_O, NULL},
     {NULL, NULL, 0, NULL},

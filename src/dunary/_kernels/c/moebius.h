@@ -1,9 +1,5 @@
 /* The binary Moebius transform and bit reversal, which together make Drop-T. */
 
-/* The bits of a word whose number has bit j clear. */
-static const uint64_t LOWER[6] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f,
-                                  0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 0x00000000ffffffff};
-
 INLINE vec swapped(vec v, unsigned j) { return (v >> (1 << j) & LOWER[j]) | (v & LOWER[j]) << (1 << j); }
 INLINE vec bytes_mirrored(vec v) { return swapped(swapped(swapped(v, 0), 1), 2); }
 

@@ -45,7 +45,7 @@ static bool open_pipeline(Pipeline *p, Factors f, size_t size) {
     return slots != NULL;
 }
 
-INLINE void short_stage(vec v[DEPTH], vec carry[DEPTH / 2], unsigned stride) {
+INLINE void short_stage(vec v[DEPTH], vec *carry, unsigned stride) {
     unsigned back = stride < 8 * VEC ? 1 : stride / (8 * VEC);
     vec seen[DEPTH + DEPTH / 2]; /* seen[i] lies `back` vectors before v[i] */
     EACH(i) if (i < back) seen[i] = carry[i];

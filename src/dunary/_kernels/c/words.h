@@ -3,6 +3,10 @@
 
 #define EACH_STRIDE(j, s) UNROLLED for (unsigned j = 0, s = 1; j < 6; j++, s *= 2)
 
+/* The bits of a word whose number has bit j clear. */
+static const uint64_t LOWER[6] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f,
+                                  0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 0x00000000ffffffff};
+
 INLINE uint64_t low_bits(unsigned count) { return UINT64_MAX >> (64 - count); }
 
 /* `value` in every word of a vector. */

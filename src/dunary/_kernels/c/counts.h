@@ -1,0 +1,153 @@
+/* The inner loops of a scan and of a census, which count and keep no string. */
+
+/* The number of ones in each lane. */
+INLINE vec lane_counts(vec v) {
+#ifdef HAS_LOOKUP
+    const __m128i table = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+    return bytes_summed((vec)lookup(v, table, 0) + (vec)lookup(v, table, 4));
+#else
+    EACH_STRIDE(j, s) v = (v & LOWER[j]) + (v >> s & LOWER[j]);
+    return v;
+#endif
+}
+
+INLINE uint64_t lanes_summed(vec v) {
+    uint64_t total = 0;
+    UNROLLED for (unsigned i = 0; i < LANES; i++) total += v[i];
+    return total;
+}
+
+/* Adds a and b to *sum in every bit position at once, and returns the carries. */
+INLINE vec add_bits(vec *sum, vec a, vec b) {
+#ifdef TERNARY
+    vec carries = TERNARY(*sum, a, b, 0xe8);
+    *sum = TERNARY(*sum, a, b, 0x96);
+#else
+    vec carries = (a & b) | (*sum & (a ^ b));
+    *sum ^= a ^ b;
+#endif
+    return carries;
+}
+
+/* One string's count so far. Only one vector in eight needs its bits counted (Harley and Seal). */
+typedef struct {
+    vec ones, twos, fours, eights;
+    vec carry[(WIDE_SPACING / 8) / VEC];
+} Tally;
+
+INLINE void tally_block(Tally *t, const vec v[DEPTH]) {
+    vec ones = t->ones, twos = t->twos, fours[2];
+    UNROLLED for (unsigned i = 0; i < DEPTH; i += 4) {
+        vec first = add_bits(&ones, v[i], v[i + 1]);
+        fours[i / 4] = add_bits(&twos, first, add_bits(&ones, v[i + 2], v[i + 3]));
+    }
+    t->ones = ones;
+    t->twos = twos;
+    t->eights += lane_counts(add_bits(&t->fours, fours[0], fours[1]));
+}
+
+/* Takes each block through all `depth` strings while it is in registers. */
+INLINE void count_spaced(uint64_t *counts, size_t depth, const uint8_t *src, size_t size,
+                         unsigned spacing) {
+    Tally tallies[MAX_DEPTH];
+    memset(tallies, 0, depth * sizeof(Tally));
+    vec v[DEPTH], kept[DEPTH];
+    size_t at = 0;
+    for (; size - at >= BLOCK; at += BLOCK) {
+        EACH(i) v[i] = big_endian(load(src + at + i * VEC));
+        for (Tally *t = tallies; t < tallies + depth; t++) {
+            tally_block(t, v);
+            short_stage(v, t->carry, spacing);
+        }
+    }
+    uint8_t last[BLOCK] = {0}, inside[BLOCK] = {0};
+    memcpy(last, src + at, size - at);
+    memset(inside, 0xff, size - at);
+    EACH(i) v[i] = big_endian(load(last + i * VEC));
+    for (Tally *t = tallies; t < tallies + depth; t++) {
+        EACH(i) kept[i] = v[i] & big_endian(load(inside + i * VEC));
+        tally_block(t, kept);
+        short_stage(v, t->carry, spacing);
+        *counts++ = lanes_summed(lane_counts(t->ones) + 2 * lane_counts(t->twos) +
+                                 4 * lane_counts(t->fours) + 8 * t->eights);
+    }
+}
+
+static bool advance(uint8_t *work, size_t size, uint64_t gap) {
+    return !gap || multiply(work, work, size, work, 0, (Factors){.times = gap});
+}
+
+static bool count_ones(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
+                       size_t gap_count, size_t depth, bool wide) {
+    for (size_t g = 0; g < gap_count; g++, counts += depth) {
+        if (!advance(work, size, gaps[g])) return false;
+        if (wide)
+            count_spaced(counts, depth, work, size, WIDE_SPACING);
+        else
+            count_spaced(counts, depth, work, size, 1);
+    }
+    return true;
+}
+
+static bool count_bytes(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
+                        size_t gap_count) {
+    for (size_t g = 0; g < gap_count; g++, counts += 256) {
+        if (!advance(work, size, gaps[g])) return false;
+        uint64_t parts[4][256 + 8] = {{0}}; /* several, so that a run of one byte does not stall */
+        size_t at = 0;
+        for (; size - at >= 8; at += 8)
+            UNROLLED for (unsigned i = 0; i < 8; i++) parts[i % 4][work[at + i]]++;
+        for (; at < size; at++) parts[0][work[at]]++;
+        for (unsigned b = 0; b < 256; b++)
+            counts[b] = parts[0][b] + parts[1][b] + parts[2][b] + parts[3][b];
+    }
+    return true;
+}
+
+INLINE bool any(vec v) {
+    uint64_t bits = 0;
+    UNROLLED for (unsigned i = 0; i < LANES; i++) bits |= v[i];
+    return bits != 0;
+}
+
+/* A lane here is one bit: vector i holds bit i of as many strings as a vector has bits. */
+static void walk(uint64_t *returns, size_t limit, uint64_t first, uint64_t stop, unsigned width,
+                 unsigned ref, uint64_t free_bits) {
+    const unsigned top = width - 1;
+    unsigned fixed[64], fixed_count = 0;
+    for (unsigned i = 0; i < width; i++)
+        if (!(free_bits >> i & 1)) fixed[fixed_count++] = i;
+    for (uint64_t base = first; base < stop; base += 8 * VEC) {
+        vec words, walking, anchor[64], x[64];
+        for (unsigned i = 0; i < LANES; i++) {
+            words[i] = base + 64 * i;
+            walking[i] = words[i] < stop ? low_bits(least(64, stop - words[i])) : 0;
+        }
+        for (unsigned i = 0, j = 0; i < width; i++) {
+            if (!(free_bits >> i & 1)) continue;
+            anchor[i] = j < 6 ? splat(~LOWER[j]) : -(words >> j & 1);
+            j++;
+        }
+        const vec top_free = all_or_none(free_bits >> top & 1);
+        for (unsigned f = 0; f < fixed_count; f++)
+            anchor[fixed[f]] = free_bits >> top & 1 ? anchor[top] : splat(0);
+        memcpy(x, anchor, width * VEC);
+
+        for (size_t steps = 1; steps < limit; steps++) {
+            const vec terminus = x[ref], body = ~terminus;
+            vec left = x[top], met = walking;
+            x[top] = terminus;
+            _Pragma("GCC unroll 4") for (size_t i = top; i-- > 0;) {
+                vec bit = x[i];
+                x[i] = bit ^ left ^ body; /* a terminus where a run starts */
+                left = bit;
+            }
+            for (unsigned f = 0; f < fixed_count; f++) met &= ~(x[fixed[f]] ^ (terminus & top_free));
+            if (!any(met)) continue;
+            walking &= ~met;
+            for (unsigned i = 0; i < width; i++) met &= ~(x[i] ^ anchor[i]);
+            returns[steps] += lanes_summed(lane_counts(met));
+            if (!any(walking)) break;
+        }
+    }
+}
