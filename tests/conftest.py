@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import dunary
-from dunary import _files, _kernels, _polynomial, _threads
+from dunary import _algebra, _files, _kernels, _polynomial, _threads
 from dunary._cli import run
 
 settings.register_profile(
@@ -38,6 +38,7 @@ def small_tiles(monkeypatch):
     monkeypatch.setattr(_files, "_PIECE", 256)
     monkeypatch.setattr(_files, "_CHUNK", 512)
     monkeypatch.setenv("DUNARY_THREADS", "3")
+    _algebra.jump_writer.cache_clear()
 
 
 @pytest.fixture

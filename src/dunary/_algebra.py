@@ -10,7 +10,14 @@ from functools import lru_cache
 from typing import TypeVar
 
 from dunary import _kernels
-from dunary._polynomial import coefficient, multiply, multiply_integer
+from dunary._polynomial import (
+    Product,
+    bit_reader,
+    coefficient,
+    is_small,
+    multiply_integer,
+    small_factors,
+)
 from dunary._values import Writer
 
 Source = TypeVar("Source")
@@ -35,31 +42,48 @@ def jump_integer(x: int, width: int, steps: int, ref: int) -> int:
     return product >> 1 if (top ^ steps ^ (start ^ product) >> ref) & 1 else product >> 1 ^ ones
 
 
-def complements(
-    bit: Coefficient[Source], x: Source, width: int, steps: int, ref: int
-) -> tuple[bool, bool]:
-    """Return whether ``steps`` complement a string before multiplying it, and after.
+def _after(before: bool, change: int, steps: int, offset: int) -> bool:
+    """Return whether to complement the product, given whether it changes the bit at ``offset``.
 
     This is ``jump_integer``'s rule, worked out before the product so that neither complement
     needs a pass. All ones is ``1 / (1 + z)``, so the first adds ``(1 + z)**(steps - 1)``.
     """
+    return bool((steps ^ change ^ (before and (steps - 1) & offset == offset)) & 1)
+
+
+def complements(
+    bit: Coefficient[Source], x: Source, width: int, steps: int, ref: int
+) -> tuple[bool, bool]:
+    """Return whether ``steps`` complement a string before multiplying it, and after."""
     before, offset = not bit(x, 0, 0), width - ref
-    change = bit(x, steps, offset) ^ bit(x, 0, offset)
-    if before:
-        change ^= (steps - 1) & offset != offset
-    return before, bool((before ^ steps ^ change) & 1)
+    return before, _after(before, bit(x, steps, offset) ^ bit(x, 0, offset), steps, offset)
 
 
 @lru_cache(maxsize=256)
 def jump_writer(width: int, steps: int, ref: int) -> Writer:
     """Return what takes one packed string ``steps`` on."""
-    steps %= period(width, ref)
+    size, steps, offset = (width + 7) // 8, steps % period(width, ref), width - ref
 
-    def write(dst: memoryview, src: memoryview) -> None:
-        before, after = complements(coefficient, src, width, steps, ref)
-        multiply(dst, src, steps, before, after)
+    def write_large(dst: memoryview, src: memoryview) -> None:
+        product, before = Product(src, steps), src[0] < 0x80
+        change = product.bit(offset) ^ coefficient(src, 0, offset)
+        product.write(dst, before, _after(before, change, steps, offset))
 
-    return write
+    if not is_small(size):
+        return write_large
+    # A small buffer costs less to encode than to plan for, so all planning is done once.
+    new_bit, (times, over) = bit_reader(size, steps, offset), small_factors(steps, size)
+    old_bit, flips = (
+        bit_reader(size, 0, offset),
+        [_after(b, 0, steps, offset) for b in (False, True)],
+    )
+
+    def write_small(dst: memoryview, src: memoryview) -> None:
+        before = src[0] < 0x80
+        after = flips[before] != (new_bit(src) ^ old_bit(src) if ref else new_bit(src))
+        _kernels.active.multiply(dst, src, b"", times, over, before, after)
+
+    return write_small
 
 
 @lru_cache(maxsize=256)

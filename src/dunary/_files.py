@@ -67,7 +67,8 @@ def _products(
                 end += len(view)
             work = buffer[:end]
             if first + rows * pitch < source.size:
-                history = _polynomial.history(work, exponent, before)
+                history = _polynomial.history(work, exponent)
+                history = _polynomial.complementable(history, end, exponent, before)
             _polynomial.multiply(work, work, exponent, before, after)
             yield offsets, work[start:]
 

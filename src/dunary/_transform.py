@@ -63,14 +63,18 @@ def encode(x: Any, steps: Any = 1, *, ref: Any = 0, width: Any = None, out: Any 
     ):
         return jump_integer(x, width, steps, ref)
     steps = integer(steps, "steps")
-    if not isinstance(x, Buffer):
-        if _values.is_array(x):
-            width = _values.array_width(x, width)
-            write = _algebra.words_writer(8 * x.itemsize, width, steps, checked_ref(ref, width))
-            return _values.map_array(x, write, out)
-        if out is None and _values.is_integer(x):
-            x, width = _values.read_integer(x, width)
-            return jump_integer(x, width, steps, checked_ref(ref, width))
+    if isinstance(x, Buffer):
+        if width is None and (views := _values.plain_views(x, out)):
+            width = 8 * len(views[0])
+            _algebra.jump_writer(width, steps, checked_ref(ref, width))(*views)
+            return out
+    elif _values.is_array(x):
+        width = _values.array_width(x, width)
+        write = _algebra.words_writer(8 * x.itemsize, width, steps, checked_ref(ref, width))
+        return _values.map_array(x, write, out)
+    elif out is None and _values.is_integer(x):
+        x, width = _values.read_integer(x, width)
+        return jump_integer(x, width, steps, checked_ref(ref, width))
     bits = _values.read(x, width)
     write = _algebra.jump_writer(bits.width, steps, checked_ref(ref, bits.width))
     return _values.map_single(bits, write, out)

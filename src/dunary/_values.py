@@ -8,7 +8,7 @@ import operator
 import re
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex, TypeAlias, TypeGuard, cast
 
 from dunary import _kernels, _threads
 from dunary._checks import brief, checked_width, integer
@@ -168,6 +168,18 @@ def _apart(src: memoryview, dst: memoryview) -> memoryview:
     """Return ``src``, or a copy of it if it overlaps ``dst`` without being the same memory."""
     address = _kernels.active.address
     return memoryview(bytes(src)) if 0 < abs(address(src) - address(dst)) < len(src) else src
+
+
+def plain_views(x: Buffer, out: Any) -> tuple[memoryview, memoryview] | None:
+    """Return the bytes of ``out`` and ``x`` if they are ready for a ``Writer``, as most are."""
+    if type(out) is bytearray and type(x) in (bytes, bytearray):  # these never partly overlap
+        return (memoryview(out), memoryview(x)) if len(out) == len(x) > 0 else None
+    if isinstance(out, Buffer) or (is_array(out) and out.dtype.kind == "u"):
+        dst, src = memoryview(cast(Buffer, out)), memoryview(x)
+        if dst.nbytes == src.nbytes > 0 and dst.c_contiguous and src.c_contiguous:
+            usable = not dst.readonly and dst.format != "O"
+            return (dst := dst.cast("B"), _apart(src.cast("B"), dst)) if usable else None
+    return None
 
 
 def map_single(bits: Bits, write: Writer, out: Any = None) -> Any:

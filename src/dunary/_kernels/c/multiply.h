@@ -101,17 +101,19 @@ static bool multiply(uint8_t *dst, const uint8_t *src, size_t size, const uint8_
                      size_t history_size, Factors factors) {
     Pipeline p;
     if (!open_pipeline(&p, factors, history_size + size)) return false;
-    /* The history must end where a block does. Pad its start with what is zero once inside. */
-    uint8_t scratch[BLOCK];
-    size_t odd = history_size % BLOCK;
-    if (odd) {
-        memset(scratch, factors.before ? 0xff : 0, BLOCK);
-        memcpy(scratch + BLOCK - odd, history, odd);
-        pipe_bytes(&p, scratch, scratch, BLOCK, 0);
-    }
-    for (size_t at = odd; at < history_size; at += BLOCK)
-        pipe_bytes(&p, scratch, history + at, BLOCK, 0);
-    pipe_bytes(&p, dst, src, size, ahead_for(size));
+    /* The history and the bytes before dst is aligned go first, as whole blocks. Their start is
+     * padded with what is zero once inside. */
+    size_t head = least(size, -(uintptr_t)dst % VEC);
+    size_t pad = -(history_size + head) % BLOCK, lead_size = pad + history_size + head;
+    uint8_t *lead = malloc(lead_size + 1);
+    if (!lead) return free(p.memory), false;
+    memset(lead, factors.before ? 0xff : 0, pad);
+    memcpy(lead + pad, history, history_size);
+    memcpy(lead + pad + history_size, src, head);
+    pipe_bytes(&p, lead, lead, lead_size, 0);
+    memcpy(dst, lead + pad + history_size, head);
+    free(lead);
+    pipe_bytes(&p, dst + head, src + head, size - head, ahead_for(size));
     free(p.memory);
     return true;
 }
@@ -136,26 +138,31 @@ static bool multiply_columns(uint8_t *dst, const uint8_t *src, size_t size, size
 INLINE void xor_into(uint8_t *dst, const uint8_t *src, size_t size) {
     size_t at = 0, whole = size - size % BLOCK;
     for (; at < whole; at += BLOCK) {
-        prefetch_block(src + at, 2 * AHEAD);
+        prefetch_bytes(src + at, 2 * AHEAD, BLOCK);
         EACH(i) store(dst + at + i * VEC, load(dst + at + i * VEC) ^ load(src + at + i * VEC));
     }
     for (; at < size; at++) dst[at] ^= src[at];
 }
 
+/* A short sum stays in registers, but for its odd bytes and for windows that leave the source. */
 static void fold(uint8_t *sum, size_t sum_size, const uint8_t *src, size_t size, size_t end,
                  uint64_t mask) {
     if (!end) return;
-    /* A short sum is read again as soon as it is written, which stalls unless it is aligned. */
-    _Alignas(64) uint8_t aligned[2 * GRAIN];
-    uint8_t *total = sum_size <= sizeof aligned ? memcpy(aligned, sum, sum_size) : sum;
+    const size_t held = sum_size >= GRAIN && sum_size < 2 * GRAIN ? GRAIN : 0;
+    vec total[GRAIN / VEC] = {0};
     mask &= UINT64_MAX >> __builtin_clzll(end);
     for (uint64_t back = mask;; back = (back - 1) & mask) { /* in the order of the addresses */
-        if (back < end) {
-            size_t stop = end - back, inside = least(sum_size, stop), start = stop - inside;
-            if (start < size)
-                xor_into(total + sum_size - inside, src + start, least(inside, size - start));
+        size_t stop = back < end ? end - back : 0, inside = least(sum_size, stop);
+        size_t start = stop - inside;
+        if (held && inside == sum_size && stop <= size) {
+            if (ahead_for(size)) prefetch_bytes(src + start, 2 * AHEAD, GRAIN);
+            UNROLLED for (unsigned i = 0; i < GRAIN / VEC; i++) total[i] ^= load(src + start + i * VEC);
+            xor_into(sum + held, src + start + held, sum_size - held);
+        } else if (start < size) {
+            xor_into(sum + sum_size - inside, src + start, least(inside, size - start));
         }
         if (!back) break;
     }
-    if (total != sum) memcpy(sum, total, sum_size);
+    if (held) UNROLLED for (unsigned i = 0; i < GRAIN / VEC; i++)
+        store(sum + i * VEC, load(sum + i * VEC) ^ total[i]);
 }

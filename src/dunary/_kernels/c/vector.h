@@ -1,7 +1,7 @@
 /* Helpers on vectors, and on blocks of them that stay in registers. */
 
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 16")
+#define UNROLLED _Pragma("GCC unroll 32")
 
 #define VEC sizeof(vec)
 #define LANES (VEC / 8)
@@ -24,8 +24,8 @@ INLINE vec load(const uint8_t *from) {
 }
 
 /* A hint only: it never faults, so the address may lie outside the buffer. */
-INLINE void prefetch_block(const uint8_t *base, size_t offset) {
-    UNROLLED for (size_t line = 0; line < BLOCK; line += 64)
+INLINE void prefetch_bytes(const uint8_t *base, size_t offset, size_t size) {
+    UNROLLED for (size_t line = 0; line < size; line += 64)
         __builtin_prefetch((const void *)((uintptr_t)base + offset + line), 0, 3);
 }
 
@@ -47,8 +47,8 @@ INLINE void map_blocks(uint8_t *dst, const uint8_t *src, size_t size, size_t ahe
         bool is_short = __builtin_expect(size - at < BLOCK, 0);
         if (is_short) from = to = memcpy(memset(padded, 0, BLOCK), from, size - at);
         if (ahead) {
-            prefetch_block(from, ahead);
-            if (dst != src) prefetch_block(to, ahead);
+            prefetch_bytes(from, ahead, BLOCK);
+            if (dst != src) prefetch_bytes(to, ahead, BLOCK);
         }
         vec v[DEPTH];
         EACH(i) v[i] = load(from + i * VEC);
