@@ -31,17 +31,23 @@ def copier(size):
     return lambda: view.__setitem__(slice(None), data)
 
 
-def seconds(function):
+def repeated(function, count):
+    return lambda: [function() for _ in range(count)]
+
+
+def seconds(function, before=None):
+    if before:
+        before()
     start = time.perf_counter()
     function()
     return time.perf_counter() - start
 
 
-def fastest(*functions, budget=1.5, least=3):
+def fastest(*functions, budget=1.5, least=3, before=None):
     """Each function's best time. They take turns, so that all meet the same noise."""
     rounds, deadline = [], time.perf_counter() + budget
     while len(rounds) < least or time.perf_counter() < deadline:
-        rounds.append([seconds(function) for function in functions])
+        rounds.append([seconds(function, before) for function in functions])
     return [min(times) for times in zip(*rounds, strict=True)]
 
 
@@ -61,6 +67,15 @@ def setting(backend, threads):
         os.environ.update(saved)
 
 
+def size_text(size):
+    return f"{size // MIB} MiB" if size >= MIB else f"{size // KIB} KiB"
+
+
+def time_text(time):
+    scales = [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")]
+    return next(f"{time / scale:.3g} {symbol}" for scale, symbol in scales if time >= scale)
+
+
 def line(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
@@ -71,23 +86,30 @@ def heading():
     line(*["---"] * (len(names) + 4))
 
 
-def row(case, ours, unit, unit_name="copy", peers=None, per=1):
+def row(case, ours, unit, unit_name="copy", peers=None, calls=(1, 1, 1), before=None):
     """Prints the time of `ours` in units, for each setting, beside the best peer's.
 
-    `per` is how many items one call of `ours` handles.
+    `calls` says how often `ours`, `unit` and a peer do their work when called once.
     """
+    per, per_unit, per_peer = calls
     ratios, units = [], []
     for column in COLUMNS:
         with setting(*column):
-            own, base = fastest(ours, unit)
-        ratios.append(own / per / base)
+            own, base = fastest(ours, unit, before=before)
+        ratios.append(own / per / (base / per_unit))
         units.append(base)
     peer = lead = ""
     if peers:
-        times = {name: fastest(run, budget=0.3, least=2)[0] for name, run in peers.items()}
+        times = {
+            name: fastest(run, budget=0.3, least=2)[0] / per_peer for name, run in peers.items()
+        }
         name = min(times, key=times.get)
-        peer = f"{times[name] / units[0]:.1f} ({name})"
-        lead = f"{times[name] / units[0] / ratios[0]:.1f} x"
-    scale, symbol = next((s, y) for s, y in [(1, "s"), (1e-3, "ms"), (1e-6, "µs")] if units[0] >= s)
-    unit_text = f"{unit_name}, {units[0] / scale:.3g} {symbol}"
-    line(case, unit_text, *(f"{ratio:.2f}" for ratio in ratios), peer, lead)
+        ratio = times[name] / (units[0] / per_unit)
+        peer, lead = f"{ratio:.1f} ({name})", f"{ratio / ratios[0]:.1f} x"
+    line(
+        case,
+        f"{unit_name}, {time_text(units[0] / per_unit)}",
+        *(f"{ratio:.2f}" for ratio in ratios),
+        peer,
+        lead,
+    )

@@ -89,3 +89,55 @@ def words_with_numpy(array, steps, out):
 
 
 ON_STRINGS = {"ints": with_ints, "NumPy": with_numpy, "bitarray": with_bitarray}
+
+
+def one_line(x):
+    """One step on 64 bits."""
+    return (x ^ x >> 1 | 1 << 63) ^ (0 if x & 1 else 0xFFFFFFFFFFFFFFFF)
+
+
+def ones_with_numpy(data, count):
+    """The ones in each of the first members, up to a complement."""
+    w = np.frombuffer(data, ">u8").astype(np.uint64)
+    w, ones = w if data[0] >> 7 else ~w, []
+    for _ in range(count):
+        ones.append(int(np.bitwise_count(w).sum()))
+        earlier = w[:-1] << 63
+        w ^= w >> 1
+        w[1:] ^= earlier
+    return ones
+
+
+def drop_t_with_numpy(data):
+    """The size is a power of two."""
+    bits = bitarray(endian="big")
+    bits.frombytes(data[::-1])
+    bits.bytereverse()
+    w = np.frombuffer(bits, ">u8").astype(np.uint64)
+    for start in range(0, len(w), SLAB):
+        slab = w[start : start + SLAB]
+        for shift in (1, 2, 4, 8, 16, 32):
+            slab ^= slab >> shift & (2**64 - 1) // (2**shift + 1)
+    for stride in strides(len(w) - 1, len(w)):
+        pairs = w.reshape(-1, 2, stride)
+        pairs[:, 1] ^= pairs[:, 0]
+    return w.byteswap(inplace=True)
+
+
+def census_32_with_numpy():
+    """Walks each anchor of 32 bits, and counts those that first meet an anchor at themselves."""
+    fixed, cycles = sum(1 << 31 - offset for offset in (0, 1, 2, 4, 8, 16)), 0
+    low = np.arange(1 << 15, dtype=np.uint32)
+    x, spare = np.empty_like(low), np.empty_like(low)
+    for high in (high for high in range(0, 1 << 32, 1 << 15) if not high & fixed):
+        anchors, early = np.bitwise_or(low, high), False
+        x[:] = anchors
+        for step in range(64):
+            early |= step and not np.bitwise_and(x, fixed, out=spare).min()
+            np.bitwise_and(x, 1, out=spare)
+            spare -= 1
+            x ^= x >> 1
+            x |= 1 << 31
+            x ^= spare
+        cycles += 0 if early else int(np.count_nonzero(x == anchors))
+    return cycles

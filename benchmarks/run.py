@@ -7,15 +7,18 @@ import random
 import sys
 from functools import partial
 
+import commands
 import numpy as np
 import peers
-from measure import KIB, MIB, buffers, copier, fastest, heading, row
+from measure import KIB, MIB, buffers, copier, heading, repeated, row, size_text
+from worst import candidates, slowest
 
 import dunary
 
 
-def size_text(size):
-    return f"{size // MIB} MiB" if size >= MIB else f"{size // KIB} KiB"
+def agree(case, ours, theirs):
+    if ours != theirs:
+        sys.exit(f"dunary and its peer disagree on {case}")
 
 
 def string_row(case, size, steps, rivals=peers.ON_STRINGS):
@@ -23,26 +26,9 @@ def string_row(case, size, steps, rivals=peers.ON_STRINGS):
     ours = partial(dunary.encode, data, steps, out=out)
     sample = data[: 64 * KIB]
     for name, peer in rivals.items():
-        if bytes(memoryview(peer(sample, steps))) != dunary.encode(sample, steps):
-            sys.exit(f"{name} and dunary disagree at {steps} steps")
+        agree(case, dunary.encode(sample, steps), bytes(memoryview(peer(sample, steps))))
     runs = {name: partial(peer, data, steps) for name, peer in rivals.items()}
     row(f"{case}, {size_text(size)}", ours, copier(size), peers=runs)
-
-
-def candidates(size):
-    """Step counts that are hard for signed digits, for the look-ahead or for the tiles."""
-    period, rng = dunary.period(8 * size), random.Random(0)
-    patterns = [int(digits * 40, 2) for digits in ("01", "10", "011", "110", "0111", "1")]
-    hard = [k & ~0xFFF | low for k in patterns for low in (0xFFD, 0xFFB, 0xFFE)]
-    hard += [~(1 << j) & ~2 for j in range(12, period.bit_length() - 1)]
-    return [k % period for k in hard] + [rng.randrange(period) for _ in range(24)]
-
-
-def slowest(steps, run):
-    """The step count that `run` is slowest at: a quick round, then a careful one."""
-    suspects = sorted(steps, key=lambda k: fastest(partial(run, k), budget=0, least=2))[-6:]
-    times = fastest(*(partial(run, k) for k in suspects), least=5)
-    return max(zip(times, suspects, strict=True))[1]
 
 
 def worst_steps(size):
@@ -72,8 +58,7 @@ def arrays():
         ours = partial(dunary.encode, array, out=out)
         steps = slowest(counts, ours)
         peer = partial(peers.words_with_numpy, array, steps, np.empty_like(array))
-        if not np.array_equal(peer(), ours(steps)):
-            sys.exit(f"NumPy and dunary disagree at {steps} steps")
+        agree(dtype, ours(steps).tobytes(), peer().tobytes())
         case = "1 step" if len(counts) == 1 else f"worst step count ({steps})"
         row(
             f"{dtype} array, {case}, 128 MiB",
@@ -83,7 +68,86 @@ def arrays():
         )
 
 
-GROUPS = {group.__name__: group for group in (one_step, any_steps, arrays)}
+def growth():
+    """Ten times the size, in units of the same work on the smaller."""
+    for name, steps in (("1 step", 1), ("0x55555555 steps", 0x55555555)):
+        small, large = (
+            partial(dunary.encode, buffers(size)[0], steps, out=buffers(size)[1])
+            for size in (100 * MIB, 1000 * MIB)
+        )
+        row(f"Encode {name}, 1000 MiB", large, small, "100 MiB")
+
+
+def drop_t():
+    for size in (64 * MIB, 16 * MIB):
+        data = buffers(size)[0]
+        ours, peer = partial(dunary.drop_t.encode, data), partial(peers.drop_t_with_numpy, data)
+        agree("Drop-T", ours(), peer().tobytes())
+        row(f"Drop-T, {size_text(size)}", ours, copier(size), peers={"NumPy": peer})
+        row(f"Drop-T back, {size_text(size)}", partial(dunary.drop_t.decode, data), copier(size))
+
+
+def cycles():
+    data, far = buffers(MIB)[0], 0xAAAFFD
+    cycle = dunary.Cycle(data)
+    driver = cycle ^ dunary.Cycle(cycle[7], ref=5)
+    for name, ours in {
+        "c[k]": lambda: cycle[far],
+        "c.index(y)": partial(cycle.index, cycle[far]),
+        "c.anchor": lambda: cycle.anchor,
+        "c.number": lambda: cycle.number,
+        "CycleOn(x, c ^ d)[k]": partial(dunary.CycleOn(data, driver).__getitem__, far),
+    }.items():
+        row(f"`{name}`, 1 MiB", ours, partial(dunary.encode, data), "step")
+
+
+def searches():
+    size, count = 415_240, 1 << 19  # the million digits, to a whole word
+    data = buffers(size)[0]
+    ours = partial(dunary.scan, data, score="bits", steps=range(count))
+    ones = peers.ones_with_numpy(data, 100)
+    best = dunary.scan(data, score="bits", steps=range(100)).best[0].steps
+    agree("the scan", best, max(range(100), key=lambda k: abs(ones[k] - 4 * size)))
+    peer = partial(peers.ones_with_numpy, data, 100)
+    copies = repeated(copier(size), 100)
+    row(
+        "`scan` by bits, a member, 405 KiB",
+        ours,
+        copies,
+        peers={"NumPy": peer},
+        calls=(count, 100, 100),
+    )
+    peer = peers.census_32_with_numpy
+    agree("the census", dunary.census(32).cycles, peer())
+    row(
+        "`census(32)`",
+        partial(dunary.census, 32),
+        copier(256 * MIB),
+        "256 MiB copy",
+        {"NumPy": peer},
+    )
+
+
+def integers():
+    numbers = [random.Random(seed).getrandbits(64) for seed in range(1000)]
+    encode, one_line = dunary.encode, peers.one_line
+    agree("integers", [encode(x, width=64) for x in numbers], list(map(one_line, numbers)))
+    row(
+        "`encode(x, width=64)`",
+        lambda: [encode(x, width=64) for x in numbers],
+        lambda: [one_line(x) for x in numbers],
+        "one-line function",
+        calls=(1000, 1000, 1),
+    )
+
+
+GROUPS = {
+    group.__name__: group
+    for group in (
+        *(one_step, any_steps, arrays, growth, drop_t, cycles, searches, integers),
+        *(commands.start_up, commands.files),
+    )
+}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(GROUPS):
@@ -91,3 +155,4 @@ if __name__ == "__main__":
     heading()
     for name in sys.argv[1:] or GROUPS:
         GROUPS[name]()
+        buffers.cache_clear()
