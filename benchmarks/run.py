@@ -25,7 +25,7 @@ def string_row(case, size, steps, rivals=peers.ON_STRINGS):
     data, out = buffers(size)
     ours = partial(dunary.encode, data, steps, out=out)
     sample = data[: 64 * KIB]
-    for name, peer in rivals.items():
+    for peer in rivals.values():
         agree(case, dunary.encode(sample, steps), bytes(memoryview(peer(sample, steps))))
     runs = {name: partial(peer, data, steps) for name, peer in rivals.items()}
     row(f"{case}, {size_text(size)}", ours, copier(size), peers=runs)
@@ -88,7 +88,7 @@ def drop_t():
 
 
 def cycles():
-    data, far = buffers(MIB)[0], 0xAAAFFD
+    (data, out), far = buffers(MIB), 0xAAAFFD
     cycle = dunary.Cycle(data)
     driver = cycle ^ dunary.Cycle(cycle[7], ref=5)
     for name, ours in {
@@ -98,7 +98,7 @@ def cycles():
         "c.number": lambda: cycle.number,
         "CycleOn(x, c ^ d)[k]": partial(dunary.CycleOn(data, driver).__getitem__, far),
     }.items():
-        row(f"`{name}`, 1 MiB", ours, partial(dunary.encode, data), "step")
+        row(f"`{name}`, 1 MiB", ours, partial(dunary.encode, data, out=out), "step")
 
 
 def searches():

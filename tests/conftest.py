@@ -18,6 +18,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "backend" in getattr(item, "fixturenames", ()):
+            item.add_marker("kernels")
+
+
 @pytest.fixture(params=dunary.backends())
 def backend(request):
     """Runs the test on each back end that this machine has."""

@@ -5,7 +5,7 @@ INLINE vec bytes_mirrored(vec v) { return swapped(swapped(swapped(v, 0), 1), 2);
 
 static void reverse(uint8_t *dst, size_t size, const uint8_t *src, size_t end) {
     const unsigned pad = -end % 8;
-    const vec own = splat(0x0101010101010101 * (0xff >> pad));
+    const vec own = repeated(0xff >> pad, 8);
     size_t at = 0, left = (end + 7) / 8;
     for (; size - at >= VEC && left > VEC; at += VEC, left -= VEC) {
         const uint8_t *from = src + left - VEC;
