@@ -1,10 +1,13 @@
 """Inputs and oracles that several test modules share."""
 
 import json
+import os
+import pty
 import random
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 
@@ -53,6 +56,19 @@ def process(*arguments, **options):
     """Runs the command in a process of its own."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120, **options}
     return subprocess.run([*COMMAND, *map(str, arguments)], check=False, **options)
+
+
+def on_terminal(*arguments, **settings):
+    """Runs the command with these environment variables, and returns what its terminal shows."""
+    master, terminal = pty.openpty()
+    words, shown = [*COMMAND, *map(str, arguments)], b""
+    with subprocess.Popen(words, stdout=terminal, env={**os.environ, "TERM": "xterm", **settings}):
+        os.close(terminal)
+        with suppress(OSError):  # how Linux says that the other end has closed
+            while chunk := os.read(master, 4096):
+                shown += chunk
+    os.close(master)
+    return shown.decode()
 
 
 def python(code, **options):

@@ -7,10 +7,10 @@ from functools import partial
 from itertools import islice
 from typing import Any, SupportsIndex
 
-from dunary import _algebra, _numbering, _values
+from dunary import _algebra, _numbering, _raster, _values
 from dunary._checks import brief, check_walk, checked_ref, integer
 from dunary._dynamic import Operand
-from dunary._polynomial import coefficient
+from dunary._polynomial import coefficient, multiply_integer
 from dunary._values import Bits, Single
 
 
@@ -85,6 +85,15 @@ class Cycle(Operand):
         if self._spin == 1:
             return _algebra.running_sum(x, self.width, last, self._ref)
         return _algebra.running_sum(x, self.width, -last - 1, self._ref) ^ x
+
+    def _sampled(self, indices: range, offsets: range) -> Iterator[int]:
+        data, ones = self._bits.data, (1 << len(offsets)) - 1
+        start = int("".join(str(coefficient(data, 0, offset)) for offset in offsets), 2)
+        for index in indices:
+            steps = index * self._spin % len(self)
+            before, after = _algebra.complements(coefficient, data, self.width, steps, self._ref)
+            product = multiply_integer(start ^ ones * before, len(offsets), steps // offsets.step)
+            yield product ^ ones * after
 
     def _members(self, index: int, direction: int) -> Iterator[Any]:
         if self._bits.kind in ("int", "str"):
@@ -175,3 +184,6 @@ class Cycle(Operand):
         parts += [f"width={self.width}"] * (self._bits.kind == "int")
         parts += ["spin=-1"] * (self._spin < 0)
         return f"Cycle({', '.join(parts)})"
+
+    def _repr_svg_(self) -> str:
+        return _raster.svg(self)

@@ -69,6 +69,12 @@ class CycleOn:
     def _integer(self, index: int) -> int:
         return self._start ^ self._change(index)
 
+    def _sampled(self, indices: range, offsets: range) -> Iterator[int]:
+        check_walk("a picture of a Cycle-On", len(indices), self.width)
+        for index in indices:
+            data = _values.pack(self._integer(index), self.width).data
+            yield int("".join(str(data[at >> 3] >> (~at & 7) & 1) for at in offsets), 2)
+
     def _value(self, number: int) -> Any:
         return _values.as_kind(number, self.width, self._kind)
 

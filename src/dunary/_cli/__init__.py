@@ -21,6 +21,7 @@ _COMMANDS = {
     "cycle": "cycles",
     "distance": "cycles",
     "cycle-on": "cycles",
+    "plot": "pictures",
     "table": "widths",
     "spectrum": "widths",
     "drop-t": "constructs",

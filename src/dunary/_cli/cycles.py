@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from dunary import _files, _storage
-from dunary._cli import inputs, options, progress, reports
+from dunary._cli import blocks, inputs, options, progress, reports
 from dunary._cycle import Cycle
 from dunary._cycle_on import CycleOn
 
@@ -62,7 +62,7 @@ def _report(
     if as_json:
         reports.as_json({**facts, "members": map(given.reported, members)})
         return
-    reports.lines(map(given.shown, members))
+    reports.lines(map(blocks.line_writer(given), members))
     reports.lines([""])
     skipped = "not computed: its walk is past the limit of 2**34 bits"
     reports.fields({name: skipped if value is None else value for name, value in facts.items()})
@@ -78,6 +78,7 @@ def cycle(source: inputs.Source, ref: int, reverse: bool, limit: int | None, as_
     """List the cycle of a string, with its number, position and sum.
 
     The input comes first. Its position is how many encoding steps it is from the cycle's anchor.
+    A terminal also shows each member's bits as a picture, if there is room.
 
     \b
     Examples:
