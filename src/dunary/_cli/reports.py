@@ -2,9 +2,11 @@
 
 import errno
 import json
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
+from typing import Literal
 
 from dunary._storage import naming
 
@@ -61,7 +63,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     grid = Table(*(Column(name, overflow="fold") for name in headings), box=None, pad_edge=False)
     for row in cells:
         grid.add_row(*row)
-    Console(markup=False, highlight=False, emoji=False).print(grid)
+    styles: Literal["auto"] | None = None if os.environ.get("NO_COLOR") else "auto"
+    Console(color_system=styles, markup=False, highlight=False, emoji=False).print(grid)
 
 
 def _json_parts(value: object) -> Iterator[str]:

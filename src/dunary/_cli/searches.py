@@ -123,7 +123,7 @@ def scan(
 
     \b
     Examples:
-      dunary scan voice.wav
+      dunary scan data.bin
       dunary scan data.bin --score bits --all --checkpoint data.json --plot data.png
     """
     if whole and steps is not None:

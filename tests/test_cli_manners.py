@@ -1,0 +1,86 @@
+"""What every command owes its user: help, completion, JSON, and respect for the terminal."""
+
+import json
+import os
+import re
+import subprocess
+
+import pytest
+from support import on_terminal, process, python
+
+from dunary._cli import _COMMANDS
+
+
+@pytest.mark.parametrize("command", ["", *_COMMANDS])
+def test_the_examples_in_each_help_run(cli, command):
+    text = cli(*command.split(), "--help")
+    examples = re.findall(r"^ +dunary (.*)$", text.partition("Example")[2], re.MULTILINE)
+    assert examples
+    with open("data.bin", "wb") as plain:
+        plain.write(bytes(range(64)))
+    for example in examples:
+        if "data.due" in example and command != "encode":
+            cli("encode", "data.bin", "-o", "data.due")
+        assert example.startswith(command)
+        cli(*example.split())
+
+
+@pytest.mark.parametrize(
+    ("words", "offered"),
+    [("dunary cy", ["cycle", "cycle-on"]), ("dunary scan --score z", ["zstd", "zlib"])],
+)
+def test_completion(words, offered):
+    settings = {"COMP_WORDS": words, "COMP_CWORD": str(words.count(" "))}
+    done = process(env={**os.environ, **settings, "_DUNARY_COMPLETE": "bash_complete"}, text=True)
+    assert done.stdout.split() == [f"plain,{word}" for word in offered]
+
+
+def test_bash_accepts_the_completion_script():
+    script = process(env={**os.environ, "_DUNARY_COMPLETE": "bash_source"}).stdout
+    done = subprocess.run(["bash"], input=script + b"\ncomplete -p dunary", capture_output=True)
+    assert b"_dunary_completion" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "cycle --int 1 --width 20000 --limit 2",
+        "cycle --hex ff --limit 0",
+        "cycle-on --int 1 --width 20000 --with 5 --limit 2",
+        "distance --bits 00 --bits 11",
+        "table 3",
+        "spectrum 1 64 20000 0x200000000",
+        "spectrum 5 --sums",
+        "unary 4 5",
+        "scan --text Hello --score bits",
+        "census 6",
+        "paper",
+        "info",
+    ],
+)
+def test_json_is_strict_and_loads_at_any_width(cli, arguments):
+    assert json.loads(cli(*arguments.split(), "--json"), parse_constant=pytest.fail)
+
+
+def test_a_table_fits_a_narrow_terminal_without_colour():
+    shown = on_terminal("spectrum", 300, COLUMNS="40", NO_COLOR="1")
+    assert "\x1b" not in shown
+    assert max(map(len, shown.splitlines())) <= 40
+    assert str(2**291) in "".join(shown.split())
+
+
+@pytest.mark.parametrize(
+    ("package", "arguments", "extra"),
+    [
+        ("matplotlib", "plot --bits 01 -o a.png", "plot"),
+        ("matplotlib", "scan --hex 01 --plot a.png", "plot"),
+        ("distributed", "census 4 --scheduler tcp://127.0.0.1:1", "cluster"),
+    ],
+)
+def test_a_missing_extra_gives_the_command_that_installs_it(tmp_path, package, arguments, extra):
+    said = python(
+        f"import sys; sys.modules[{package!r}] = None; sys.stderr = sys.stdout;"
+        f"from dunary._cli import run; assert run({arguments.split()}) == 1",
+        cwd=tmp_path,
+    )
+    assert said.endswith(f"-m pip install 'dunary[{extra}]'")
