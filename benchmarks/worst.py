@@ -5,12 +5,12 @@ from functools import partial
 
 from measure import fastest
 
-import dunary
+from dunary._algebra import period as period_of
 
 
 def candidates(size):
     """Step counts that are hard for signed digits, for the look-ahead or for the tiles."""
-    period, rng = dunary.period(8 * size), random.Random(0)
+    period, rng = period_of(8 * size, 0), random.Random(0)
     patterns = [int(digits * 40, 2) for digits in ("01", "10", "011", "110", "0111", "1")]
     hard = [k & ~0xFFF | low for k in patterns for low in (0xFFD, 0xFFB, 0xFFE)]
     hard += [~(1 << j) & ~2 for j in range(12, period.bit_length() - 1)]
