@@ -7,7 +7,7 @@ Each later pass reads the result as rows, and applies longer strides to a few co
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
-from itertools import cycle
+from itertools import cycle, islice
 from typing import NamedTuple, SupportsIndex
 
 from dunary import _algebra, _numbering, _polynomial, _storage, _threads
@@ -18,7 +18,7 @@ from dunary._storage import File, Path, Progress, silent
 _BUFFER = 32 << 20  # the most that is read at once; two such buffers are in use
 _REACH = 4 << 20  # the most that is carried over from one buffer to the next
 _PIECE = 64 << 10  # the least that is read from a row
-_CHUNK = 1 << 20  # the least that is read in order
+_CHUNK = 2 << 20  # the least that is read in order
 
 
 class _Pass(NamedTuple):
@@ -92,15 +92,24 @@ def coefficient(source: File, exponent: int, offset: int, progress: Progress = s
     """As ``_polynomial.coefficient``, reading only the chunks that count."""
     exponent &= (1 << offset.bit_length()) - 1
     near = exponent % (8 * _CHUNK)
-    buffer, bit = memoryview(bytearray(near // 8 + 2)), 0
-    for back in _polynomial.submasks(exponent - near, offset):
-        end = (offset - back) // 8 + 1
-        start = max(0, end - len(buffer))
-        view = buffer[: min(end, source.size) - start]
-        source.read_into(view, start)
-        bit ^= _polynomial.coefficient(view, near, offset - back - 8 * start)
-        progress("looking ahead", back, offset)
-    return bit
+    size = near // 8 + 2
+
+    def share(backs: list[int]) -> int:
+        buffer, total = memoryview(bytearray(size)), 0
+        for back in backs:
+            end = (offset - back) // 8 + 1
+            start = max(0, end - size)
+            view = buffer[: min(end, source.size) - start]
+            source.read_into(view, start)
+            total += _polynomial.coefficient(view, near, offset - back - 8 * start)
+        return total
+
+    rest, total = _polynomial.submasks(exponent - near, offset), 0
+    while backs := list(islice(rest, _BUFFER // _CHUNK)):
+        threads = _threads.count(size * len(backs))
+        total += sum(_threads.each(share, [backs[at::threads] for at in range(threads)]))
+        progress("looking ahead", backs[-1], offset)
+    return total & 1
 
 
 def transform(source: File, target: File, steps: int, ref: int, progress: Progress) -> None:

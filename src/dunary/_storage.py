@@ -13,6 +13,7 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 
 STANDARD_INPUT, STANDARD_OUTPUT = 0, 1
 CHUNK = 1 << 20
+_WRITE = 256 << 10  # longer writes get huge pages in Linux's cache, slow to fill and to rewrite
 _OWN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
 
@@ -51,7 +52,7 @@ class File:
         try:
             while view:
                 if self.seekable:
-                    count = os.pwrite(self.descriptor, view, offset)
+                    count = os.pwrite(self.descriptor, view[:_WRITE], offset)
                 else:
                     count = os.write(self.descriptor, view)
                 view, offset = view[count:], offset + count
