@@ -100,8 +100,8 @@ class Scan:
 
     def merge(self, earlier: Outcome, later: Outcome) -> Outcome:
         bands = earlier.bands + later.bands
-        if earlier.bands and (a := earlier.bands[-1])[0] == (b := later.bands[0])[0]:
-            joint = len(earlier.bands)
+        joint = len(earlier.bands)
+        if 0 < joint < len(bands) and (a := bands[joint - 1])[0] == (b := bands[joint])[0]:
             bands[joint - 1 : joint + 1] = [(a[0], min(a[1], b[1]), max(a[2], b[2]))]
         return Outcome(_ranked(earlier.best + later.best, self.period, self.top), bands)
 

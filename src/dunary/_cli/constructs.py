@@ -101,7 +101,7 @@ def construct(parity: int, **where: Any) -> None:
 @options.output
 @options.force
 def deconstruct(parity: int, **where: Any) -> None:
-    """Undo construct, or say why the input cannot have come from it.
+    """Undo construct, or say why that cannot be done.
 
     \b
     Example:
@@ -126,7 +126,7 @@ def _lengths(given: dict[str, Any]) -> list[int]:
 @_bit("--terminus", 0, "The terminus of the codes that are written")
 @options.as_json
 def unary(runs: bool, terminus: int, as_json: bool, **given: Any) -> None:
-    """Write lengths as unary codes, or read the lengths from a string.
+    """Write lengths as unary codes, or read them back.
 
     A file whose name is a number needs a path, such as ./4.
 

@@ -75,7 +75,7 @@ def _report(
 @_limit
 @options.as_json
 def cycle(source: inputs.Source, ref: int, reverse: bool, limit: int | None, as_json: bool) -> None:
-    """List the cycle of a string, with its number, position and sum.
+    """List a cycle, with its number, position and sum.
 
     The input comes first. Its position is how many encoding steps it is from the cycle's anchor.
     A terminal also shows each member's bits as a picture, if there is room.
@@ -118,9 +118,10 @@ def cycle_on(
     limit: int | None,
     as_json: bool,
 ) -> None:
-    """List a Cycle-On: a string XORed with each member of some cycles in turn.
+    """List a string XORed with cycles' members in turn.
 
-    The input comes first. The paper halts at first_return, which can be before the period ends.
+    This is the paper's Cycle-On, and the input comes first. The paper halts at first_return,
+    which can be before the period ends.
 
     \b
     Example:

@@ -117,7 +117,7 @@ def scan(
     checkpoint: str | None,
     as_json: bool,
 ) -> None:
-    """Search a file's cycle for a member that is smaller by some score.
+    """Search a file's cycle for a member that compresses.
 
     By default it scores steps 0 to 64 and every power of two. Most files have no such member.
 

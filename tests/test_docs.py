@@ -1,0 +1,81 @@
+"""The manual: its examples run, its links lead somewhere, and it describes this code."""
+
+import ast
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import dunary
+from dunary._cli import _COMMANDS
+
+ROOT = Path(__file__).parent.parent
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PYTHON = shlex.quote(sys.executable)
+PRELUDE = f'python() {{ {PYTHON} "$@"; }}; dunary() {{ python -m dunary "$@"; }}; exec 2>&1\n'
+
+
+def text(page):
+    return PAGES[page].read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(f"^```{language}\n(.*?)^```$", text(page), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])
+def test_python_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
+    result = doctest.DocTestRunner().run(test)
+    assert result.attempted
+    assert not result.failed
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
+def test_shell_examples(page, tmp_path):
+    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        command, _, expected = example.partition("\n")
+        done = subprocess.run(
+            ["bash", "-c", PRELUDE + command], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.stdout.split() == expected.split(), command
+        assert bool(done.returncode) == expected.startswith("dunary: "), command
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_and_the_kinds_of_block(page):
+    assert set(re.findall(r"^```(\w+)", text(page), re.MULTILINE)) <= {"pycon", "console", "sh"}
+    for name, anchor in re.findall(r'(?:\]\(|src=")([\w/.]*)#?([\w-]*)[)"]', text(page)):
+        target = PAGES[page].parent / (name or page)
+        assert target.exists()
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [heading.replace(" ", "-") for heading in headings]
+
+
+def test_every_public_name_and_command_is_in_the_manual():
+    assert [n for n in dunary.__all__ if not re.search(rf"`{n}\b", text("python.md"))] == []
+    assert [name for name in _COMMANDS if f"`{name}`" not in text("command.md")] == []
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("dunary"):
+            yield from (f"{node.module}.{alias.name}".split(".")[1] for alias in node.names)
+
+
+def test_imports_follow_the_layers():
+    rows = re.findall(r"^\| [A-Z]\w+ \| (`_.*?) \|", text("architecture.md"), re.MULTILINE)
+    depth = {name: at for at, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
+    package = ROOT / "src" / "dunary"
+    assert not list(imported(package / "reference.py"))
+    for path in package.rglob("*.py"):
+        name = path.relative_to(package).parts[0].removesuffix(".py")
+        if name not in ("__init__", "__main__", "reference"):
+            above = [m for m in imported(path) if depth.get(m, depth[name]) < depth[name]]
+            assert not above, path
