@@ -10,7 +10,7 @@ from contextlib import ExitStack
 
 import pytest
 from distributed import Client
-from support import noise, wait_for
+from support import COMMAND, noise, wait_for
 
 import dunary
 from dunary._jobs import cluster
@@ -107,6 +107,18 @@ def test_clusters_that_cannot_do_the_work(dask, cli, monkeypatch):
     dask.worker(WITHOUT_DUNARY)
     with pytest.raises(RuntimeError, match=r"worker at tcp://127.* does not have the dunary"):
         dunary.census(8, executor=dask.client)
+
+
+def test_a_scheduler_that_dies_is_one_line(dask):
+    dask.worker()
+    words = [*COMMAND, "census", "60", "--scheduler", dask.address]
+    run = subprocess.Popen(words, stderr=subprocess.PIPE, text=True)
+    dask.stack.callback(run.kill)
+    wait_for(lambda: any(dask.client.processing().values()))
+    dask.client.close()
+    dask.scheduler.kill()
+    assert run.communicate(timeout=90)[1] == "dunary: lost the connection to the Dask scheduler\n"
+    assert run.returncode == 1
 
 
 def test_an_unreachable_scheduler(cli, monkeypatch):

@@ -23,9 +23,9 @@ def power_of_two(exponent: int) -> int | str:
     return 1 << exponent if exponent < _DECIMAL_BITS else f"2**{exponent}"
 
 
-def number(value: int) -> str:
-    """Write an integer in decimal, or in hexadecimal if it is very long."""
-    return str(value) if value.bit_length() <= _DECIMAL_BITS else hex(value)
+def _cell(value: object) -> str:
+    """Write a value; an integer in decimal, or in hexadecimal if it is very long."""
+    return hex(value) if type(value) is int and value.bit_length() > _DECIMAL_BITS else str(value)
 
 
 def write(parts: Iterable[str]) -> None:
@@ -40,10 +40,6 @@ def lines(texts: Iterable[str]) -> None:
     write(f"{text}\n" for text in texts)
 
 
-def _cell(value: object) -> str:
-    return number(value) if type(value) is int else str(value)
-
-
 def fields(values: Mapping[str, object]) -> None:
     """Write a name and its value on each line."""
     widest = max(map(len, values))
@@ -52,7 +48,7 @@ def fields(values: Mapping[str, object]) -> None:
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a table: fitted to a terminal, or separated by tabs if it is long or for a pipe."""
-    rest = ([_cell(value) for value in row] for row in rows)
+    rest = (list(map(_cell, row)) for row in rows)
     cells = list(islice(rest, _FITTED_ROWS))
     if len(cells) == _FITTED_ROWS or not on_terminal():
         lines("\t".join(row) for row in chain([list(headings)], cells, rest))
@@ -82,7 +78,7 @@ def _json_parts(value: object) -> Iterator[str]:
             yield from _json_parts(item)
         yield "]"
     elif type(value) is int and value.bit_length() > _DECIMAL_BITS:
-        yield f'"{number(value)}"'
+        yield f'"{_cell(value)}"'
     else:
         yield json.dumps(value)
 

@@ -81,7 +81,8 @@ def spectrum(widths: Sequence[int], ref: int | None, sums: bool, as_json: bool) 
     if as_json:
         reports.as_json({**_facts(p), "sums": _sums(p)} if sums else _facts(p) for p in partitions)
     elif sums:
-        rows = ((p.width, p.ref, p.period, *pair) for p in partitions for pair in _surveys.sums(p))
+        starts = ((p, (p.width, p.ref, p.period)) for p in partitions)
+        rows = (start + pair for p, start in starts for pair in _surveys.sums(p))
         reports.table(["width", "ref", "period", "sum", "count"], rows)
     else:
         facts = [_facts(p) for p in partitions]

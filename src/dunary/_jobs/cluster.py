@@ -112,7 +112,7 @@ def opened(client: Any, work: Work) -> Iterator[_ClusterPool]:
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
     """Yield a client for the command, which reports faults itself in one line."""
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    logging.disable()  # Dask gives several of its loggers a level and a handler of their own
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
