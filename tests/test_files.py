@@ -110,6 +110,22 @@ def test_a_failure_leaves_the_old_target(source, target, monkeypatch, call, erro
     assert sorted(os.listdir(target.parent)) == ["in", "out"]
 
 
+@pytest.mark.parametrize("number", [errno.ENOSPC, errno.EOPNOTSUPP, errno.EBADF])
+def test_only_a_lack_of_space_stops_a_reservation(source, target, monkeypatch, number):
+    def fail(*arguments):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(_storage, "CHUNK", 100)
+    monkeypatch.setattr(os, "posix_fallocate", fail, raising=False)
+    if number == errno.ENOSPC:
+        with pytest.raises(OSError, match=r"No space.*out"):
+            dunary.encode_file(source, target)
+        assert os.listdir(target.parent) == ["in"]
+    else:
+        dunary.encode_file(source, target)
+        assert target.read_bytes() == ENCODED
+
+
 def test_errors_name_the_users_file(source, target):
     with pytest.raises(FileNotFoundError, match="absent"):
         dunary.encode_file(source.with_name("absent"), target)

@@ -76,7 +76,8 @@ def _products(
 def _run(
     source: File, target: File, passes: list[_Pass], before: bool, after: bool, progress: Progress
 ) -> None:
-    done, target.size = 0, source.size
+    target.reserve(source.size)
+    done = 0
     for index, plan in enumerate(passes, 1):
         products = _products(source, plan, before and index == 1, after and index == len(passes))
         with closing(_threads.ahead(products)) as results:

@@ -1,6 +1,7 @@
 """Reading any input at any offset, and writing an output so that nothing is ever lost."""
 
 import errno
+import fcntl
 import os
 import stat
 from collections.abc import Callable, Iterator
@@ -46,6 +47,23 @@ class File:
             if not count:
                 raise OSError(errno.EIO, "The file shrank while it was being read", self.name)
             view, offset = view[count:], offset + count
+
+    def reserve(self, size: int) -> None:
+        """Claim the space for an output, which speeds up writing and finds a full disk at once."""
+        self.size = size
+        if not (self.seekable and size > CHUNK and hasattr(os, "posix_fallocate")):
+            return
+        # Where the file system cannot reserve, this flag keeps glibc from writing to every block.
+        flags = fcntl.fcntl(self.descriptor, fcntl.F_GETFL)
+        fcntl.fcntl(self.descriptor, fcntl.F_SETFL, flags | os.O_APPEND)
+        try:
+            with naming(self.name):
+                os.posix_fallocate(self.descriptor, 0, size)
+        except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise
+        finally:
+            fcntl.fcntl(self.descriptor, fcntl.F_SETFL, flags)
 
     def write(self, data: bytes | memoryview, offset: int = 0) -> None:
         view = memoryview(data)
