@@ -43,7 +43,7 @@ def seconds(function, before=None):
     return time.perf_counter() - start
 
 
-def fastest(*functions, budget=1.5, least=3, before=None):
+def fastest(*functions, budget=1.5, least=5, before=None):
     """Each function's best time. They take turns, so that all meet the same noise."""
     rounds, deadline = [], time.perf_counter() + budget
     while len(rounds) < least or time.perf_counter() < deadline:

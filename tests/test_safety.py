@@ -115,6 +115,7 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("multiply", (bytearray(3), bytes(4), b"", 1, 0, 0, 0)),
         ("multiply", (bytearray(4), bytes(4), b"", 0, 2, 0, 0)),
         ("multiply_columns", (bytearray(4), bytes(4), 512, 0, 1024, 512, 1, 0, 0, 0)),
+        ("unwind", (bytearray(3), bytes(4), 0, 0)),
         ("fold", (bytearray(4), bytes(4), -1, 0)),
         ("affine_words", (bytearray(4), bytes(4), 64, 64, 1, 0, 0, 0)),
         ("reverse", (bytearray(4), bytes(4), 33)),

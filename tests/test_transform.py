@@ -100,6 +100,14 @@ def test_real_tile_sizes(backend, size):
         assert dunary.encode(data, steps) == formula(data, steps)
 
 
+@pytest.mark.parametrize("size", [1, 2, 511, 512, 513, 1500])
+def test_one_step_back_at_every_alignment(backend, size):
+    for shift in range(0, 512, 7):
+        data, out = noise(size, shift), memoryview(bytearray(size + shift))[shift:]
+        out[:] = data
+        assert dunary.decode(out, out=out) == formula(data, -1)
+
+
 def test_a_long_integer(backend):
     data = noise(3000)
     for steps in (1, -1, 0x5555):

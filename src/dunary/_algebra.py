@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import TypeVar
 
-from dunary import _kernels
+from dunary import _kernels, _threads
 from dunary._polynomial import (
     Product,
     bit_reader,
@@ -63,14 +63,22 @@ def complements(
 def jump_writer(width: int, steps: int, ref: int) -> Writer:
     """Return what takes one packed string ``steps`` on."""
     size, steps, offset = (width + 7) // 8, steps % period(width, ref), width - ref
+    is_one_back = steps == period(width, ref) - 1 and ref == width % 8 == 0
+
+    def write_one_back(dst: memoryview, src: memoryview) -> None:
+        _kernels.active.unwind(dst, src, src[0] < 0x80, src[0] >= 0x80)  # the terminus is bit 0
 
     def write_large(dst: memoryview, src: memoryview) -> None:
+        if is_one_back and _threads.count(size) == 1:
+            return write_one_back(dst, src)
         product, before = Product(src, steps), src[0] < 0x80
         change = product.bit(offset) ^ coefficient(src, 0, offset)
         product.write(dst, before, _after(before, change, steps, offset))
 
     if not is_small(size):
         return write_large
+    if is_one_back:
+        return write_one_back
     # A small buffer costs less to encode than to plan for, so all planning is done once.
     new_bit, (times, over) = bit_reader(size, steps, offset), small_factors(steps, size)
     old_bit, flips = (

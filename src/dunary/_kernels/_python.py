@@ -111,6 +111,15 @@ def multiply_columns(
         _complement(target[whole:][columns], work[-1, : len(last)], after)
 
 
+def unwind(dst: memoryview, src: Bytes, before: bool, last: bool) -> None:
+    """Complement if ``before``, divide by ``1 + z``, and complement so as to end in ``last``."""
+    work = _array(dst)
+    _complement(work, _array(src), before)
+    _running_xor(work)
+    if work[-1] & 1 != last:
+        _complement(work, work, True)
+
+
 def fold(total: bytearray | memoryview, src: Bytes, end: int, mask: int) -> None:
     """XOR into ``total`` the window of its size that ends at ``end - i``, for each ``i`` in mask.
 

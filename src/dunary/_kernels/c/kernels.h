@@ -53,6 +53,7 @@ typedef struct {
                      size_t history_size, Factors factors);
     bool (*multiply_columns)(uint8_t *dst, const uint8_t *src, size_t size, size_t pitch,
                              size_t start, size_t stop, size_t tile, Factors factors);
+    void (*unwind)(uint8_t *dst, const uint8_t *src, size_t size, bool before, bool last);
     void (*fold)(uint8_t *sum, size_t sum_size, const uint8_t *src, size_t size, size_t end,
                  uint64_t mask);
     void (*affine_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words,

@@ -22,6 +22,7 @@
 const Kernels KERNELS = {
     .multiply = multiply,
     .multiply_columns = multiply_columns,
+    .unwind = unwind,
     .fold = fold,
     .affine_words = affine_words,
     .reverse = reverse,

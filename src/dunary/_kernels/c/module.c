@@ -75,6 +75,15 @@ static PyObject *multiply_columns(PyObject *self, PyObject *args) {
     return finish(outcome, &dst, &src, NULL);
 }
 
+static PyObject *unwind(PyObject *self, PyObject *args) {
+    Py_buffer dst, src;
+    int before, last;
+    if (!PyArg_ParseTuple(args, "w*y*pp", &dst, &src, &before, &last)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, dst.len == src.len, src.len, (k->unwind(dst.buf, src.buf, src.len, before, last), true))
+    return finish(outcome, &dst, &src, NULL);
+}
+
 static PyObject *fold(PyObject *self, PyObject *args) {
     Py_buffer sum, src;
     Py_ssize_t end;
@@ -188,6 +197,7 @@ static PyObject *prepare(PyObject *Py_UNUSED(self), PyObject *object) {
 static PyMethodDef primitives[] = {
     {"multiply", multiply, METH_VARARGS, NULL},
     {"multiply_columns", multiply_columns, METH_VARARGS, NULL},
+    {"unwind", unwind, METH_VARARGS, NULL},
     {"fold", fold, METH_VARARGS, NULL},
     {"affine_words", affine_words, METH_VARARGS, NULL},
     {"reverse", reverse, METH_VARARGS, NULL},

@@ -135,6 +135,30 @@ static bool multiply_columns(uint8_t *dst, const uint8_t *src, size_t size, size
     return true;
 }
 
+typedef struct {
+    vec pattern;   /* what complementing the input adds to a running XOR; its last bit is 0 */
+    uint64_t last; /* the bit that the block must end in, in every position */
+} Unwinding;
+
+INLINE void unwind_block(vec v[DEPTH], void *context) {
+    Unwinding *u = context;
+    uint64_t parity = 0;
+    EACH(i) v[i] = running_xor(v[i], &parity);
+    u->last ^= parity;
+    EACH(i) v[i] ^= u->pattern ^ splat(u->last);
+}
+
+/* Takes aligned blocks from the end back, so the last bit needs no pass of its own to find. */
+static void unwind(uint8_t *dst, const uint8_t *src, size_t size, bool before, bool last) {
+    Unwinding u = {splat(before ? 0xaaaaaaaaaaaaaaaa : 0), -(uint64_t)last};
+    const size_t behind = -ahead_for(size);
+    while (size) {
+        size_t count = least(size, ((uintptr_t)dst + size - 1) % BLOCK + 1);
+        size -= count;
+        map_blocks(dst + size, src + size, count, behind, unwind_block, &u);
+    }
+}
+
 INLINE void xor_into(uint8_t *dst, const uint8_t *src, size_t size) {
     size_t at = 0, whole = size - size % BLOCK;
     for (; at < whole; at += BLOCK) {
