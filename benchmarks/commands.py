@@ -32,7 +32,7 @@ def peak_memory(*words):
 def start_up():
     compileall.compile_dir(Path(dunary.__file__).parent, quiet=2)  # as a plain install does
     ours, python = runner(COMMAND, "encode", "--bits", "0000"), runner(sys.executable, "-c", "pass")
-    row("`dunary encode --bits 0000`", ours, python, "`python -c pass`")
+    row("`dunary encode --bits 0000`", ours, python, "`python -c pass`", least=40)
 
 
 def files():

@@ -44,11 +44,17 @@ def seconds(function, before=None):
 
 
 def fastest(*functions, budget=1.5, least=5, before=None):
-    """Each function's best time. They take turns, so that all meet the same noise."""
-    rounds, deadline = [], time.perf_counter() + budget
-    while len(rounds) < least or time.perf_counter() < deadline:
-        rounds.append([seconds(function, before) for function in functions])
-    return [min(times) for times in zip(*rounds, strict=True)]
+    """Each function's best time. They take turns, so that all meet the same noise.
+
+    The order changes, because a large run can leave the page cache slower for the next one.
+    """
+    times, deadline = {function: [] for function in functions}, time.perf_counter() + budget
+    order = list(functions)
+    while len(times[order[0]]) < least or time.perf_counter() < deadline:
+        for function in order:
+            times[function].append(seconds(function, before))
+        order.reverse()
+    return [min(times[function]) for function in functions]
 
 
 @contextmanager
@@ -86,7 +92,7 @@ def heading():
     line(*["---"] * (len(names) + 4))
 
 
-def row(case, ours, unit, unit_name="copy", peers=None, calls=(1, 1, 1), before=None):
+def row(case, ours, unit, unit_name="copy", peers=None, calls=(1, 1, 1), **timing):
     """Prints the time of `ours` in units, for each setting, beside the best peer's.
 
     `calls` says how often `ours`, `unit` and a peer do their work when called once.
@@ -95,7 +101,7 @@ def row(case, ours, unit, unit_name="copy", peers=None, calls=(1, 1, 1), before=
     ratios, units = [], []
     for column in COLUMNS:
         with setting(*column):
-            own, base = fastest(ours, unit, before=before)
+            own, base = fastest(ours, unit, **timing)
         ratios.append(own / per / (base / per_unit))
         units.append(base)
     peer = lead = ""

@@ -1,5 +1,6 @@
 """The ``dunary`` command: finds the subcommand, and turns any failure into one line."""
 
+import gc
 import os
 import signal
 import sys
@@ -109,6 +110,7 @@ def _stop(number: int, frame: object) -> NoReturn:
 
 
 def main() -> NoReturn:
+    gc.freeze()  # spares the collector what is imported by now, at exit too
     sys.set_int_max_str_digits(0)  # the command sets its own limits
     warnings.showwarning = lambda message, *details, **named: say(f"warning: {message}")
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
