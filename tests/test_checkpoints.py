@@ -58,12 +58,17 @@ def test_a_killed_run_leaves_a_checkpoint_that_goes_on(number):
     reached = 0
     for _ in range(2):
         arguments = [*COMMAND, "census", "64", "--checkpoint", "saved"]
-        with subprocess.Popen(arguments, stderr=subprocess.PIPE) as running:
+        with subprocess.Popen(
+            arguments,
+            stderr=subprocess.PIPE,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # `make &` ignores it
+        ) as running:
             try:
                 wait_for(lambda reached=reached: done() > reached)
-            finally:
                 running.send_signal(number)
-            assert running.wait(30) == -number
+                assert running.wait(30) == -number
+            finally:
+                running.kill()
             assert b"Traceback" not in running.stderr.read()
         reached = done()
     assert sorted(path.name for path in Path().glob("[!.]*")) == ["input", "saved"]
