@@ -158,10 +158,10 @@ _example(
 
 @_claim("4.1", "a Cycle-On ends when its start comes up again")
 def _() -> str:
-    early = dunary.CycleOn(0, dunary.Cycle(10, width=4))
+    early = dunary.CycleOn(0, dunary.Cycle(0, width=4))
     _same(early.first_return() < len(early), True)
-    values = " ".join(str(early[j + 1]) for j in range(len(early)))
-    return f"it can come up early: 0 driven by the 4-bit cycle of 10 gives {values}"
+    values = " ".join(map(str, early))
+    return f"it can come up early: 0 driven by the 4-bit cycle of 0 gives {values}"
 
 
 @_claim("4.1", "cycles of 2**n bits at b0 hold each member's inverse (n to 3)")
