@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 from dunary._polynomial import ceil_power
+from dunary._values import as_kind
 
 INK, PAPER = "#1f3a5f", "#e8edf3"
 _NOTEBOOK_SIDE = 128  # bits
@@ -32,7 +33,7 @@ class Raster(NamedTuple):
 
     def rows(self) -> Iterator[str]:
         numbers = self.sequence._sampled(self.indices, self.offsets)
-        return (format(number, f"0{len(self.offsets)}b") for number in numbers)
+        return (as_kind(number, len(self.offsets), "str") for number in numbers)
 
     def caption(self) -> str:
         count, width = len(self.sequence), self.sequence.width
