@@ -174,3 +174,10 @@ def test_plots(cli):
 )
 def test_wrong_usage(cli, arguments):
     assert cli("scan", "--hex", "00", *arguments.split(), status=2)
+
+
+def test_merging_with_the_empty_outcome_changes_nothing():
+    job = _scan.Scan(noise(8), "bits", ref=0, top=3, band=1)
+    outcome = job.work(range(5))
+    assert len(outcome.bands) == 5
+    assert job.merge(outcome, job.empty()) == job.merge(job.empty(), outcome) == outcome
