@@ -15,12 +15,13 @@ demo: .venv/installed
 	@echo "README.md was encoded 1,000,003 steps and came back whole."
 
 test: .venv/dev-installed
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: .venv/dev-installed
 	$(BIN)/python benchmarks/run.py

@@ -5,7 +5,7 @@ from functools import partial
 
 from measure import fastest
 
-from dunary._algebra import period as period_of
+from dunary._algebra.jump import period as period_of
 
 
 def candidates(size):

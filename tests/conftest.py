@@ -4,8 +4,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import dunary
-from dunary import _algebra, _files, _kernels, _polynomial, _threads
+from dunary import _kernels
+from dunary._algebra import jump as _algebra
+from dunary._algebra import polynomial as _polynomial
 from dunary._cli import run
+from dunary._files import transform as _files
+from dunary._kernels import threads as _threads
 
 settings.register_profile(
     "seeded",

@@ -1,6 +1,5 @@
 """The manual: its examples run, its links lead somewhere, and it describes this code."""
 
-import ast
 import doctest
 import re
 import shlex
@@ -61,21 +60,3 @@ def test_links_and_the_kinds_of_block(page):
 def test_every_public_name_and_command_is_in_the_manual():
     assert [n for n in dunary.__all__ if not re.search(rf"`{n}\b", text("python.md"))] == []
     assert [name for name in _COMMANDS if f"`{name}`" not in text("command.md")] == []
-
-
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("dunary"):
-            yield from (f"{node.module}.{alias.name}".split(".")[1] for alias in node.names)
-
-
-def test_imports_follow_the_layers():
-    rows = re.findall(r"^\| [A-Z]\w+ \| (`_.*?) \|", text("architecture.md"), re.MULTILINE)
-    depth = {name: at for at, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
-    package = ROOT / "src" / "dunary"
-    assert not list(imported(package / "reference.py"))
-    for path in package.rglob("*.py"):
-        name = path.relative_to(package).parts[0].removesuffix(".py")
-        if name not in ("__init__", "__main__", "reference"):
-            above = [m for m in imported(path) if depth.get(m, depth[name]) < depth[name]]
-            assert not above, path

@@ -7,14 +7,19 @@
 DUE is a bijection on bit strings. It is not a cipher, and it does not compress by itself.
 """
 
+import sys as _sys
 from importlib import import_module as _import_module
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "CensusResult",
     "Cycle",
     "CycleOn",
+    "Dynamic",
+    "Hit",
     "Partition",
+    "ScanResult",
     "backend",
     "backends",
     "census",
@@ -34,41 +39,62 @@ __all__ = [
 
 # Each name is imported when it is first used, which keeps the command's start-up short.
 _HOMES = {
-    "Cycle": "_cycle",
-    "CycleOn": "_cycle_on",
-    "Partition": "_partition",
+    "CensusResult": "_search.census",
+    "Cycle": "_cycles.cycle",
+    "CycleOn": "_cycles.cycle_on",
+    "Dynamic": "_cycles.dynamic",
+    "Hit": "_search.scan",
+    "Partition": "_cycles.partition",
+    "ScanResult": "_search.scan",
     "backend": "_kernels",
     "backends": "_kernels",
-    "census": "_census",
-    "construct": "_construct",
-    "decode": "_transform",
-    "decode_file": "_files",
-    "deconstruct": "_construct",
-    "encode": "_transform",
-    "encode_file": "_files",
-    "period": "_transform",
-    "scan": "_scan",
+    "census": "_search.census",
+    "construct": "_algebra.construct",
+    "decode": "_algebra.transform",
+    "decode_file": "_files.transform",
+    "deconstruct": "_algebra.construct",
+    "encode": "_algebra.transform",
+    "encode_file": "_files.transform",
+    "period": "_algebra.transform",
+    "scan": "_search.scan",
 }
+
+# Stored pickles name these modules. All that they ask of them is public, so it is found here.
+_PICKLED_MODULES = (
+    "_census",
+    "_construct",
+    "_cycle",
+    "_cycle_on",
+    "_dynamic",
+    "_partition",
+    "_scan",
+    "_transform",
+)
+_sys.modules.update({f"{__name__}.{name}": _sys.modules[__name__] for name in _PICKLED_MODULES})
 
 TYPE_CHECKING = False  # as in typing, which is slow to import
 if TYPE_CHECKING:
     from dunary import drop_t, reference, simmons, unary
-    from dunary._census import census
-    from dunary._construct import construct, deconstruct
-    from dunary._cycle import Cycle
-    from dunary._cycle_on import CycleOn
-    from dunary._files import decode_file, encode_file
+    from dunary._algebra.construct import construct, deconstruct
+    from dunary._algebra.transform import decode, encode, period
+    from dunary._cycles.cycle import Cycle
+    from dunary._cycles.cycle_on import CycleOn
+    from dunary._cycles.dynamic import Dynamic
+    from dunary._cycles.partition import Partition
+    from dunary._files.transform import decode_file, encode_file
     from dunary._kernels import backend, backends
-    from dunary._partition import Partition
-    from dunary._scan import scan
-    from dunary._transform import decode, encode, period
+    from dunary._search.census import CensusResult, census
+    from dunary._search.scan import Hit, ScanResult, scan
 else:
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'dunary' has no attribute {name!r}")
-        module = _import_module(f"dunary.{_HOMES.get(name, name)}")
-        globals()[name] = value = getattr(module, name) if name in _HOMES else module
+        if name in _HOMES:
+            value = getattr(_import_module(f"dunary.{_HOMES[name]}"), name)
+        else:
+            value = _import_module(f"dunary.{name}")
+        globals()[name] = value
         return value
 
     def __dir__() -> list[str]:

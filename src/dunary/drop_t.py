@@ -5,7 +5,11 @@ Three applications give back the input, at every width. Values are as for ``duna
 
 import typing as _typing
 
-from dunary import _checks, _kernels, _polynomial, _threads, _values
+from dunary import _kernels
+from dunary._algebra import polynomial as _polynomial
+from dunary._bits import checks as _checks
+from dunary._bits import values as _values
+from dunary._kernels import threads as _threads
 
 __all__ = ["decode", "encode", "spectrum"]
 

@@ -6,7 +6,9 @@ On a string that starts with 1 it equals ``dunary.decode`` with ``ref=-1``. Valu
 
 import typing as _typing
 
-from dunary import _kernels, _polynomial, _values
+from dunary import _kernels
+from dunary._algebra import polynomial as _polynomial
+from dunary._bits import values as _values
 
 __all__ = ["decode", "encode"]
 

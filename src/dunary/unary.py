@@ -6,7 +6,8 @@ A code is a terminus bit and then a body of the opposite bit. It stands for its 
 import collections.abc as _abc
 import typing as _typing
 
-from dunary import _checks, _values
+from dunary._bits import checks as _checks
+from dunary._bits import values as _values
 
 __all__ = ["decode", "encode", "runs"]
 

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import click
 
-from dunary import _storage, _text, _values
-from dunary._checks import brief
+from dunary._bits import text as _text
+from dunary._bits import values as _values
+from dunary._bits.checks import brief
 from dunary._cli import options
 from dunary._cli.options import Command, Decorator
+from dunary._files import storage as _storage
 
 MEMORY_LIMIT = 1 << 30  # bytes of input, for the commands that hold it in memory
 _DECIMAL_LIMIT = 1 << 19  # bits; writing decimal takes quadratic time

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from dunary._checks import checked_ref
+from dunary._bits.checks import checked_ref
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 import click
 
-from dunary import _storage
 from dunary._cli.inputs import Input
+from dunary._files import storage as _storage
 
 
 @contextmanager

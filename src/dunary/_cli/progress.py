@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from dunary import _storage
 from dunary._cli.messages import say
+from dunary._files import storage as _storage
 
 if TYPE_CHECKING:
     import rich.progress

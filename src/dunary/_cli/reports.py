@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Literal
 
-from dunary._storage import naming
+from dunary._files.storage import naming
 
 _DECIMAL_BITS = 14_000  # under 4,300 digits, the most that Python reads back by default
 _FITTED_ROWS = 1000

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from dunary._checks import integer
-from dunary._transform import encode
-from dunary._values import Array
+from dunary._algebra.transform import encode
+from dunary._bits.checks import integer
+from dunary._bits.values import Array
 
 NAME = "dunary"
 

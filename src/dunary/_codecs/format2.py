@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from dunary import _codecs
-from dunary._extras import needs
-from dunary._values import Array
+from dunary._bits.extras import needs
+from dunary._bits.values import Array
 
 with needs("zarr"):
     from numcodecs.abc import Codec

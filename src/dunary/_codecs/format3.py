@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from dunary import _codecs
-from dunary._extras import needs
+from dunary._bits.extras import needs
 
 with needs("zarr"):
     from zarr.abc.buffer import Buffer

@@ -13,8 +13,8 @@ from operator import attrgetter
 from typing import Any
 
 import dunary
-from dunary import _surveys
-from dunary._checks import brief
+from dunary._bits.checks import brief
+from dunary._cycles import surveys as _surveys
 
 Check = Callable[[], str | None]
 CLAIMS: list[tuple[str, str, Check]] = []

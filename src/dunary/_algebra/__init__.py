@@ -1,0 +1,1 @@
+"""The jump as mathematics, the planning of trips through memory, and numbering."""

@@ -1,0 +1,1 @@
+"""Kinds of value, arrays, text and argument checks."""

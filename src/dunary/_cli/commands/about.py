@@ -1,0 +1,55 @@
+"""``info`` and ``paper``."""
+
+import click
+
+import dunary
+from dunary._cli import options, reports
+from dunary._kernels import threads as _threads
+
+
+@click.command()
+@options.as_json
+def info(as_json: bool) -> None:
+    """Show the version and the back ends.
+
+    DUNARY_BACKEND forces a back end, and DUNARY_THREADS sets the number of threads.
+
+    \b
+    Example:
+      dunary info --json
+    """
+    facts = {
+        "version": dunary.__version__,
+        "backend": dunary.backend(),
+        "backends": dunary.backends(),
+        "threads": _threads.cores(),
+    }
+    if as_json:
+        reports.as_json(facts)
+    else:
+        reports.fields({**facts, "backends": ", ".join(dunary.backends())})
+
+
+@click.command()
+@options.as_json
+def paper(as_json: bool) -> None:
+    """Recompute each claim of the paper with the installed code.
+
+    A claim holds, is corrected by a counter-example, or FAILS, which makes the exit status 1.
+
+    \b
+    Example:
+      dunary paper
+    """
+    from dunary._paper import findings
+
+    found = list(findings())
+    if as_json:
+        reports.as_json([finding._asdict() for finding in found])
+    else:
+        reports.lines(
+            f"{f.section:<10}  {f.claim}: {f.verdict}{f' ({f.detail})' if f.detail else ''}"
+            for f in found
+        )
+    if failed := sum(finding.verdict == "FAILS" for finding in found):
+        raise click.ClickException(f"{failed} of {len(found)} claims fail with this installation")

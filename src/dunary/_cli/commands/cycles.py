@@ -1,0 +1,182 @@
+"""``cycle``, ``distance`` and ``cycle-on``."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import reduce
+from itertools import islice
+from operator import xor
+from typing import Any
+
+import click
+
+from dunary._cli import blocks, inputs, options, progress, reports
+from dunary._cycles.cycle import Cycle
+from dunary._cycles.cycle_on import CycleOn
+from dunary._files import storage as _storage
+from dunary._files import transform as _files
+
+_LISTING_LIMIT = 1 << 27  # bits
+
+reverse = click.option("--reverse", is_flag=True, help="Go in the decode direction.")
+_limit = click.option(
+    "--limit", type=options.Integer(least=0), metavar="N", help="List only the first N members."
+)
+
+
+def drivers(required: bool) -> options.Decorator:
+    return click.option(
+        "--with", "drivers", type=options.INTEGER, multiple=True, required=required, metavar="INT",
+        help="The start of a driving cycle, of the input's width. Repeat it to XOR several.",
+    )  # fmt: skip
+
+
+def _nonempty(width: int) -> int:
+    if not width:
+        raise ValueError("an empty string has no cycle")
+    return width
+
+
+def cycle_of(given: inputs.Input, ref: int, reverse: bool) -> Cycle:
+    ref = options.usable_ref(ref, _nonempty(given.width))
+    return Cycle(given.value, ref=ref, width=given.width, spin=-1 if reverse else 1)
+
+
+def cycle_on_of(given: inputs.Input, starts: Sequence[int], ref: int, reverse: bool) -> CycleOn:
+    _nonempty(given.width)
+    with options.usage():
+        cycles = [cycle_of(given._replace(value=start), ref, reverse) for start in starts]
+    return CycleOn(given.value, reduce(xor, cycles))
+
+
+def _listed(sequence: Cycle | CycleOn, limit: int | None) -> Iterable[Any]:
+    if limit is None and len(sequence) * sequence.width > _LISTING_LIMIT:
+        raise click.UsageError(
+            f"{len(sequence):,} members of {sequence.width:,} bits are past the limit of 2**27 "
+            "bits for a listing; pass --limit N, or --limit 0 for the figures alone"
+        )
+    return islice(sequence, None if limit is None else min(limit, len(sequence)))
+
+
+def _report(
+    given: inputs.Input, members: Iterable[Any], facts: dict[str, object], as_json: bool
+) -> None:
+    if as_json:
+        reports.as_json({**facts, "members": map(given.reported, members)})
+        return
+    reports.lines(map(blocks.line_writer(given), members))
+    reports.lines([""])
+    skipped = "not computed: its walk is past the limit of 2**34 bits"
+    reports.fields({name: skipped if value is None else value for name, value in facts.items()})
+
+
+@click.command()
+@inputs.takes()
+@options.ref
+@reverse
+@_limit
+@options.as_json
+def cycle(source: inputs.Source, ref: int, reverse: bool, limit: int | None, as_json: bool) -> None:
+    """List a cycle, with its number, position and sum.
+
+    The input comes first. Its position is how many encoding steps it is from the cycle's anchor.
+    A terminal also shows each member's bits as a picture, if there is room.
+
+    \b
+    Examples:
+      dunary cycle --bits 0000
+      dunary cycle --int 2014 --width 16 --reverse --limit 4
+    """
+    given = source.load()
+    found = cycle_of(given, ref, reverse)
+    members = _listed(found, limit)
+    facts: dict[str, object] = {
+        "width": found.width,
+        "ref": found.ref,
+        "spin": found.spin,
+        "period": len(found),
+        "anchor": given.reported(found.anchor),
+        "number": found.number,
+        "position": found.position,
+        "sum": None,
+    }
+    with suppress(ValueError):
+        facts["sum"] = found.sum()
+    _report(given, members, facts, as_json)
+
+
+@click.command("cycle-on")
+@inputs.takes()
+@drivers(required=True)
+@options.ref
+@reverse
+@_limit
+@options.as_json
+def cycle_on(
+    source: inputs.Source,
+    drivers: Sequence[int],
+    ref: int,
+    reverse: bool,
+    limit: int | None,
+    as_json: bool,
+) -> None:
+    """List a string XORed with cycles' members in turn.
+
+    This is the paper's Cycle-On, and the input comes first. The paper halts at first_return,
+    which can be before the period ends.
+
+    \b
+    Example:
+      dunary cycle-on --int 2014 --width 16 --with 1 --with 99 --with 6408
+    """
+    given = source.load()
+    found = cycle_on_of(given, drivers, ref, reverse)
+    members = _listed(found, limit)
+    facts: dict[str, object] = {"width": found.width, "period": len(found), "first_return": None}
+    with suppress(ValueError):
+        facts["first_return"] = found.first_return()
+    _report(given, members, facts, as_json)
+
+
+def _common_ref(ref: int, first: int, second: int) -> int:
+    if first != second:
+        raise ValueError(f"the inputs are in different cycles: they have {first} and {second} bits")
+    return options.usable_ref(ref, _nonempty(first))
+
+
+def _steps(a: inputs.Source, b: inputs.Source, ref: int) -> int | None:
+    if a.is_raw and b.is_raw:
+        with (
+            progress.bar() as update,
+            _storage.reading(a.argument, update) as start,
+            _storage.reading(b.argument, update) as end,
+        ):
+            ref = _common_ref(ref, 8 * start.size, 8 * end.size)
+            return _files.distance(start, end, ref, update)
+    first, second = a.load(), b.load()
+    found = cycle_of(first, _common_ref(ref, first.width, second.width), reverse=False)
+    with suppress(ValueError):
+        return found.index(second.value)
+    return None
+
+
+@click.command()
+@inputs.takes(2)
+@options.ref
+@options.as_json
+def distance(a: inputs.Source, b: inputs.Source, ref: int, as_json: bool) -> None:
+    """Find the encoding steps from one file or literal to another.
+
+    The exit status is 1 if they are in different cycles. A file counts as before a literal.
+
+    \b
+    Examples:
+      dunary distance --bits 0000 --bits 1111
+      dunary distance data.bin data.due
+    """
+    steps = _steps(a, b, ref)
+    if as_json:
+        reports.as_json({"steps": steps})
+    if steps is None:
+        raise click.ClickException("the inputs are in different cycles")
+    if not as_json:
+        reports.lines([str(steps)])

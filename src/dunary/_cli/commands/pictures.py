@@ -1,0 +1,60 @@
+"""``plot``."""
+
+from collections.abc import Sequence
+
+import click
+
+from dunary._cli import inputs, options, outputs, progress
+from dunary._cli.commands import cycles
+from dunary._pictures import raster as _raster
+
+_SIDE = 1024  # the most rows or columns
+
+
+@click.command()
+@inputs.takes()
+@click.option(
+    "-o", "--output", type=options.PATH, required=True, metavar="PNG|SVG", help="The picture."
+)
+@options.force
+@options.ref
+@cycles.reverse
+@cycles.drivers(required=False)
+@click.option(
+    "--limit", type=options.Integer(least=1), metavar="N", help="Draw only the first N members."
+)
+def plot(
+    source: inputs.Source,
+    output: str,
+    force: bool,
+    ref: int,
+    reverse: bool,
+    drivers: Sequence[int],
+    limit: int | None,
+) -> None:
+    """Draw a cycle or a Cycle-On, one member a row.
+
+    A dark cell is a 1. Past 1,024 members, rows and columns are sampled. With --with, it draws
+    the Cycle-On of the input.
+
+    \b
+    Examples:
+      dunary plot --int 0 --width 64 --ref -1 -o triangles.png
+      dunary plot --int 2014 --width 16 --with 1 --with 99 --with 6408 -o cycle-on.svg
+    """
+    picture_format = outputs.picture_format(output)
+    from dunary._pictures import plots as _plots
+
+    with outputs.opened(output, force, binary=True) as target, progress.bar() as update:
+        given = source.load()
+        sequence: _raster.Drawable = (
+            cycles.cycle_on_of(given, drivers, ref, reverse)
+            if drivers
+            else cycles.cycle_of(given, ref, reverse)
+        )
+        raster, rows = _raster.fitted(sequence, _SIDE, limit), []
+        for row in raster.rows():
+            rows.append(row)
+            update("drawing", len(rows), len(raster.indices))
+        name = f"Cycle{'-On' * bool(drivers)} of {source.label}, ref {ref}{', reversed' * reverse}"
+        target.write(_plots.cycle_plot(raster, rows, name, picture_format))

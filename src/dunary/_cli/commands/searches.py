@@ -1,0 +1,186 @@
+"""``scan`` and ``census``."""
+
+import os
+import shlex
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from dunary._bits import values as _values
+from dunary._bits.checks import checked_width
+from dunary._cli import inputs, options, outputs, progress, reports
+from dunary._search import census as _census
+from dunary._search import scan as _scan
+from dunary._search import scores as _scores
+
+_scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, not on this machine."
+)
+_checkpoint = click.option(
+    "--checkpoint", type=options.PATH, metavar="FILE",
+    help="Save progress here, and resume from it if it exists.",
+)  # fmt: skip
+
+
+@contextmanager
+def _executor(scheduler: str | None) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    if not scheduler.strip():
+        raise click.UsageError("--scheduler is empty; give an address")
+    from dunary._search.jobs import cluster
+
+    with cluster.connected(scheduler) as client:
+        yield client
+
+
+def _range(ctx: click.Context, param: click.Parameter, text: str | None) -> range | None:
+    if text is None:
+        return None
+    parts = text.split(":")
+    if len(parts) not in (2, 3):
+        raise click.BadParameter("give A:B or A:B:STRIDE, as in 0:1000")
+    bounded = options.Integer(-(10**15), 10**15)
+    start, stop, stride = (
+        bounded.convert(p, param, ctx) for p in [parts[0] or 0, *parts[1:], 1][:3]
+    )
+    if not stride or not range(start, stop, stride):
+        raise click.BadParameter("it holds no steps; B is not included")
+    return range(start, stop, stride)
+
+
+def _size(size: float) -> str:
+    return f"{size:,}" if isinstance(size, int) else f"{size:,.2f}"
+
+
+def _encode_command(source: inputs.Source, steps: int, ref: int) -> str:
+    words = ["--steps", str(steps), *["--ref", str(ref)] * bool(ref)]
+    if source.kind != "file":
+        width = ["--width", str(source.width)] * (source.kind == "int")
+        return shlex.join(
+            ["dunary", "encode", f"--{source.kind}={source.argument}", *width, *words]
+        )
+    path = source.argument or "FILE"
+    path = os.path.join(os.curdir, path) if path.startswith("-") else path
+    words += ["--format", source.format] * (not source.is_raw)
+    return shlex.join(["dunary", "encode", path, *words, "-o", f"{os.path.basename(path)}.due"])
+
+
+def _report(result: _scan.ScanResult, scored: int, job: _scan.Scan, command: str) -> None:
+    reports.table(["steps", "size"], [(hit.steps, _size(hit.size)) for hit in result.best])
+    reports.lines([""])
+    reports.fields(
+        {
+            "scored": f"{scored:,} of {job.period:,} members",
+            "baseline": f"{_size(result.baseline)} bytes",
+            "net saving": f"{_size(result.net_saving)} bytes, after paying to name the step",
+        }
+    )
+    if result.net_saving > 0:
+        share = result.net_saving / result.baseline
+        reports.lines([""])
+        if job.score in ("bits", "bytes"):
+            reports.lines(["An entropy leaves out its table of counts; confirm with a compressor."])
+        reports.lines([f"Step {result.best[0].steps} saves {share:.2%}:", f"  {command}"])
+    else:
+        reports.lines(["", "No gain: no member scored saves more than it costs to name its step."])
+
+
+@click.command()
+@inputs.takes()
+@click.option(
+    "--score", type=click.Choice(_scores.NAMES), default="zstd",
+    help="The entropy of the bits or the bytes, or a compressor; zstd by default.",
+)  # fmt: skip
+@click.option("--all", "whole", is_flag=True, help="Score the whole cycle.")
+@click.option("-k", "--steps", callback=_range, metavar="A:B", help="Score steps A to B - 1.")
+@options.ref
+@click.option(
+    "--top", type=options.Integer(1, 10_000), default=10, metavar="N", help="List the N best."
+)
+@click.option("--plot", type=options.PATH, metavar="PNG", help="Draw the scores, as PNG or SVG.")
+@options.force
+@_scheduler
+@_checkpoint
+@options.as_json
+def scan(
+    source: inputs.Source,
+    score: str,
+    whole: bool,
+    steps: range | None,
+    ref: int,
+    top: int,
+    plot: str | None,
+    force: bool,
+    scheduler: str | None,
+    checkpoint: str | None,
+    as_json: bool,
+) -> None:
+    """Search a file's cycle for a member that compresses.
+
+    By default it scores steps 0 to 64 and every power of two. Most files have no such member.
+
+    \b
+    Examples:
+      dunary scan data.bin
+      dunary scan data.bin --score bits --all --checkpoint data.json --plot data.png
+    """
+    if whole and steps is not None:
+        raise click.UsageError("give --all or --steps, not both")
+    if plot and checkpoint and os.path.realpath(plot) == os.path.realpath(checkpoint):
+        raise click.UsageError("--plot and --checkpoint name the same file")
+    with ExitStack() as stack:
+        if plot is not None:  # any fault in this comes before the work
+            picture_format = outputs.picture_format(plot)
+            from dunary._pictures import plots as _plots
+
+            picture = stack.enter_context(outputs.opened(plot, force, binary=True))
+        given = source.load()
+        bits = _values.read(given.value, given.width)
+        job = _scan.prepared(bits, score, options.usable_ref(ref, given.width), top)
+        with _executor(scheduler) as executor, progress.bar() as update:
+            result, outcome, scored = _scan.resumable(
+                job, range(job.period) if whole else steps, executor, checkpoint, update
+            )
+        if plot is not None:
+            title = f"{source.label}: {scored:,} members scored by {score}"
+            picture.write(
+                _plots.scan_plot(
+                    outcome.bands, result.best[0], result.baseline, title, picture_format
+                )
+            )
+    if as_json:
+        reports.as_json({**asdict(result), "best": [hit._asdict() for hit in result.best]})
+    else:
+        _report(result, scored, job, _encode_command(source, result.best[0].steps, ref))
+
+
+@click.command()
+@click.argument("width", type=options.INTEGER)
+@options.ref
+@_scheduler
+@_checkpoint
+@options.as_json
+def census(
+    width: int, ref: int, scheduler: str | None, checkpoint: str | None, as_json: bool
+) -> None:
+    """Verify a width by walking every string, one step at a time.
+
+    Widths go up to 64, but the time doubles with each bit. The exit status is 1 if the walks
+    do not come out as cycles of one length that cover everything.
+
+    \b
+    Example:
+      dunary census 32
+    """
+    with options.usage():
+        job = _census.Census(checked_width(width, _census.WIDEST), options.usable_ref(ref, width))
+    with _executor(scheduler) as executor, progress.bar() as update:
+        result = job.run(executor, checkpoint, update)
+    (reports.as_json if as_json else reports.fields)(asdict(result))
+    if not result.ok:
+        raise click.ClickException("the census failed: the walks do not partition the strings")

@@ -1,0 +1,67 @@
+"""``encode`` and ``decode``."""
+
+import click
+
+import dunary
+from dunary._cli import inputs, options, outputs
+from dunary._files import storage as _storage
+
+_steps = click.option(
+    "-k", "--steps", type=options.INTEGER, default=1, metavar="K",
+    help="How many steps, 1 by default: any integer, at much the same cost.",
+)  # fmt: skip
+
+
+def _transform(
+    source: inputs.Source, steps: int, ref: int, output: str | None, force: bool
+) -> None:
+    with outputs.opened(output, force, binary=source.is_raw) as target:
+        if source.is_raw:
+            from dunary._cli import progress
+            from dunary._files import transform as _files
+
+            with progress.bar() as update, _storage.reading(source.argument, update) as file:
+                _files.transform(
+                    file, target, steps, options.usable_ref(ref, 8 * file.size), update
+                )
+        else:
+            given = source.load()
+            ref = options.usable_ref(ref, given.width)
+            result = dunary.encode(given.value, steps, ref=ref, width=given.width)
+            outputs.write_answer(target, given, result)
+
+
+@click.command()
+@inputs.takes()
+@_steps
+@options.ref
+@options.output
+@options.force
+def encode(source: inputs.Source, steps: int, ref: int, output: str | None, force: bool) -> None:
+    """Encode a file or a literal any number of steps.
+
+    The whole input is one string. The result has the same size and no header, so keep K and P.
+
+    \b
+    Examples:
+      dunary encode --bits 0000 --steps 3
+      dunary encode data.bin --steps 1_000_003 -o data.due
+    """
+    _transform(source, steps, ref, output, force)
+
+
+@click.command()
+@inputs.takes()
+@_steps
+@options.ref
+@options.output
+@options.force
+def decode(source: inputs.Source, steps: int, ref: int, output: str | None, force: bool) -> None:
+    """Undo encode, given the same steps and reference.
+
+    \b
+    Examples:
+      dunary decode --bits 0101 --steps 3
+      dunary decode data.due --steps 1_000_003 -o restored.bin
+    """
+    _transform(source, -steps, ref, output, force)

@@ -1,0 +1,1 @@
+"""Cycles and what is made of them, as lazy values."""

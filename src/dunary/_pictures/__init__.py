@@ -1,0 +1,1 @@
+"""Sequences as grids of bits, and figures."""

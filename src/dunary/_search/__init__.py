@@ -1,0 +1,1 @@
+"""``scan`` and ``census``, and the jobs that run them."""

@@ -1,0 +1,151 @@
+"""The kernels stay inside their buffers, and share nothing between calls."""
+
+import ctypes
+import mmap
+import random
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import formula, noise
+
+import dunary
+from dunary import _kernels
+
+COMPILED = [name for name in dunary.backends() if name != "python"]
+SIZES = [1, 2, 7, 8, 9, 31, 33, 63, 64, 65, 127, 511, 512, 513, 1023, 1031, 4096, 9001]
+
+
+def fenced(data, at_end):
+    """Copies bytes to memory that ends, or begins, at a page that cannot be read."""
+    page = mmap.PAGESIZE
+    room = -(-len(data) // page) * page
+    memory = mmap.mmap(-1, room + 2 * page)
+    base = ctypes.addressof(ctypes.c_char.from_buffer(memory))
+    for fence in (base, base + page + room):
+        assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(fence), ctypes.c_size_t(page), 0) == 0
+    start = page + (room - len(data)) * at_end
+    view = memoryview(memory)[start : start + len(data)]
+    view[:] = data
+    return view
+
+
+class Fenced:
+    """A back end that moves each buffer of each call against a fence."""
+
+    def __init__(self, kernels, at_end):
+        self.kernels, self.at_end, self.called = kernels, at_end, set()
+        self.address, self.prepare = kernels.address, kernels.prepare
+
+    def __getattr__(self, name):
+        self.called.add(name)
+        return partial(self.call, getattr(self.kernels, name))
+
+    def call(self, kernel, *arguments):
+        moves = {}  # by place, so that a call in place stays one
+
+        def moved(argument):
+            if isinstance(argument, int):
+                return argument
+            view = memoryview(argument).cast("B")
+            move = (view, bytes(view), fenced(view, self.at_end))
+            return moves.setdefault((self.address(view), len(view)), move)[2]
+
+        kernel(*map(moved, arguments))
+        for view, before, copy in moves.values():
+            if bytes(copy) != before:
+                view[:] = copy
+
+
+def everything():
+    """Calls each kernel on many sizes, and returns the results."""
+    results = [dunary.census(width) for width in (1, 5, 13)]
+    for size in SIZES:
+        data, in_place = noise(size, size), bytearray(noise(size))
+        for steps in (1, -1, 77, 4096, -4097, 0x15555):
+            results += [dunary.encode(data, steps), dunary.encode(data, steps, ref=-3)]
+            results.append(bytes(dunary.encode(in_place, steps, out=in_place)))
+        for drop_t in (dunary.drop_t.encode, dunary.drop_t.decode):
+            results += [drop_t(data), drop_t(int.from_bytes(data) >> 3, width=8 * size - 3)]
+        for itemsize in (1, 2, 4, 8):
+            array = np.frombuffer(data[: size - size % itemsize], f"u{itemsize}")
+            results += [dunary.encode(array, 5).tolist(), dunary.drop_t.encode(array).tolist()]
+        for score, steps in [("bits", range(70)), ("bits", [3, 900]), ("bytes", [0, 1, 700])]:
+            results.append(dunary.scan(data, score=score, steps=steps))
+        counts, gaps = np.zeros(6, np.uint64), np.array([0, 1], np.uint64)
+        _kernels.active.count_ones(counts.data, memoryview(in_place), gaps.data, 3, True)
+        results.append(counts.tolist())
+    return results
+
+
+@pytest.mark.parametrize("at_end", [False, True])
+@pytest.mark.parametrize("backend", COMPILED, indirect=True)
+def test_buffers_beside_an_unreadable_page(backend, small_tiles, monkeypatch, at_end):
+    monkeypatch.setenv("DUNARY_THREADS", "1")
+    _kernels.use("python")
+    expected = everything()
+    _kernels.use(backend)
+    _kernels.active = kernels = Fenced(_kernels.active, at_end)
+    assert everything() == expected
+    primitives = {name for name in dir(kernels.kernels) if not name.startswith("_")}
+    assert kernels.called == primitives - {"address", "prepare"}
+
+
+@pytest.mark.parametrize(("at_end", "offset"), [(False, -1), (True, 5)])
+def test_the_fence_stops_a_stray_read(at_end, offset):
+    code = (
+        f"from kernels.test_safety import *; view = fenced(b'12345', {at_end});"
+        f"ctypes.string_at(dunary._kernels.active.address(view) + {offset}, 1)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=Path(__file__).parents[1],
+        capture_output=True,
+        timeout=120,
+    )
+    assert -done.returncode in (signal.SIGSEGV, signal.SIGBUS) or b"SEGV" in done.stderr
+
+
+@pytest.mark.parametrize("backend", COMPILED, indirect=True)
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("multiply", (bytearray(3), bytes(4), b"", 1, 0, 0, 0)),
+        ("multiply", (bytearray(4), bytes(4), b"", 0, 2, 0, 0)),
+        ("multiply_columns", (bytearray(4), bytes(4), 512, 0, 1024, 512, 1, 0, 0, 0)),
+        ("unwind", (bytearray(3), bytes(4), 0, 0)),
+        ("fold", (bytearray(4), bytes(4), -1, 0)),
+        ("affine_words", (bytearray(4), bytes(4), 64, 64, 1, 0, 0, 0)),
+        ("reverse", (bytearray(4), bytes(4), 33)),
+        ("moebius_words", (bytearray(4), bytes(4), 8, 9, 0, 0)),
+        ("count_ones", (bytearray(8), bytearray(4), bytes(8), 2, 0)),
+        ("count_bytes", (bytearray(8), bytearray(4), bytes(8))),
+        ("walk", (bytearray(8), 0, 64, 65, 0, 1)),
+    ],
+)
+def test_a_kernel_refuses_sizes_that_do_not_fit(backend, name, arguments):
+    with pytest.raises(ValueError, match="bad sizes"):
+        getattr(_kernels.active, name)(*arguments)
+
+
+def test_many_threads_at_once(backend, small_tiles):
+    shared = noise(40_000)  # large enough for the kernels to release the GIL
+    array, cycle = np.frombuffer(shared, np.uint32), dunary.Cycle(shared)
+
+    def work(seed):
+        steps = random.Random(seed).getrandbits(19)
+        return (
+            dunary.encode(shared, steps),
+            dunary.encode(array, steps).tobytes(),
+            dunary.drop_t.encode(shared[seed:]),
+            cycle.index(formula(shared, steps)),
+        )
+
+    alone = list(map(work, range(6)))
+    with ThreadPoolExecutor(12) as pool:
+        assert list(pool.map(work, list(range(6)) * 6)) == alone * 6

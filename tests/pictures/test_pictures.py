@@ -1,0 +1,100 @@
+"""Pictures in files, notebooks and terminals."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.image import imread
+from support import bit_strings, noise, on_terminal, process
+
+import dunary
+from dunary import reference
+from dunary._pictures import raster as _raster
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+@given(
+    bits=bit_strings(130),
+    ref=st.sampled_from([0, 0, -1]) | st.integers(0, 200),
+    spin=st.sampled_from([1, -1]),
+    side=st.sampled_from([4, 16, 256]),
+    limit=st.none() | st.integers(1, 300),
+)
+def test_a_sample_shows_the_true_bits(backend, bits, ref, spin, side, limit):
+    cycle = dunary.Cycle(bits, ref=ref % len(bits), spin=spin)
+    members = reference.cycle(bits, ref=cycle.ref, spin=spin)
+    driven = reference.cycle_on(bits[::-1], [members])
+    for sequence, truth in [(cycle, members), (dunary.CycleOn(bits[::-1], cycle), driven)]:
+        raster = _raster.fitted(sequence, side, limit)
+        stride = raster.indices.step
+        assert list(raster.rows()) == [row[::stride][:side] for row in truth[:limit:stride]]
+        assert len(raster.indices) <= side
+
+
+def test_a_notebook_draws_a_cycle():
+    picture = ElementTree.fromstring(dunary.Cycle("0000")._repr_svg_())
+    grid = np.zeros((8, 4), int)
+    for start, row, end in re.findall(r"M(\d+) (\d+).5H(\d+)", picture.find(f"{SVG}path").get("d")):
+        grid[int(row), int(start) : int(end)] = 1
+    assert ["".join(map(str, row)) for row in grid] == reference.cycle("0000")
+    assert len(dunary.Cycle(noise(1 << 20))._repr_svg_()) < 100_000
+
+
+def test_a_png_has_each_bit_in_its_place(cli):
+    cli("plot", "--text", "Hello", "-o", "hello.PNG")
+    pixels = (imread("hello.PNG")[..., :3] * 255).round()
+    ink = (pixels == list(bytes.fromhex(_raster.INK[1:]))).all(axis=2)
+    rows, columns = (np.flatnonzero(ink.any(axis=axis)) for axis in (1, 0))
+    grid = ink[rows[0] + 8 : rows[-1] : 16, columns[0] + 8 : columns[-1] : 16]
+    assert np.packbits(grid).tobytes() == b"".join(dunary.Cycle(b"Hello"))
+
+
+def test_an_svg_of_a_cycle_on_keeps_a_name_as_text(cli):
+    name = r"<b>$\frac&$.bin"
+    Path(name).write_bytes(noise(300))
+    cli("plot", name, "--with", 1, "--with", 99, "-o", "a.svg")
+    texts = [text.text for text in ElementTree.parse("a.svg").iter(f"{SVG}text")]
+    assert f"Cycle-On of {name}, ref 0" in texts
+    assert "4,096 members of 2,400 bits; 1 member and bit in 4" in texts
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "cause"),
+    [
+        ("--bits 1 -o a.jpg", 2, ".png or .svg"),
+        ("--bits 1", 2, "--output"),
+        ("--bits 1 -o old.png", 1, "--force"),
+        ("old.png -o a.png", 1, "no cycle"),
+        ("large --with 1 -o a.png", 1, "limit"),
+    ],
+)
+def test_a_refused_plot_writes_nothing(cli, arguments, status, cause):
+    Path("old.png").touch()
+    Path("large").write_bytes(bytes(3 << 20))
+    assert cause in cli("plot", *arguments.split(), status=status)
+    assert sorted(path.name for path in Path().iterdir()) == ["large", "old.png"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "line"),
+    [
+        ({"COLUMNS": "80"}, "01101    ████  ██"),
+        ({"COLUMNS": "12"}, "01101   ██ █"),
+        ({"COLUMNS": "10"}, "01101  ▐▌▌"),
+        ({"COLUMNS": "9"}, "01101"),
+        ({"COLUMNS": "12", "PYTHONIOENCODING": "ascii"}, "01101   ## #"),
+    ],
+)
+def test_a_terminal_gets_the_largest_picture_that_fits(settings, line):
+    shown = on_terminal("cycle", "--bits", "01101", **{"PYTHONIOENCODING": "utf-8", **settings})
+    assert shown.splitlines()[0] == line
+
+
+def test_a_pipe_gets_plain_lines():
+    lines = process("cycle", "--bits", "01101", text=True).stdout.splitlines()
+    assert lines[:8] == reference.cycle("01101")

@@ -1,0 +1,128 @@
+"""Stopping a job and resuming it."""
+
+import json
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from support import COMMAND, FIXTURES, noise, wait_for
+
+from dunary._cli import progress
+from dunary._search import census as _census
+from dunary._search import scan as _scan
+
+RUNS = {
+    "scan": ["scan", "input", "--score", "bits", "--all", "--top", 3],
+    "census": ["census", 24, "--ref", 2],
+}
+
+
+@pytest.fixture(autouse=True)
+def _input(cli):
+    Path("input").write_bytes(bytes(n * n % 251 for n in range(100)))
+
+
+def done(path="saved"):
+    return json.loads(Path(path).read_text())["done"] if Path(path).exists() else 0
+
+
+@pytest.mark.parametrize(("name", "job"), [("scan", _scan.Scan), ("census", _census.Census)])
+def test_a_failed_run_resumes_without_repeating(cli, monkeypatch, name, job):
+    expected, work, seen = cli(*RUNS[name]), job.work, []
+
+    def failing(self, batch):
+        if batch[-1] >= 100:
+            raise RuntimeError("stopped")
+        return work(self, batch)
+
+    monkeypatch.setattr(job, "work", failing)
+    cli(*RUNS[name], "--checkpoint", "saved", status=1)
+    reached = done()
+    monkeypatch.setattr(job, "work", lambda self, batch: seen.extend(batch) or work(self, batch))
+    assert cli(*RUNS[name], "--checkpoint", "saved") == expected
+    assert 0 < reached == min(k for k in seen if k)
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_version_1_still_resumes(cli, name):
+    shutil.copy(FIXTURES / f"{name}-checkpoint-1.json", "saved")
+    reached = done()
+    assert cli(*RUNS[name], "--checkpoint", "saved") == cli(*RUNS[name])
+    assert 0 < reached < done()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_killed_run_leaves_a_checkpoint_that_goes_on(number):
+    reached = 0
+    for _ in range(2):
+        arguments = [*COMMAND, "census", "64", "--checkpoint", "saved"]
+        with subprocess.Popen(
+            arguments,
+            stderr=subprocess.PIPE,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # `make &` ignores it
+        ) as running:
+            try:
+                wait_for(lambda reached=reached: done() > reached)
+                running.send_signal(number)
+                assert running.wait(30) == -number
+            finally:
+                running.kill()
+            assert b"Traceback" not in running.stderr.read()
+        reached = done()
+    assert sorted(path.name for path in Path().glob("[!.]*")) == ["input", "saved"]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda text: "", "damaged"),
+        (lambda text: text[:-20], "damaged"),
+        (lambda text: text.replace('"done": ', '"done": 1'), "damaged"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "format version 2"),
+        (lambda text: "[" * 100_000, "not a checkpoint"),
+        (lambda text: '{"format": 1}', "not a checkpoint"),
+    ],
+)
+def test_a_bad_checkpoint_is_refused_and_kept(cli, change, cause):
+    Path("saved").write_text(text := change((FIXTURES / "scan-checkpoint-1.json").read_text()))
+    error = cli(*RUNS["scan"], "--checkpoint", "saved", status=1)
+    assert error.startswith("dunary: saved ")
+    assert cause in error
+    assert Path("saved").read_text() == text
+
+
+def test_another_run_is_refused(cli):
+    cli("scan", "input", "--checkpoint", "saved")
+    text = Path("saved").read_text()
+    Path("other").write_bytes(noise(100))
+    for arguments, cause in [
+        ("scan other", "input"),
+        ("scan input --score zlib", "score"),
+        ("scan input --ref 1", "ref"),
+        ("scan input --top 1", "top"),
+        ("scan input --all", "range of steps"),
+        ("census 8", "command"),
+    ]:
+        assert f"another {cause};" in cli(*arguments.split(), "--checkpoint", "saved", status=1)
+    assert Path("saved").read_text() == text
+    assert "No such file" in cli("census", 64, "--checkpoint", "no/folder", status=1)
+    assert "not a checkpoint" in cli("census", 64, "--checkpoint", ".", status=1)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_checkpoint_survives_an_editor(cli, encoding):
+    body = json.loads((FIXTURES / "scan-checkpoint-1.json").read_text())
+    Path("saved").write_text(json.dumps(body, indent=2), encoding, newline="\r\n")
+    assert cli(*RUNS["scan"], "--checkpoint", "saved") == cli(*RUNS["scan"])
+
+
+def test_long_work_says_so_in_a_log(monkeypatch, capfd):
+    now = 0
+    monkeypatch.setattr(time, "monotonic", lambda: now)
+    with progress.bar() as update:
+        for now in range(10):
+            update("census", now, 10_000)
+    assert capfd.readouterr().err == "dunary: census: 0.1% done, about 3 hours left\n"

@@ -1,0 +1,130 @@
+"""Jobs on a real Dask scheduler and worker processes, all on 127.0.0.1."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+from distributed import Client
+from support import COMMAND, noise, wait_for
+
+import dunary
+from dunary._search.jobs import cluster
+
+LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+WITHOUT_DUNARY = "import sys; sys.modules['dunary'] = None\n"
+
+
+class Cluster:
+    def __init__(self, stack, folder):
+        self.stack, self.folder = stack, folder
+        file = folder / "scheduler.json"
+        self.scheduler = self.start(
+            "scheduler", WITHOUT_DUNARY, "--port", 0, "--scheduler-file", file
+        )
+        self.client = stack.enter_context(Client(scheduler_file=str(file), timeout=60))
+        self.address = self.client.scheduler.address
+
+    def start(self, role, prelude, *arguments):
+        code = f"{prelude}from distributed.cli.dask_{role} import main; main()"
+        command = [sys.executable, "-c", code, *LOCAL, *map(str, arguments)]
+        environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(self.folder)}
+        process = subprocess.Popen(command, stderr=subprocess.DEVNULL, env=environment)
+        self.stack.callback(process.wait)
+        self.stack.callback(process.kill)
+        return process
+
+    def worker(self, prelude=""):
+        known = set(self.client.nthreads())
+        process = self.start("worker", prelude, self.address, "--no-nanny", "--nthreads", 1)
+        wait_for(lambda: set(self.client.nthreads()) - known)
+        return process
+
+
+@pytest.fixture
+def dask(tmp_path):
+    with ExitStack() as stack:
+        yield Cluster(stack, tmp_path)
+
+
+def test_the_same_results_as_one_machine(dask, cli):
+    dask.worker()
+    dask.worker()
+    for score in ("bits", "zstd", lambda member: member[-1]):
+        options = {"data": noise(500), "score": score, "steps": range(4096)}
+        assert dunary.scan(**options, executor=dask.client) == dunary.scan(**options)
+    assert dunary.census(20, executor=dask.client) == dunary.census(20)
+    assert cli("census", 12, "--scheduler", dask.address) == cli("census", 12)
+    with pytest.raises(ZeroDivisionError):
+        dunary.scan(b"a", score=lambda member: 1 // 0, executor=dask.client)
+    plugins = dask.client.run(lambda dask_worker: list(dask_worker.plugins))
+    assert not [name for names in plugins.values() for name in names if "dunary" in name]
+
+
+def test_the_data_outlives_every_worker(dask, tmp_path):
+    """The only worker is killed in mid-run, and one that joins afterwards finishes the job."""
+    hold, reached = str(tmp_path / "hold"), str(tmp_path / "reached")
+    data, steps = noise(200_000), range(300)
+    middle = dunary.encode(data, 150)[:40]
+
+    def score(member):
+        while member.startswith(middle) and os.path.exists(hold):
+            open(reached, "w").close()
+            time.sleep(0.02)
+        return member[-1]
+
+    expected, doomed = dunary.scan(data, score=score, steps=steps), dask.worker()
+    open(hold, "w").close()
+    with ThreadPoolExecutor(1) as background:
+        try:
+            result = background.submit(
+                dunary.scan, data, score=score, steps=steps, executor=dask.client
+            )
+            wait_for(lambda: os.path.exists(reached))
+            sizes = dask.client.run_on_scheduler(
+                lambda dask_scheduler: [
+                    len(__import__("cloudpickle").dumps(task.run_spec))
+                    for task in dask_scheduler.tasks.values()
+                ]
+            )
+            doomed.kill()
+            doomed.wait()
+        finally:
+            os.remove(hold)
+        dask.worker()
+        assert result.result(120) == expected
+    assert 0 < len(sizes) <= 5
+    assert max(sizes) < len(data) / 10
+
+
+def test_clusters_that_cannot_do_the_work(dask, cli, monkeypatch):
+    monkeypatch.setattr(cluster, "_PATIENCE", 0)
+    assert "no workers" in cli("census", 8, "--scheduler", dask.address, status=1)
+    dask.worker(WITHOUT_DUNARY)
+    with pytest.raises(RuntimeError, match=r"worker at tcp://127.* does not have the dunary"):
+        dunary.census(8, executor=dask.client)
+
+
+def test_a_scheduler_that_dies_is_one_line(dask):
+    dask.worker()
+    words = [*COMMAND, "census", "60", "--scheduler", dask.address]
+    run = subprocess.Popen(words, stderr=subprocess.PIPE, text=True)
+    dask.stack.callback(run.kill)
+    wait_for(lambda: any(dask.client.processing().values()))
+    dask.client.close()
+    dask.scheduler.kill()
+    assert run.communicate(timeout=90)[1] == "dunary: lost the connection to the Dask scheduler\n"
+    assert run.returncode == 1
+
+
+def test_an_unreachable_scheduler(cli, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        error = cli("census", 8, "--scheduler", address, status=1)
+    assert f"cannot reach a Dask scheduler at {address}" in error

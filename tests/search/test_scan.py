@@ -1,0 +1,186 @@
+"""scan, against sizes worked out one member at a time."""
+
+import json
+import lzma
+import math
+import shlex
+import tracemalloc
+import zlib
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+import zstandard
+from hypothesis import given
+from hypothesis import strategies as st
+from support import as_text, formula, noise
+
+import dunary
+from dunary import _kernels, reference
+from dunary._files import storage as _storage
+from dunary._search import scan as _scan
+from dunary._search import scores as _scores
+
+RAMP = b"".join(n.to_bytes(2) for n in range(1500))
+
+
+def entropy(symbols):
+    return sum(n * math.log2(len(symbols) / n) for n in Counter(symbols).values()) / 8
+
+
+SIZES = {
+    "bits": lambda member: entropy(as_text(member)),
+    "bytes": entropy,
+    "zstd": lambda member: len(zstandard.compress(member, 3)),
+    "zlib": lambda member: len(zlib.compress(member)),
+    "lzma": lambda member: len(lzma.compress(member)),
+}
+
+
+@pytest.mark.parametrize("score", SIZES)
+@pytest.mark.parametrize("ref", [0, 5])
+def test_a_whole_cycle_against_the_reference(backend, score, ref):
+    data = b"aaab"
+    members = [int(bits, 2).to_bytes(4) for bits in reference.cycle(as_text(data), ref=ref)]
+    result = dunary.scan(data, score=score, steps=range(len(members)), ref=ref, top=99)
+    sizes = list(map(SIZES[score], members))
+    assert [size for _, size in sorted(result.best)] == pytest.approx(sizes)
+    assert result.best == sorted(result.best, key=lambda hit: (hit.size, hit.steps))
+    assert result.baseline == pytest.approx(sizes[0])
+    assert result.net_saving == pytest.approx(sizes[0] - min(sizes) - 1)
+
+
+@pytest.mark.parametrize("size", [1, 63, 128, 511, 512, 513, 1100, 4097])
+@pytest.mark.parametrize(
+    "steps",
+    [range(-3, 130), range(77, 2700), range(5, 10**30, 10**29 + 1), [9, -1, 4096, 9]],
+    ids=str,
+)
+def test_fused_loops(backend, size, steps):
+    data = noise(size, size)
+    members = [formula(data, k) for k in steps]
+    ones = [int.from_bytes(member).bit_count() for member in members]
+    counted = _scores._ones(data, steps).tolist()
+    assert [min(n, 8 * size - n) for n in counted] == [min(n, 8 * size - n) for n in ones]
+    sizes = _scores.sizes(data, steps[:20], 0, "bytes")
+    assert sizes.tolist() == pytest.approx(list(map(entropy, members[:20])))
+
+
+@pytest.mark.parametrize("score", ["bits", "bytes", "zlib"])
+def test_the_result_is_the_same_however_it_is_run(score):
+    def scan(steps=range(2500), **options):
+        return dunary.scan(RAMP[:700], score=score, steps=steps, top=50, **options)
+
+    expected, chosen = scan(), dunary.backend()
+    assert scan(iter(range(2499, -1, -1))) == scan(range(2499, -1, -1)) == expected
+    for executor in (ThreadPoolExecutor(5), ProcessPoolExecutor(1, get_context("spawn"))):
+        with executor:
+            assert scan(executor=executor) == expected
+    try:
+        for name in dunary.backends():
+            _kernels.use(name)
+            assert scan() == expected
+    finally:
+        _kernels.use(chosen)
+
+
+@given(start=st.integers(-99, 99), stop=st.integers(-99, 99), step=st.integers(-9, 9).filter(bool))
+def test_each_member_is_reported_once_by_its_fewest_steps(start, stop, step):
+    steps = range(start, stop, step) or range(1)
+    fewest = {k % 16: k for k in sorted(steps, key=lambda k: (abs(k), k < 0), reverse=True)}
+    for given_steps in (steps, list(steps)):
+        best = dunary.scan(b"a", score=len, steps=given_steps, top=99).best
+        assert [hit.steps for hit in best] == sorted(fewest.values(), key=lambda k: (abs(k), -k))
+
+
+def test_default_and_endless_steps():
+    best = dunary.scan(noise(100), score=len, top=999).best
+    assert [hit.steps for hit in best] == [*range(65), 128, 256, 512]
+    assert len(dunary.scan(b"ab", score="bits", steps=range(10**40), top=999).best) == 32
+
+
+def test_memory_does_not_grow_with_the_steps(monkeypatch):
+    monkeypatch.setattr(_scores, "largest_batch", lambda score: 500)
+    peaks = []
+    for count in (10_000, 10_000, 100_000):
+        tracemalloc.start()
+        with ThreadPoolExecutor(1) as executor:
+            dunary.scan(b"abc", score="bytes", steps=iter(range(count)), top=1, executor=executor)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < peaks[1] + 500_000
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "cause"),
+    [
+        ({"score": "gzip"}, ValueError, "zstd"),
+        ({"score": bytes}, TypeError, "number"),
+        ({"score": lambda member: math.nan}, ValueError, "NaN"),
+        ({"score": lambda member: 1 // 0}, ZeroDivisionError, "zero"),
+        ({"steps": []}, ValueError, "empty"),
+        ({"steps": range(0)}, ValueError, "empty"),
+        ({"steps": 5}, TypeError, "iterable"),
+        ({"steps": [1.5]}, TypeError, "integer"),
+        ({"top": 0}, ValueError, "top"),
+        ({"executor": 4}, TypeError, "Executor"),
+        ({"data": b""}, ValueError, "no cycle"),
+        ({"data": "0101"}, ValueError, "whole bytes"),
+    ],
+)
+def test_refusals(options, error, cause):
+    with pytest.raises(error, match=cause):
+        dunary.scan(**{"data": b"abc", **options})
+
+
+def test_the_printed_command_makes_the_best_member(cli):
+    Path("-a b").write_bytes(RAMP)
+    best = json.loads(cli("scan", "--json", "-r", 3, "--", "-a b"))["best"][0]
+    cli(*shlex.split(cli("scan", "-r", 3, "--", "-a b").splitlines()[-1])[1:-1], "out")
+    assert SIZES["zstd"](Path("out").read_bytes()) == best["size"] < SIZES["zstd"](RAMP)
+
+
+def test_no_gain_is_said_plainly(cli):
+    Path("a").write_bytes(noise(2000))
+    report = cli("scan", "a", "--score", "bits", "--all")
+    assert "16,384 of 16,384" in report
+    assert "No gain" in report
+    assert "dunary encode" not in report
+
+
+def test_bands_hold_the_extremes_of_their_steps():
+    steps, data = range(-2000, 14000, 3), noise(3000)
+    sizes = _scores.sizes(data, steps, 0, "bits").tolist()
+    job = _scan.Scan(data, "bits", 0, 1)
+    bands = _scan.resumable(job, steps, None, None, _storage.silent)[1].bands
+    groups = {}
+    for k, size in zip(steps, sizes, strict=True):
+        groups.setdefault(k - k % 9, []).append(size)
+    assert bands == [(first, min(group), max(group)) for first, group in groups.items()]
+
+
+def test_plots(cli):
+    Path("$x^$ <b>").write_bytes(RAMP)
+    cli("scan", "$x^$ <b>", "--plot", "a.svg")
+    assert "$x^$ <b>: " in "".join(ElementTree.parse("a.svg").getroot().itertext())
+    cli("scan", "$x^$ <b>", "--score", "bits", "--all", "--plot", "a.png")
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+    assert "--force" in cli("scan", "$x^$ <b>", "--plot", "a.png", status=1)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["--steps 5", "--steps 5:5", "--steps 0:x", "--steps 0:9 --all", "--plot a.gif", "--ref 8"],
+)
+def test_wrong_usage(cli, arguments):
+    assert cli("scan", "--hex", "00", *arguments.split(), status=2)
+
+
+def test_merging_with_the_empty_outcome_changes_nothing():
+    job = _scan.Scan(noise(8), "bits", ref=0, top=3, band=1)
+    outcome = job.work(range(5))
+    assert len(outcome.bands) == 5
+    assert job.merge(outcome, job.empty()) == job.merge(job.empty(), outcome) == outcome
