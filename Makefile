@@ -21,6 +21,7 @@ lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	MYPYPATH=src $(BIN)/mypy tests/types_seen/public_types.py
 	$(BIN)/lint-imports --no-cache
 
 bench: .venv/dev-installed
@@ -30,9 +31,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	@echo "Fetching the dependencies and compiling the kernels; this can take a minute or two."
+	$(BIN)/python -m pip install --editable .
 	touch $@
 
 .venv/dev-installed: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	@echo "Fetching the tools for the tests; this can take a few minutes."
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ .venv/installed

@@ -5,11 +5,10 @@ from hypothesis import HealthCheck, settings
 
 import dunary
 from dunary import _kernels
-from dunary._algebra import jump as _algebra
-from dunary._algebra import polynomial as _polynomial
+from dunary._algebra import trips, writers
 from dunary._cli import run
-from dunary._files import transform as _files
-from dunary._kernels import threads as _threads
+from dunary._files import passes
+from dunary._kernels import threads
 
 settings.register_profile(
     "seeded",
@@ -41,15 +40,17 @@ def backend(request):
 @pytest.fixture
 def small_tiles(monkeypatch):
     """Shrinks every threshold, so that small inputs take the paths of very large ones."""
-    monkeypatch.setattr(_polynomial, "ROW", 2048)
-    monkeypatch.setattr(_polynomial, "_TILE_STATE", 8192)
-    monkeypatch.setattr(_threads, "SHARE", 2048)
-    monkeypatch.setattr(_files, "_BUFFER", 8192)
-    monkeypatch.setattr(_files, "_REACH", 1024)
-    monkeypatch.setattr(_files, "_PIECE", 256)
-    monkeypatch.setattr(_files, "_CHUNK", 512)
+    monkeypatch.setattr(trips, "ROW", 2048)
+    monkeypatch.setattr(trips, "_TILE_STATE", 8192)
+    monkeypatch.setattr(threads, "SHARE", 2048)
+    monkeypatch.setattr(passes, "_BUFFER", 8192)
+    monkeypatch.setattr(passes, "_REACH", 1024)
+    monkeypatch.setattr(passes, "_PIECE", 256)
+    monkeypatch.setattr(passes, "_CHUNK", 512)
     monkeypatch.setenv("DUNARY_THREADS", "3")
-    _algebra.jump_writer.cache_clear()
+    writers.jump_writer.cache_clear()
+    yield
+    writers.jump_writer.cache_clear()
 
 
 @pytest.fixture

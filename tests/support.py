@@ -41,15 +41,19 @@ def formula(data, steps, ref=0):
 
     It shares no code with the package, and test_transform.py holds it to the reference.
     """
-    n, x = 8 * len(data), int.from_bytes(data)
-    ones, top = (1 << n) - 1, x >> n - 1
+    n = 8 * len(data)
+    x = int.from_bytes(data)
+    ones = (1 << n) - 1
+    top = x >> (n - 1)
     steps %= 1 << n.bit_length()
     w = u = (x if top else x ^ ones) << 1
     for j in range(steps.bit_length()):
         if steps >> j & 1:
             w ^= w >> (1 << j)
-    keep = (top ^ steps ^ (u ^ w) >> ref % n) & 1
-    return (w >> 1 if keep else w >> 1 ^ ones).to_bytes(len(data))
+    change_at_ref = (u ^ w) >> (ref % n)
+    starts_with_one = (top ^ steps ^ change_at_ref) & 1
+    shape = w >> 1
+    return (shape if starts_with_one else shape ^ ones).to_bytes(len(data))
 
 
 def process(*arguments, **options):

@@ -1,6 +1,9 @@
 """The manual: its examples run, its links lead somewhere, and it describes this code."""
 
 import doctest
+import importlib
+import inspect
+import pkgutil
 import re
 import shlex
 import subprocess
@@ -55,6 +58,28 @@ def test_links_and_the_kinds_of_block(page):
         if anchor:
             headings = re.findall("^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
             assert anchor in [heading.replace(" ", "-") for heading in headings]
+
+
+def run_examples(thing, **options):
+    tests = doctest.DocTestFinder().find(thing, thing.__name__, **options)
+    assert not sum(doctest.DocTestRunner().run(test).failed for test in tests)
+    return tests
+
+
+@pytest.mark.parametrize("name", dunary.__all__)
+def test_docstring_examples_need_only_public_names(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    thing = getattr(dunary, name)
+    names = {each: getattr(dunary, each) for each in dunary.__all__}
+    options = {} if inspect.ismodule(thing) else {"module": False, "globs": names}
+    assert run_examples(thing, **options)
+
+
+def test_the_examples_in_private_modules(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = [found.name for found in pkgutil.walk_packages(dunary.__path__, "dunary.")]
+    tests = [test for name in names for test in run_examples(importlib.import_module(name))]
+    assert any(test.examples for test in tests if test.name.startswith("dunary._"))
 
 
 def test_every_public_name_and_command_is_in_the_manual():

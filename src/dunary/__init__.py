@@ -43,9 +43,9 @@ _HOMES = {
     "Cycle": "_cycles.cycle",
     "CycleOn": "_cycles.cycle_on",
     "Dynamic": "_cycles.dynamic",
-    "Hit": "_search.scan",
+    "Hit": "_search.results",
     "Partition": "_cycles.partition",
-    "ScanResult": "_search.scan",
+    "ScanResult": "_search.results",
     "backend": "_kernels",
     "backends": "_kernels",
     "census": "_search.census",
@@ -84,7 +84,8 @@ if TYPE_CHECKING:
     from dunary._files.transform import decode_file, encode_file
     from dunary._kernels import backend, backends
     from dunary._search.census import CensusResult, census
-    from dunary._search.scan import Hit, ScanResult, scan
+    from dunary._search.results import Hit, ScanResult
+    from dunary._search.scan import scan
 else:
 
     def __getattr__(name: str) -> object:

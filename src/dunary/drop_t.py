@@ -1,65 +1,46 @@
-"""Drop-T (section 5.1), computed as a bit reversal and a binary Moebius transform.
+"""Drop-T (section 5.1 of the paper).
 
-Three applications give back the input, at every width. Values are as for ``dunary.encode``.
+It exports a string's last bit, writes its runs as unary codes, drops their first bit (the
+terminus, T), and repeats until nothing is left. The exported bits are the result. Three
+applications give back the input, at every width. Values are as for ``dunary.encode``.
 """
 
+from __future__ import annotations
+
+import functools as _functools
 import typing as _typing
 
 from dunary import _kernels
-from dunary._algebra import polynomial as _polynomial
+from dunary._algebra import moebius as _moebius
+from dunary._bits import arrays as _arrays
 from dunary._bits import checks as _checks
+from dunary._bits import outputs as _outputs
 from dunary._bits import values as _values
-from dunary._kernels import threads as _threads
+from dunary._bits.buffers import Buffer as _Buffer
+from dunary._bits.kinds import Int as _Int
+from dunary._bits.kinds import Same as _Same
 
 __all__ = ["decode", "encode", "spectrum"]
 
-_Int: _typing.TypeAlias = _typing.SupportsIndex
-
-
-def _reverse(dst: memoryview, src: memoryview, width: int) -> None:
-    parts = _threads.split(len(dst), _threads.count(len(dst)), _kernels.GRAIN)
-    _threads.each(lambda p: _kernels.active.reverse(dst[p], src, width - 8 * p.start), parts)
-
-
-def _moebius(work: memoryview, flip: bool) -> None:
-    """Transform in place. Flipping the first bit on both sides complements on both sides."""
-    size, fold = len(work), _kernels.active.fold
-    stride = _polynomial.ceil_power(size // _threads.count(size))
-    work[0] ^= 0x80 * flip
-    _threads.each(
-        lambda at: _kernels.active.moebius(work[at : at + stride]), range(0, size, stride)
-    )
-    while stride < size:  # the levels that join the threads' parts
-        for at in range(stride, size, 2 * stride):
-            later = work[at : at + stride]
-            fold(later, work, at - stride + len(later), 0)
-        stride *= 2
-    work[0] ^= 0x80 * flip
-
 
 def _apply(x: _typing.Any, terminus: _Int, width: _Int | None, inverse: bool) -> _typing.Any:
-    flip = not _checks.zero_or_one(terminus, "terminus")
+    terminus = _checks.zero_or_one(terminus, "terminus")
     if _values.is_array(x):
-        terms = (8 * x.itemsize, _values.array_width(x, width), flip, inverse)
-        return _values.map_array(
-            x, lambda dst, src: _kernels.active.moebius_words(dst, src, *terms)
+        settings = (8 * x.itemsize, _arrays.element_width(x, width), terminus == 0, inverse)
+        return _arrays.map_words(
+            x, lambda dst, src: _kernels.active.moebius_words(dst, src, *settings)
         )
     bits = _values.read(x, width)
-
-    def forward(dst: memoryview, src: memoryview) -> None:
-        _reverse(dst, src, bits.width)
-        _moebius(dst, flip)
-
-    def transformed(dst: memoryview, src: memoryview) -> None:
-        dst[:] = src
-        _moebius(dst, flip)
-
-    def backward(dst: memoryview, src: memoryview) -> None:
-        _reverse(dst, memoryview(bits.mapped(transformed).data), bits.width)
-
-    return _values.map_single(bits, backward if inverse else forward)
+    write = _moebius.write_backward if inverse else _moebius.write_forward
+    return _outputs.map_single(bits, _functools.partial(write, width=bits.width, terminus=terminus))
 
 
+@_typing.overload
+def encode(x: _Same, *, terminus: _Int = 1, width: _Int | None = None) -> _Same: ...  # type: ignore[overload-overlap]
+@_typing.overload
+def encode(x: _Buffer, *, terminus: _Int = 1, width: _Int | None = None) -> bytes: ...
+@_typing.overload
+def encode(x: _Int, *, terminus: _Int = 1, width: _Int | None = None) -> int: ...
 def encode(x: _typing.Any, *, terminus: _Int = 1, width: _Int | None = None) -> _typing.Any:
     """Return the parities that Drop-T exports, the first on the left.
 
@@ -69,6 +50,12 @@ def encode(x: _typing.Any, *, terminus: _Int = 1, width: _Int | None = None) -> 
     return _apply(x, terminus, width, inverse=False)
 
 
+@_typing.overload
+def decode(x: _Same, *, terminus: _Int = 1, width: _Int | None = None) -> _Same: ...  # type: ignore[overload-overlap]
+@_typing.overload
+def decode(x: _Buffer, *, terminus: _Int = 1, width: _Int | None = None) -> bytes: ...
+@_typing.overload
+def decode(x: _Int, *, terminus: _Int = 1, width: _Int | None = None) -> int: ...
 def decode(x: _typing.Any, *, terminus: _Int = 1, width: _Int | None = None) -> _typing.Any:
     """Undo ``encode`` with the same terminus.
 
@@ -85,5 +72,8 @@ def spectrum(width: _Int) -> dict[int, int]:
     {1: 2, 3: 2}
     """
     width = _checks.checked_width(width)
-    fixed = 1 << len(range(2 * (width - 1) % 3, width, 3))
+    # The eigenvalue w**(d - 2j) is 1 when 2j = d mod 3, that is when j = 2d mod 3.
+    degree = width - 1
+    fixed_dimensions = len(range((2 * degree) % 3, width, 3))
+    fixed = 1 << fixed_dimensions
     return {1: fixed, 3: ((1 << width) - fixed) // 3}

@@ -127,7 +127,8 @@ def partition(width: int, ref: int = 0) -> list[list[str]]:
     >>> partition(2, ref=1)
     [['01', '00'], ['11', '10']]
     """
-    cycles, seen = [], set[str]()
+    cycles = []
+    seen = set[str]()
     for bits in map("".join, _itertools.product("01", repeat=width)):
         if bits not in seen:
             cycles.append(cycle(encode(bits, ref=ref), ref=ref))
@@ -155,7 +156,8 @@ def cycle_on(start: str, cycles: list[list[str]]) -> list[str]:
     """
     members = [start]
     while True:
-        value, index = int(members[-1], 2), len(members)
+        value = int(members[-1], 2)
+        index = len(members)
         for driver in cycles:
             value ^= int(driver[index % len(driver)], 2)
         if value == int(start, 2) and all(index % len(driver) == 0 for driver in cycles):

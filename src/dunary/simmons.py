@@ -1,29 +1,41 @@
 """Gustavus Simmons' parity encoding: a running XOR from the left, the inverse Gray code.
 
-On a string that starts with 1 it equals ``dunary.decode`` with ``ref=-1``. Values are as for
-``dunary.encode``.
+It divides by ``1 + z``. On a string that starts with 1 it equals ``dunary.decode`` with
+``ref=-1``. Values are as for ``dunary.encode``.
 """
 
+from __future__ import annotations
+
+import functools as _functools
 import typing as _typing
 
-from dunary import _kernels
-from dunary._algebra import polynomial as _polynomial
+from dunary._algebra import trips as _trips
+from dunary._algebra import words as _words
+from dunary._bits import arrays as _arrays
+from dunary._bits import outputs as _outputs
 from dunary._bits import values as _values
+from dunary._bits.buffers import Buffer as _Buffer
+from dunary._bits.kinds import Int as _Int
+from dunary._bits.kinds import Same as _Same
 
 __all__ = ["decode", "encode"]
 
 
-def _multiply(x: _typing.Any, width: _typing.Any, exponent: int) -> _typing.Any:
+def _multiply(x: _typing.Any, width: _Int | None, exponent: int) -> _typing.Any:
     if _values.is_array(x):
-        width, bits = _values.array_width(x, width), 8 * x.itemsize
-        terms = (bits, width, exponent % bits, 0, 0, 0)
-        return _values.map_array(x, lambda dst, src: _kernels.active.affine_words(dst, src, *terms))
-    return _values.map_single(
-        _values.read(x, width), lambda dst, src: _polynomial.multiply(dst, src, exponent)
-    )
+        write = _words.product_writer(8 * x.itemsize, _arrays.element_width(x, width), exponent)
+        return _arrays.map_words(x, write)
+    write = _functools.partial(_trips.multiply, exponent=exponent)
+    return _outputs.map_single(_values.read(x, width), write)
 
 
-def encode(x: _typing.Any, *, width: _typing.SupportsIndex | None = None) -> _typing.Any:
+@_typing.overload
+def encode(x: _Same, *, width: _Int | None = None) -> _Same: ...  # type: ignore[overload-overlap]
+@_typing.overload
+def encode(x: _Buffer, *, width: _Int | None = None) -> bytes: ...
+@_typing.overload
+def encode(x: _Int, *, width: _Int | None = None) -> int: ...
+def encode(x: _typing.Any, *, width: _Int | None = None) -> _typing.Any:
     """Replace each bit with the XOR of it and all the bits to its left.
 
     >>> encode("1011")
@@ -32,7 +44,13 @@ def encode(x: _typing.Any, *, width: _typing.SupportsIndex | None = None) -> _ty
     return _multiply(x, width, -1)
 
 
-def decode(x: _typing.Any, *, width: _typing.SupportsIndex | None = None) -> _typing.Any:
+@_typing.overload
+def decode(x: _Same, *, width: _Int | None = None) -> _Same: ...  # type: ignore[overload-overlap]
+@_typing.overload
+def decode(x: _Buffer, *, width: _Int | None = None) -> bytes: ...
+@_typing.overload
+def decode(x: _Int, *, width: _Int | None = None) -> int: ...
+def decode(x: _typing.Any, *, width: _Int | None = None) -> _typing.Any:
     """Undo ``encode``. This is the Gray code.
 
     >>> decode(0b1101, width=4)

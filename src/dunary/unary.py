@@ -27,20 +27,24 @@ def encode(
     >>> encode([4, 5, 3], terminus=0)
     '011101111011'
     """
-    mark, body = ("01", "10")[_checks.zero_or_one(terminus, "terminus")]
-    codes, width = [], 0
+    terminus = _checks.zero_or_one(terminus, "terminus")
+    mark = str(terminus)
+    body = str(1 - terminus)
+    codes = []
+    width = 0
     for index, item in enumerate(lengths):
         length = _checks.integer(item, "a length")
         if length < 1:
             raise ValueError(
                 f"a unary code stands for 1 or more, not {_checks.brief(length)} (at index {index})"
             )
-        _check_size(width := width + length)
+        width += length
+        _check_size(width)
         codes.append(mark.ljust(length, body))
     return "".join(codes)
 
 
-def _lengths(bits: "_values.Single", of_runs: bool) -> list[int]:
+def _lengths(bits: "_values.BitsLike", of_runs: bool) -> list[int]:
     import numpy as np
 
     given = _values.read_sized(bits)
@@ -48,12 +52,13 @@ def _lengths(bits: "_values.Single", of_runs: bool) -> list[int]:
     if not given.width:
         return []
     digits = np.unpackbits(np.frombuffer(given.data, np.uint8), count=given.width)
-    ends = digits[1:] != digits[:-1] if of_runs else digits[1:] == digits[0]
+    # A run ends before a change of bit, and a code ends before the next terminus.
+    ends = (digits[1:] != digits[:-1]) if of_runs else (digits[1:] == digits[0])
     lengths: list[int] = np.diff(np.flatnonzero(ends), prepend=-1, append=len(ends)).tolist()
     return lengths
 
 
-def decode(bits: "_values.Single") -> list[int]:
+def decode(bits: "_values.BitsLike") -> list[int]:
     """Return the lengths of the codes. The terminus is the first bit.
 
     >>> decode("011101111011")
@@ -62,7 +67,7 @@ def decode(bits: "_values.Single") -> list[int]:
     return _lengths(bits, of_runs=False)
 
 
-def runs(bits: "_values.Single") -> list[int]:
+def runs(bits: "_values.BitsLike") -> list[int]:
     """Return the lengths of the runs of equal bits.
 
     >>> runs("0111011")

@@ -100,6 +100,14 @@ def test_real_tile_sizes(backend, size):
         assert dunary.encode(data, steps) == formula(data, steps)
 
 
+@pytest.mark.parametrize("steps", [-4096, -4097, -3])
+@pytest.mark.parametrize("first_byte", [0x11, 0x91])
+def test_a_history_is_complemented_along_with_its_string(backend, monkeypatch, steps, first_byte):
+    monkeypatch.setenv("DUNARY_THREADS", "2")
+    data = bytes([first_byte]) + noise((4 << 20) - 1)
+    assert dunary.encode(data, steps) == formula(data, steps)
+
+
 @pytest.mark.parametrize("size", [1, 2, 511, 512, 513, 1500])
 def test_one_step_back_at_every_alignment(backend, size):
     for shift in range(0, 512, 7):

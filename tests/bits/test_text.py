@@ -73,3 +73,62 @@ def test_every_command_that_reads_a_file_takes_digits(cli, command):
 def test_a_file_with_no_digits_is_the_empty_string(cli):
     Path("in").write_text(" \n", "utf-16")
     assert cli("encode", "in", "--format", "hex") == ""
+
+
+@pytest.mark.parametrize(
+    ("notation", "text", "answer"),
+    [
+        ("hex", "0x5, 0xA", "7870"),
+        ("hex", "0x05, 0xA", "7870"),
+        ("hex", "[5, a]", "7870"),
+        ("hex", "48 69 a 0", "13a270ff"),
+        ("hex", "48\n69\na\n0\n", "13a270ff"),
+        ("hex", "48:69:a", formula(b"Hi\n", 1).hex()),
+        ("bits", "0b1001000 0b1101001 0b100001", "111011000101110110110001"),
+        ("bits", "1001000 1101001 100001", "111011000101110110110001"),
+        ("bits", "0b1001000 0b1101001", as_text(formula(b"Hi", 1))),
+    ],
+)
+def test_numbers_that_may_have_lost_zeros_need_their_width(cli, notation, text, answer):
+    Path("in").write_text(text)
+    assert "--group" in cli("encode", "in", "--format", notation, status=1)
+    assert "--group" in cli("encode", f"--{notation}", text, status=2)
+    assert cli("encode", "in", "--format", notation, "--group", 8) == answer + "\n"
+    assert cli("encode", f"--{notation}", text, "--group", 8) == answer + "\n"
+
+
+@pytest.mark.parametrize(
+    ("notation", "text", "digits"),
+    [
+        ("bits", "01 1\n0b0011", "0110011"),
+        ("bits", "1010 1100 11", "1010110011"),
+        ("bits", "[1, 0, 1]", "101"),
+        ("bits", "0b0011 0b1101", "00111101"),
+        ("hex", "dead beef 1", "deadbeef1"),
+        ("hex", "00000000 11", "0000000011"),
+        ("hex", "00000000 00000001\n00000004", "000000000000000100000004"),
+        ("hex", "4 8 6", "486"),
+        ("hex", "48:69:\n  21", "486921"),
+        ("hex", "48\N{NO-BREAK SPACE}69\N{THIN SPACE}21\N{ZERO WIDTH SPACE}", "486921"),
+        ("hex", "# a title [1]\n{0x48, 0x69,};  # two bytes\n", "4869"),
+        ("hex", " 48 23      >H#<\n", "4823"),
+    ],
+)
+def test_what_is_not_in_doubt_is_read(cli, notation, text, digits):
+    Path("in").write_text(text, "utf-8")
+    assert cli("encode", "in", "--format", notation) == cli("encode", f"--{notation}", digits)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--hex", "5 100", "--group", 8], "column 3: 100 does not fit"),
+        (["--hex", "5", "--group", 7], "not whole hex digits"),
+        (["--hex", "5 5", "--group", 2**33], "limit"),
+        (["--hex", "#ff0000"], "starts a comment"),
+        (["--hex", "[48, 69"], "column 1: '['"),
+        (["--text", "5", "--group", 8], "--group goes with"),
+    ],
+)
+def test_refusals(cli, arguments, cause):
+    assert cause in cli("encode", *arguments, status=2)

@@ -1,7 +1,9 @@
 """What goes in comes back as the same kind, and what cannot be read is refused by name."""
 
+import ctypes
 import mmap
 import os
+import re
 
 import numpy as np
 import pytest
@@ -120,7 +122,7 @@ def test_empty_values(backend):
         (b"ab", {"out": bytearray(3)}, ValueError, "out has 3 bytes"),
         (np.zeros(2, "i4"), {}, TypeError, r"view\('u4'\)"),
         (np.zeros(2, "f8"), {}, TypeError, r"view\('u8'\)"),
-        (np.zeros(2, bool), {}, TypeError, "packbits"),
+        (np.zeros(2, bool), {}, TypeError, "for its bits"),
         (np.ma.zeros(2, "u1"), {}, TypeError, "mask"),
         (np.array([1, 8], "u1"), {"width": 3}, ValueError, "8 does not fit"),
         (np.zeros(2, "u1"), {"width": 9}, ValueError, "limit of 8"),
@@ -132,6 +134,75 @@ def test_empty_values(backend):
 def test_refusals(x, options, error, cause):
     with pytest.raises(error, match=cause):
         dunary.encode(x, **options)
+
+
+class Hidden(ctypes.Union):
+    _fields_ = (("number", ctypes.c_int64), ("thing", ctypes.py_object))
+
+
+WITH_OBJECTS = [
+    np.zeros(2, object),
+    np.zeros(2, [("a", "O")]),
+    np.zeros(1, [("a", [("b", "O", (2,))])]),
+    memoryview(np.zeros(2, object)).cast("B"),
+    (ctypes.py_object * 2)(),
+    (Hidden * 2)(),
+]
+
+
+@pytest.mark.parametrize("holder", WITH_OBJECTS, ids=range(len(WITH_OBJECTS)))
+def test_objects_are_refused_at_any_depth(holder):
+    for out in (holder, memoryview(holder)):
+        with pytest.raises(TypeError, match="objects"):
+            dunary.encode(bytes(16), out=out)
+    for function in (dunary.encode, dunary.Cycle, dunary.drop_t.encode, dunary.scan):
+        with pytest.raises(TypeError, match="objects"):
+            function(memoryview(holder))
+
+
+def test_a_field_may_be_named_like_an_object():
+    out = np.zeros(5, [("O", "u1")])
+    assert dunary.encode(b"Hello", out=out).tobytes() == dunary.encode(b"Hello")
+
+
+def hints(function, array):
+    """Returns the value of each expression that a refusal suggests."""
+    with pytest.raises(TypeError) as refusal:
+        function(array)
+    return [
+        eval(code, {"array": array}) for code in re.findall("use (.*?) for", str(refusal.value))
+    ]
+
+
+@pytest.mark.parametrize("dtype", ["<i2", ">i2", ">f4", "M8[s]", ">m8[s]", "i1"])
+def test_hints_for_elements(dtype):
+    array = np.array([1, 2, 100], dtype)
+    each, whole = hints(dunary.encode, array)
+    in_bits = array.astype(array.dtype.newbyteorder(">")).tobytes()
+    elements = [in_bits[at : at + array.itemsize] for at in range(0, len(in_bits), array.itemsize)]
+    assert dunary.encode(each).tolist() == [int.from_bytes(formula(x, 1)) for x in elements]
+    assert dunary.encode(whole) == formula(array.tobytes(), 1)
+
+
+@pytest.mark.parametrize("dtype", ["c16", "longdouble", "S3", "U2", "u2", "M8[s]", "i1,M8[s]"])
+def test_hints_for_one_string(dtype):
+    array = np.frombuffer(noise(np.dtype(dtype).itemsize * 6), dtype)
+    [whole] = hints(dunary.Cycle, array)
+    assert dunary.Cycle(whole)[1] == formula(array.tobytes(), 1)
+
+
+def test_other_hints():
+    [bits] = hints(dunary.Cycle, np.array([True, False, True]))
+    assert dunary.Cycle(bits)[1] == reference.encode("101")
+    [plain] = hints(dunary.encode, np.ma.array([0, 1], np.uint8, mask=[0, 1]))
+    assert dunary.encode(plain).tolist() == [127, 129]
+    assert hints(dunary.encode, np.zeros(2, object)) == []
+
+
+@pytest.mark.parametrize("x", [bytes(2), np.zeros(2, np.uint8)], ids=["bytes", "array"])
+def test_a_masked_out_is_refused(x):
+    with pytest.raises(TypeError, match="out is a masked array"):
+        dunary.encode(x, out=np.ma.array([0, 1], np.uint8, mask=[0, 1]))
 
 
 def test_import_loads_nothing_heavy():

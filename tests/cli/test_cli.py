@@ -3,10 +3,13 @@
 import json
 import os
 import pty
+import select
+import subprocess
+import time
 from pathlib import Path
 
 import pytest
-from support import formula, process
+from support import COMMAND, formula, process, wait_for
 
 import dunary
 
@@ -81,6 +84,34 @@ def test_a_closed_pipe_ends_quietly(command):
     done = process(command, input=b"x", stdout=writer)
     os.close(writer)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize("arguments", ["encode in", "table 15 --ref 0"])
+def test_a_full_non_blocking_pipe_is_waited_for(tmp_path, arguments):
+    (tmp_path / "in").write_bytes(bytes(300_000))
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    words = [*COMMAND, *arguments.split()]
+    with subprocess.Popen(words, stdout=writer, cwd=tmp_path) as child, open(reader, "rb") as pipe:
+        wait_for(lambda: not select.select([], [writer], [], 0)[1])
+        os.close(writer)
+        time.sleep(0.2)
+        received = pipe.read()
+    assert child.returncode == 0
+    assert received == process(*arguments.split(), cwd=tmp_path).stdout
+
+
+def test_an_empty_non_blocking_pipe_is_waited_for():
+    reader, writer = os.pipe()
+    os.set_blocking(reader, False)
+    with subprocess.Popen([*COMMAND, "encode"], stdin=reader, stdout=subprocess.PIPE) as child:
+        os.write(writer, b"Hel")
+        wait_for(lambda: not select.select([reader], [], [], 0)[0])
+        time.sleep(0.1)
+        os.write(writer, b"lo")
+        os.close(writer)
+        assert child.stdout.read() == dunary.encode(b"Hello")
+    os.close(reader)
 
 
 def test_a_terminal_gets_no_binary_and_gives_no_input():

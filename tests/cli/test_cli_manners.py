@@ -3,7 +3,10 @@
 import json
 import os
 import re
+import shlex
 import subprocess
+import tomllib
+from pathlib import Path
 
 import pytest
 from support import on_terminal, process, python
@@ -66,7 +69,17 @@ def test_a_table_fits_a_narrow_terminal_without_colour():
     shown = on_terminal("spectrum", 300, COLUMNS="40", NO_COLOR="1")
     assert "\x1b" not in shown
     assert max(map(len, shown.splitlines())) <= 40
-    assert str(2**291) in "".join(shown.split())
+    assert "2**291" in shown
+    assert str(2**291) in process("spectrum", 300, text=True).stdout
+
+
+def test_the_paper_breaks_between_words_and_ends_with_a_count(cli):
+    shown = on_terminal("paper", COLUMNS="50")
+    assert max(map(len, shown.splitlines())) <= 50
+    piped = cli("paper")
+    assert shown.split() == piped.split()
+    total = len(piped.splitlines()) - 2
+    assert piped.endswith(f"{total} claims: {total - 5} hold, 5 are corrected, 0 fail.\n")
 
 
 @pytest.mark.parametrize(
@@ -83,4 +96,6 @@ def test_a_missing_extra_gives_the_command_that_installs_it(tmp_path, package, a
         f"from dunary._cli import run; assert run({arguments.split()}) == 1",
         cwd=tmp_path,
     )
-    assert said.endswith(f"-m pip install 'dunary[{extra}]'")
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    packages = shlex.split(said.partition("-m pip install ")[2])
+    assert packages == project["optional-dependencies"][extra]

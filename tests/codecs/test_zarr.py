@@ -73,6 +73,27 @@ def test_writing_still_gives_the_frozen_chunks(tmp_path, version, layout):
     assert (tmp_path / key).read_bytes() == (FIXTURES / f"format-{version}.zarr" / key).read_bytes()
 
 
+def test_frozen_stores_with_filters_after_ours_open_and_take_more():
+    group = zarr.open_group(FIXTURES / "format-2-chains.zarr", mode="r")
+    assert len(list(group.arrays())) == 5
+    for _, array in group.arrays():
+        assert (array[:] == FROZEN).all()
+        again = zarr.create_array({}, data=array[:], zarr_format=2, filters=array.filters)
+        assert (again[:] == FROZEN).all()
+
+
+@pytest.mark.parametrize("dtype", ["<i2", ">f8", "c16", "M8[s]", "S3"])
+def test_blosc_still_shuffles_by_the_item_size(dtype):
+    data = np.frombuffer(noise(4800), dtype)
+    store = {}
+    filters = [numcodecs.get_codec({"id": "dunary", "steps": 16})]
+    array = zarr.create_array(
+        store, data=data, zarr_format=2, filters=filters, compressors=numcodecs.Blosc()
+    )
+    assert store["0"].to_bytes()[3] == data.itemsize  # Blosc's header holds it
+    assert array[:].tobytes() == data.tobytes()
+
+
 def test_the_filter_on_its_own():
     codec = numcodecs.get_codec({"id": "dunary", "steps": 9})
     assert numcodecs.get_codec(codec.get_config()) == codec
@@ -85,6 +106,8 @@ def test_the_filter_on_its_own():
         assert (out == array).all()
     with pytest.raises(TypeError, match="objects"):
         codec.encode(np.array(["a"], object))
+    with pytest.raises(TypeError, match="objects"):
+        codec.decode(bytes(16), out=np.zeros(2, [("a", "O")]))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import TABLE_1, bit_strings, formula, noise
 
 from dunary import Cycle, Partition, reference
-from dunary._cycles import surveys as _surveys
+from dunary._cycles import surveys
 
 SMALL = [(width, ref) for width in range(1, 10) for ref in range(width)]
 
@@ -36,9 +36,11 @@ def test_every_small_cycle(width, ref):
         numbers.append(cycle.number)
     assert sorted(numbers) == [cycle.number for cycle in partition] == list(range(len(cycles)))
     as_integers = [[int(x, 2) for x in members] for members in cycles]
-    assert list(_surveys.table(partition)) == as_integers
+    assert list(surveys.table(partition.width, partition.ref)) == as_integers
     sums = sorted(map(sum, as_integers))
-    assert list(_surveys.sums(partition)) == [(s, sums.count(s)) for s in sorted(set(sums))]
+    assert list(surveys.sums(partition.width, partition.ref)) == [
+        (s, sums.count(s)) for s in sorted(set(sums))
+    ]
 
 
 @given(bits=bit_strings(130), ref=st.integers(), spin=st.sampled_from([1, -1]), k=st.integers())
@@ -110,7 +112,7 @@ def test_huge_values_stay_cheap():
     assert Cycle(noise(1 << 16)).sum() == (2 ** (1 << 19) - 1) << 19
     assert Partition(2**33).period == 2**34
     assert Partition(100)[-1].number == Partition(100).count - 1
-    assert len(next(_surveys.table(Partition(64)))) == 128
+    assert len(next(surveys.table(64, 0))) == 128
 
 
 @pytest.mark.parametrize(
@@ -134,13 +136,26 @@ def test_refusals(call, error, cause):
 
 def test_table_1(backend):
     for row in TABLE_1:
-        assert list(_surveys.table(Partition(row["width"], row["ref"]))) == row["cycles"]
+        assert list(surveys.table(row["width"], row["ref"])) == row["cycles"]
 
 
 def test_surveys_across_batches():
     partition = Partition(20, 3)
-    cycles = np.array(list(_surveys.table(partition)))
+    cycles = np.array(list(surveys.table(partition.width, partition.ref)))
     assert (np.sort(cycles, axis=None) == np.arange(1 << 20)).all()
     assert (np.diff(cycles[:, -1]) > 0).all()
     sums, counts = np.unique(cycles.sum(axis=1), return_counts=True)
-    assert list(_surveys.sums(partition)) == list(zip(sums, counts, strict=True))
+    assert list(surveys.sums(partition.width, partition.ref)) == list(
+        zip(sums, counts, strict=True)
+    )
+
+
+def test_sums_are_equal_only_in_the_two_proved_cases():
+    rng = random.Random(0)
+    for width in range(1, 129):
+        for ref in range(width):
+            starts = [0, 1, *(rng.getrandbits(width) for _ in range(12))]
+            sums = (Cycle(x, width=width, ref=ref).sum() for x in starts)
+            first = next(sums)
+            is_proved = ref < 2 and width - ref in (2, 4, 8, 16, 32, 64, 128)
+            assert all(total == first for total in sums) == is_proved, (width, ref)

@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 from support import COMMAND, formula, noise, process, python
 
 import dunary
-from dunary._files import storage as _storage
+from dunary._files import file as files
+from dunary._files import spooling, transform
 
 DATA = noise(3000)
 ENCODED = formula(DATA, 1)
@@ -84,16 +85,28 @@ def test_the_target_may_be_the_input(source, target, link):
     assert target.is_symlink() == (link is os.symlink)
 
 
-def test_permissions(source, target):
-    mask = os.umask(0o027)
-    try:
+def test_a_target_that_appears_during_the_work_is_kept(source, target, monkeypatch):
+    work = transform.transform
+
+    def interrupted(*arguments):
+        work(*arguments)
+        target.write_bytes(b"theirs")
+
+    monkeypatch.setattr(transform, "transform", interrupted)
+    with pytest.raises(FileExistsError, match="overwrite=True"):
         dunary.encode_file(source, target)
-    finally:
-        os.umask(mask)
-    assert stat.S_IMODE(target.stat().st_mode) == 0o640
-    target.chmod(0o705)
+    assert target.read_bytes() == b"theirs"
+    assert sorted(os.listdir(target.parent)) == ["in", "out"]
+
+
+def test_old_data_is_replaced_only_by_data_on_the_disk(source, target, monkeypatch):
+    events = []
+    replace = os.replace
+    monkeypatch.setattr(os, "fsync", lambda fd: events.append(stat.S_IFMT(os.fstat(fd).st_mode)))
+    monkeypatch.setattr(os, "replace", lambda *paths: events.append(replace(*paths) or "rename"))
+    target.write_bytes(b"old")
     dunary.encode_file(source, target, overwrite=True)
-    assert stat.S_IMODE(target.stat().st_mode) == 0o705
+    assert events == [stat.S_IFREG, "rename", stat.S_IFDIR]
 
 
 @pytest.mark.parametrize("call", ["pwrite", "fsync", "replace"])
@@ -115,7 +128,7 @@ def test_only_a_lack_of_space_stops_a_reservation(source, target, monkeypatch, n
     def fail(*arguments):
         raise OSError(number, os.strerror(number))
 
-    monkeypatch.setattr(_storage, "CHUNK", 100)
+    monkeypatch.setattr(files, "_LEAST_RESERVED", 100)
     monkeypatch.setattr(os, "posix_fallocate", fail, raising=False)
     if number == errno.ENOSPC:
         with pytest.raises(OSError, match=r"No space.*out"):
@@ -137,7 +150,7 @@ def test_errors_name_the_users_file(source, target):
 
 
 def test_an_input_that_shrinks(source):
-    with _storage.reading(source) as file:
+    with spooling.seekable(source) as file:
         source.write_bytes(b"")
         with pytest.raises(OSError, match="shrank"):
             file.read_into(memoryview(bytearray(10)), 0)

@@ -13,7 +13,8 @@ from support import bit_strings, noise, on_terminal, process
 
 import dunary
 from dunary import reference
-from dunary._pictures import raster as _raster
+from dunary._cycles.sequence import integers_of
+from dunary._pictures import raster
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -30,10 +31,11 @@ def test_a_sample_shows_the_true_bits(backend, bits, ref, spin, side, limit):
     members = reference.cycle(bits, ref=cycle.ref, spin=spin)
     driven = reference.cycle_on(bits[::-1], [members])
     for sequence, truth in [(cycle, members), (dunary.CycleOn(bits[::-1], cycle), driven)]:
-        raster = _raster.fitted(sequence, side, limit)
-        stride = raster.indices.step
-        assert list(raster.rows()) == [row[::stride][:side] for row in truth[:limit:stride]]
-        assert len(raster.indices) <= side
+        grid = raster.fitted(integers_of(sequence), side, limit)
+        stride = grid.indices.step
+        columns = min(side, max(64, 4 * len(grid.indices)))
+        assert list(grid.rows()) == [row[::stride][:columns] for row in truth[:limit:stride]]
+        assert len(grid.indices) <= side
 
 
 def test_a_notebook_draws_a_cycle():
@@ -48,10 +50,19 @@ def test_a_notebook_draws_a_cycle():
 def test_a_png_has_each_bit_in_its_place(cli):
     cli("plot", "--text", "Hello", "-o", "hello.PNG")
     pixels = (imread("hello.PNG")[..., :3] * 255).round()
-    ink = (pixels == list(bytes.fromhex(_raster.INK[1:]))).all(axis=2)
+    ink = (pixels == list(bytes.fromhex(raster.INK[1:]))).all(axis=2)
     rows, columns = (np.flatnonzero(ink.any(axis=axis)) for axis in (1, 0))
     grid = ink[rows[0] + 8 : rows[-1] : 16, columns[0] + 8 : columns[-1] : 16]
     assert np.packbits(grid).tobytes() == b"".join(dunary.Cycle(b"Hello"))
+
+
+@pytest.mark.parametrize("limit", [1, 8, 100])
+def test_a_few_members_of_a_long_string_are_no_sliver(cli, limit):
+    Path("a").write_bytes(noise(1000))
+    cli("plot", "a", "--limit", limit, "-o", "a.png")
+    pixels = (imread("a.png")[..., :3] * 255).round()
+    ink = (pixels == list(bytes.fromhex(raster.INK[1:]))).all(axis=2)
+    assert ink.any(axis=1).sum() >= 250
 
 
 def test_an_svg_of_a_cycle_on_keeps_a_name_as_text(cli):

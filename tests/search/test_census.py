@@ -7,8 +7,9 @@ import pytest
 
 import dunary
 from dunary import _kernels, reference
-from dunary._kernels import _python
-from dunary._search import census as _census
+from dunary._kernels import python
+from dunary._kernels.python import counts
+from dunary._search import census
 
 
 @pytest.mark.parametrize("width", range(1, 10))
@@ -28,7 +29,7 @@ def test_many_batches(backend, width, ref):
 @pytest.mark.parametrize(("width", "ref"), [(33, 0), (63, 5), (64, 0), (64, 63)])
 def test_the_last_anchors_of_a_wide_census(backend, width, ref):
     partition = dunary.Partition(width, ref)
-    returns = _census.Census(width, ref).work(range(partition.count // 512)[-3:])
+    returns = census.Census(width, ref).work(range(partition.count // 512)[-3:])
     assert returns[partition.period] == sum(returns) == 3 * 512
 
 
@@ -46,11 +47,21 @@ def test_stepping_by_the_wrong_bit_fails(backend, monkeypatch, cli):
 
 @pytest.mark.parametrize("wrong", [0, 1, 2, 1000])
 def test_one_wrong_step_in_all_fails(monkeypatch, wrong):
-    step = _python._step
-    monkeypatch.setattr(_kernels, "active", _python)
+    step = counts._step
+    monkeypatch.setattr(_kernels, "active", python)
     assert dunary.census(12).ok
-    monkeypatch.setattr(_python, "_step", lambda x, *more: step(x, *more) ^ (x == wrong))
+    monkeypatch.setattr(counts, "_step", lambda x, *more: step(x, *more) ^ (x == wrong))
     assert not dunary.census(12).ok
+
+
+def test_walks_of_two_lengths_fail_even_if_they_cover_as_many_strings(monkeypatch):
+    def uneven(returns, *arguments):
+        returns[8] = 16
+        returns[16] = 8
+
+    monkeypatch.setattr(_kernels, "active", SimpleNamespace(walk=uneven))
+    result = dunary.census(8)
+    assert (result.elements, result.ok) == (256, False)
 
 
 def test_the_command(cli):

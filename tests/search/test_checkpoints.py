@@ -1,6 +1,7 @@
 """Stopping a job and resuming it."""
 
 import json
+import os
 import shutil
 import signal
 import subprocess
@@ -11,8 +12,9 @@ import pytest
 from support import COMMAND, FIXTURES, noise, wait_for
 
 from dunary._cli import progress
-from dunary._search import census as _census
-from dunary._search import scan as _scan
+from dunary._search import census, compressors
+from dunary._search.jobs.checkpoint import checksum
+from dunary._search.scan_job import Scan
 
 RUNS = {
     "scan": ["scan", "input", "--score", "bits", "--all", "--top", 3],
@@ -29,7 +31,7 @@ def done(path="saved"):
     return json.loads(Path(path).read_text())["done"] if Path(path).exists() else 0
 
 
-@pytest.mark.parametrize(("name", "job"), [("scan", _scan.Scan), ("census", _census.Census)])
+@pytest.mark.parametrize(("name", "job"), [("scan", Scan), ("census", census.Census)])
 def test_a_failed_run_resumes_without_repeating(cli, monkeypatch, name, job):
     expected, work, seen = cli(*RUNS[name]), job.work, []
 
@@ -66,13 +68,14 @@ def test_a_killed_run_leaves_a_checkpoint_that_goes_on(number):
         ) as running:
             try:
                 wait_for(lambda reached=reached: done() > reached)
+                time.sleep(0.2)  # out of the instant in which a save has a temporary name
                 running.send_signal(number)
                 assert running.wait(30) == -number
             finally:
                 running.kill()
             assert b"Traceback" not in running.stderr.read()
         reached = done()
-    assert sorted(path.name for path in Path().glob("[!.]*")) == ["input", "saved"]
+    assert sorted(os.listdir()) == ["input", "saved"]
 
 
 @pytest.mark.parametrize(
@@ -92,6 +95,34 @@ def test_a_bad_checkpoint_is_refused_and_kept(cli, change, cause):
     assert error.startswith("dunary: saved ")
     assert cause in error
     assert Path("saved").read_text() == text
+
+
+def rewrite(change):
+    """Changes the saved checkpoint, and gives it a checksum to match."""
+    body = json.loads(Path("saved").read_text())
+    del body["checksum"]
+    change(body)
+    Path("saved").write_text(json.dumps({**body, "checksum": checksum(body)}))
+
+
+@pytest.mark.parametrize("count", [-1, 1025, 10**9, 2.0])
+def test_a_count_of_items_out_of_range_is_refused(cli, count):
+    cli(*RUNS["scan"], "--checkpoint", "saved")
+    assert done() == 1024
+    rewrite(lambda body: body.update(done=count))
+    assert "is damaged" in cli(*RUNS["scan"], "--checkpoint", "saved", status=1)
+
+
+@pytest.mark.parametrize("score", compressors.LEVELS)
+def test_sizes_from_another_version_of_a_compressor_are_never_mixed(cli, score):
+    arguments = ["scan", "input", "--score", score, "--steps", "0:9", "--checkpoint", "saved"]
+    expected = cli(*arguments)
+    rewrite(lambda body: body["settings"].update({"compressor version": "0.1"}))
+    assert "another compressor version" in cli(*arguments, status=1)
+    rewrite(lambda body: body["settings"].pop("compressor version"))  # the key is optional
+    assert cli(*arguments) == expected
+    rewrite(lambda body: body["state"][0][0].__setitem__(1, 5))
+    assert "another compressor (step" in cli(*arguments, status=1)
 
 
 def test_another_run_is_refused(cli):

@@ -1,6 +1,9 @@
 """Jobs on a real Dask scheduler and worker processes, all on 127.0.0.1."""
 
+import asyncio
+import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -9,8 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
-from distributed import Client
-from support import COMMAND, noise, wait_for
+from distributed import Client, LocalCluster
+from support import noise, wait_for
 
 import dunary
 from dunary._search.jobs import cluster
@@ -38,6 +41,19 @@ class Cluster:
         self.stack.callback(process.kill)
         return process
 
+    def task_count(self):
+        return self.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+
+    def command(self, *arguments, prelude=""):
+        """Starts the command on this cluster, and waits until it has work running."""
+        code = f"{prelude}from dunary._cli import main; main()"
+        words = [sys.executable, "-c", code, *map(str, arguments), "--scheduler", self.address]
+        process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True)
+        self.stack.enter_context(process)
+        self.stack.callback(process.kill)
+        wait_for(lambda: any(self.client.processing().values()))
+        return process
+
     def worker(self, prelude=""):
         known = set(self.client.nthreads())
         process = self.start("worker", prelude, self.address, "--no-nanny", "--nthreads", 1)
@@ -61,8 +77,7 @@ def test_the_same_results_as_one_machine(dask, cli):
     assert cli("census", 12, "--scheduler", dask.address) == cli("census", 12)
     with pytest.raises(ZeroDivisionError):
         dunary.scan(b"a", score=lambda member: 1 // 0, executor=dask.client)
-    plugins = dask.client.run(lambda dask_worker: list(dask_worker.plugins))
-    assert not [name for names in plugins.values() for name in names if "dunary" in name]
+    wait_for(lambda: not dask.task_count())
 
 
 def test_the_data_outlives_every_worker(dask, tmp_path):
@@ -89,6 +104,7 @@ def test_the_data_outlives_every_worker(dask, tmp_path):
                 lambda dask_scheduler: [
                     len(__import__("cloudpickle").dumps(task.run_spec))
                     for task in dask_scheduler.tasks.values()
+                    if task.prefix.name == "dunary_batch"
                 ]
             )
             doomed.kill()
@@ -97,7 +113,6 @@ def test_the_data_outlives_every_worker(dask, tmp_path):
             os.remove(hold)
         dask.worker()
         assert result.result(120) == expected
-    assert 0 < len(sizes) <= 5
     assert max(sizes) < len(data) / 10
 
 
@@ -111,14 +126,82 @@ def test_clusters_that_cannot_do_the_work(dask, cli, monkeypatch):
 
 def test_a_scheduler_that_dies_is_one_line(dask):
     dask.worker()
-    words = [*COMMAND, "census", "60", "--scheduler", dask.address]
-    run = subprocess.Popen(words, stderr=subprocess.PIPE, text=True)
-    dask.stack.callback(run.kill)
-    wait_for(lambda: any(dask.client.processing().values()))
+    run = dask.command("census", 60)
     dask.client.close()
     dask.scheduler.kill()
     assert run.communicate(timeout=90)[1] == "dunary: lost the connection to the Dask scheduler\n"
     assert run.returncode == 1
+
+
+@pytest.mark.parametrize("terminated", [False, True])
+def test_a_frozen_scheduler_ends_the_job_with_its_checkpoint(dask, tmp_path, terminated):
+    dask.worker()
+    saved = tmp_path / "saved"
+    hasty = "" if terminated else f"import {cluster.__name__} as c; c._ANSWER_SECONDS = 2\n"
+    run = dask.command("census", 60, "--checkpoint", saved, prelude=hasty)
+    wait_for(lambda: dask.task_count() > 10)  # so some batches are done
+    dask.client.close()
+    dask.scheduler.send_signal(signal.SIGSTOP)
+    if terminated:
+        run.terminate()
+    said = run.communicate(timeout=25)[1]
+    assert run.returncode == (-signal.SIGTERM if terminated else 1)
+    assert terminated or said == "dunary: the Dask scheduler has not answered for 2 seconds\n"
+    assert json.loads(saved.read_text())["done"] > 0
+
+
+def test_a_killed_client_leaves_nothing_behind(dask, tmp_path):
+    dask.worker()
+    (tmp_path / "in").write_bytes(noise(1 << 20))
+    dask.command("scan", tmp_path / "in", "--all").kill()
+    wait_for(lambda: not dask.task_count())
+    plugins = dask.client.run_on_scheduler(lambda dask_scheduler: [*dask_scheduler.worker_plugins])
+    assert not [name for name in plugins if "dunary" in name]
+    dask.worker(WITHOUT_DUNARY)
+
+
+def test_a_worker_may_die_during_the_upload(dask, monkeypatch):
+    monkeypatch.setattr(cluster, "_PIECE", 50_000)
+    options = {"data": noise(200_000), "score": "bits", "steps": range(50)}
+    doomed = dask.worker()
+    doomed.send_signal(signal.SIGSTOP)
+    with ThreadPoolExecutor(1) as background:
+        result = background.submit(dunary.scan, **options, executor=dask.client)
+        wait_for(lambda: any(dask.client.processing().values()))
+        doomed.kill()
+        dask.worker()
+        assert result.result(120) == dunary.scan(**options)
+
+
+def test_a_late_worker_of_another_version_is_refused(dask):
+    dask.worker()
+    run = dask.command("census", 60)
+    dask.worker("import dunary; dunary.__version__ = '0.0.1'\n")
+    assert "has dunary 0.0.1" in run.communicate(timeout=90)[1]
+    assert run.returncode == 1
+
+
+def test_enough_is_queued_for_an_adaptive_cluster_to_grow(dask):
+    dask.worker()
+    dask.command("census", 60)
+    wanted = lambda dask_scheduler: dask_scheduler.adaptive_target()  # noqa: E731
+    wait_for(lambda: dask.client.run_on_scheduler(wanted) > 1)
+
+
+def test_an_asynchronous_client_is_refused():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+
+    async def attempt():
+        async with (
+            LocalCluster(n_workers=0, asynchronous=True, **options) as local,
+            Client(local, asynchronous=True) as client,
+        ):
+            with pytest.raises(TypeError, match="asynchronous"):
+                dunary.census(8, executor=client)
+            with pytest.raises(TypeError, match="asynchronous"):
+                await asyncio.to_thread(dunary.census, 8, executor=client)
+
+    asyncio.run(attempt())
 
 
 def test_an_unreachable_scheduler(cli, monkeypatch):

@@ -3,6 +3,7 @@
 import json
 import lzma
 import math
+import pickle
 import shlex
 import tracemalloc
 import zlib
@@ -20,9 +21,11 @@ from support import as_text, formula, noise
 
 import dunary
 from dunary import _kernels, reference
-from dunary._files import storage as _storage
-from dunary._search import scan as _scan
-from dunary._search import scores as _scores
+from dunary._files.progress import silent
+from dunary._search import scan as scans
+from dunary._search import scores
+from dunary._search.entropy import ones as count_ones
+from dunary._search.scan_job import Scan
 
 RAMP = b"".join(n.to_bytes(2) for n in range(1500))
 
@@ -63,9 +66,9 @@ def test_fused_loops(backend, size, steps):
     data = noise(size, size)
     members = [formula(data, k) for k in steps]
     ones = [int.from_bytes(member).bit_count() for member in members]
-    counted = _scores._ones(data, steps).tolist()
+    counted = count_ones(data, steps).tolist()
     assert [min(n, 8 * size - n) for n in counted] == [min(n, 8 * size - n) for n in ones]
-    sizes = _scores.sizes(data, steps[:20], 0, "bytes")
+    sizes = scores.chosen("bytes").sizes(data, steps[:20], 0)
     assert sizes.tolist() == pytest.approx(list(map(entropy, members[:20])))
 
 
@@ -103,7 +106,7 @@ def test_default_and_endless_steps():
 
 
 def test_memory_does_not_grow_with_the_steps(monkeypatch):
-    monkeypatch.setattr(_scores, "largest_batch", lambda score: 500)
+    monkeypatch.setattr(scores, "largest_batch", lambda score: 500)
     peaks = []
     for count in (10_000, 10_000, 100_000):
         tracemalloc.start()
@@ -153,9 +156,9 @@ def test_no_gain_is_said_plainly(cli):
 
 def test_bands_hold_the_extremes_of_their_steps():
     steps, data = range(-2000, 14000, 3), noise(3000)
-    sizes = _scores.sizes(data, steps, 0, "bits").tolist()
-    job = _scan.Scan(data, "bits", 0, 1)
-    bands = _scan.resumable(job, steps, None, None, _storage.silent)[1].bands
+    sizes = scores.chosen("bits").sizes(data, steps, 0).tolist()
+    job = Scan(data, scores.chosen("bits"), 0, 1)
+    bands = scans.resumable(job, steps, None, None, silent).bands
     groups = {}
     for k, size in zip(steps, sizes, strict=True):
         groups.setdefault(k - k % 9, []).append(size)
@@ -165,6 +168,7 @@ def test_bands_hold_the_extremes_of_their_steps():
 def test_plots(cli):
     Path("$x^$ <b>").write_bytes(RAMP)
     cli("scan", "$x^$ <b>", "--plot", "a.svg")
+    assert "then logarithmic" in Path("a.svg").read_text()
     assert "$x^$ <b>: " in "".join(ElementTree.parse("a.svg").getroot().itertext())
     cli("scan", "$x^$ <b>", "--score", "bits", "--all", "--plot", "a.png")
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
@@ -180,7 +184,23 @@ def test_wrong_usage(cli, arguments):
 
 
 def test_merging_with_the_empty_outcome_changes_nothing():
-    job = _scan.Scan(noise(8), "bits", ref=0, top=3, band=1)
+    job = Scan(noise(8), scores.chosen("bits"), ref=0, top=3, band=1)
     outcome = job.work(range(5))
     assert len(outcome.bands) == 5
     assert job.merge(outcome, job.empty()) == job.merge(job.empty(), outcome) == outcome
+
+
+def test_a_process_pool_is_not_sent_the_data_with_every_batch():
+    data = noise(1 << 20)
+    sent = []
+
+    class Counting(ProcessPoolExecutor):
+        def submit(self, *arguments):
+            sent.append(len(pickle.dumps(arguments)))
+            return super().submit(*arguments)
+
+    options = {"score": "bits", "steps": list(range(0, 60_000, 7))}
+    with Counting(2, get_context("spawn")) as executor:
+        assert dunary.scan(data, **options, executor=executor) == dunary.scan(data, **options)
+    copies = sum(size > len(data) for size in sent)
+    assert copies <= 7 < len(sent) / 2  # one a worker, and those in flight when a worker starts

@@ -1,74 +1,106 @@
-"""Where a string is in its cycle, and which cycle that is. docs/mathematics.md has the proofs.
+"""Where a string is in its cycle, and which cycle. See "The anchor" in docs/mathematics.md.
 
-Offsets count from the left. A cycle's anchor is the member whose bits at offsets 1, 2, 4, ...
-equal its top bit, which is 0 if the period is doubled. Its other bits spell the cycle's number.
+Offsets count from the left. A cycle's anchor is the member whose shape has a 1 at the offsets
+1, 2, 4, ...; so in the string itself, those bits equal the first. If the period is doubled there
+are two such members, and the anchor starts with 0. Its other bits spell the cycle's number.
 Users store these numbers, so the definition cannot change.
 """
 
 from typing import TypeVar
 
-from dunary._algebra.jump import Coefficient, Source, complements, period
+from dunary._algebra import jump, polynomial
+from dunary._algebra.coefficients import Coefficient, Source
+from dunary._bits.sizes import all_ones, byte_count, padding
 from dunary._bits.values import Array
 
 Numbers = TypeVar("Numbers", int, Array)
 
 
-def _strides(width: int) -> list[int]:
-    return [1 << j for j in range((width - 1).bit_length())]
+def _fixed_offsets(width: int) -> list[int]:
+    """Return 1, 2, 4, ... below the width."""
+    return [1 << place for place in range((width - 1).bit_length())]
+
+
+def _free_after(offset: int, width: int) -> int:
+    """Return how many bits lie between one fixed offset and the next, or the end."""
+    return min(2 * offset, width) - offset - 1
 
 
 def is_doubled(width: int, ref: int) -> bool:
-    return period(width, ref) >= 2 * width
+    return jump.period(width, ref) >= 2 * width
 
 
 def number_bits(width: int, ref: int) -> int:
     """Return the base-2 logarithm of the number of cycles."""
-    return width + 1 - period(width, ref).bit_length()
+    position_bits = jump.period(width, ref).bit_length() - 1
+    return width - position_bits
 
 
 def free_bits(width: int, ref: int) -> int:
     """Return the mask of the bits of an anchor that spell its number."""
-    offsets = [0] * is_doubled(width, ref) + _strides(width)
-    return (1 << width) - 1 - sum(1 << width - 1 - offset for offset in offsets)
-
-
-def position(bit: Coefficient[Source], x: Source, width: int, ref: int) -> int:
-    """Return the steps from the anchor to ``x``. It reads ``x`` about twice and writes nothing."""
-    steps, complemented = 0, not bit(x, 0, 0)
-    for stride in _strides(width):
-        back = -steps % (2 * stride)
-        ones = bool((back - 1) & stride)  # all ones is 1 / (1 + z), so it adds this coefficient
-        if bit(x, back, stride) == (complemented and ones):
-            steps += stride
+    offsets = _fixed_offsets(width)
     if is_doubled(width, ref):
-        _, starts_with_zero = complements(bit, x, width, -steps % (2 * width), ref)
-        steps += 0 if starts_with_zero else width
+        offsets.append(0)
+    fixed_bits = sum(1 << (width - 1 - offset) for offset in offsets)
+    return all_ones(width) ^ fixed_bits
+
+
+def position(coefficient: Coefficient[Source], x: Source, width: int, ref: int) -> int:
+    """Return the steps from the anchor to ``x``. It reads ``x`` about twice and writes nothing."""
+    starts_with_zero = not coefficient(x, 0, 0)
+    steps = 0
+    for offset in _fixed_offsets(width):
+        # Look at the shape of the member `steps` back. Longer strides cannot reach this offset.
+        exponent = (-steps) % (2 * offset)
+        shape_bit = coefficient(x, exponent, offset)
+        # The shape of x may be x plus all ones, and all ones is 1 / (1 + z).
+        if starts_with_zero and polynomial.has_term(exponent - 1, offset):
+            shape_bit ^= 1
+        if not shape_bit:
+            steps += offset  # which flips this bit, and none before it
+    if is_doubled(width, ref):
+        back = jump.complements(coefficient, x, width, (-steps) % (2 * width), ref)
+        starts_with_one = not back.of_output
+        if starts_with_one:
+            steps += width  # which complements the string
     return steps
 
 
-def steps_between(bit: Coefficient[Source], a: Source, b: Source, width: int, ref: int) -> int:
-    """Return the only step count that can lead from ``a`` to ``b``. It may not."""
-    return (position(bit, b, width, ref) - position(bit, a, width, ref)) % period(width, ref)
+def steps_between(
+    coefficient: Coefficient[Source], start: Source, end: Source, width: int, ref: int
+) -> int:
+    """Return the only step count that can lead from ``start`` to ``end``. It may not."""
+    difference = position(coefficient, end, width, ref) - position(coefficient, start, width, ref)
+    return difference % jump.period(width, ref)
+
+
+def _bits_between(data: bytes | memoryview, start: int, stop: int) -> int:
+    """Return the bits after offset ``start`` and before ``stop``, as an integer."""
+    run = bytearray(data[start // 8 : byte_count(stop)])
+    run[0] &= 0x7F >> (start % 8)
+    number = int.from_bytes(run)
+    return number >> padding(stop) if stop % 8 else number
 
 
 def number_of(anchor: bytes | memoryview, width: int) -> int:
     """Delete the fixed bits from a packed anchor. A leading 0 needs no deleting."""
     number = anchor[0] >> 7
-    for stride in _strides(width):
-        stop = min(2 * stride, width)
-        run = bytearray(anchor[stride // 8 : (stop + 7) // 8])
-        run[0] &= 0x7F >> stride % 8
-        free = int.from_bytes(run)
-        number = number << stop - stride - 1 | (free >> -stop % 8 if stop % 8 else free)
+    for offset in _fixed_offsets(width):
+        count = _free_after(offset, width)
+        number = (number << count) | _bits_between(anchor, offset, offset + 1 + count)
     return number
 
 
 def anchor_of(number: Numbers, width: int) -> Numbers:
     """Undo ``number_of``, for an integer or for an array of words that can hold the width."""
-    left = width - 1 - len(_strides(width))  # the free bits after the top one
-    anchor = top = number >> left
-    for stride in _strides(width):
-        run = min(2 * stride, width) - stride - 1
-        left -= run
-        anchor = (anchor << 1 | top) << run | number >> left & (1 << run) - 1
+    offsets = _fixed_offsets(width)
+    bits_left = width - 1 - len(offsets)  # the free bits after the first
+    first_bit = number >> bits_left
+    anchor = first_bit
+    for offset in offsets:
+        count = _free_after(offset, width)
+        bits_left -= count
+        free = (number >> bits_left) & all_ones(count)
+        anchor = (anchor << 1) | first_bit
+        anchor = (anchor << count) | free
     return anchor

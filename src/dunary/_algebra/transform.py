@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from dunary._algebra import jump as _algebra
-from dunary._algebra.jump import jump_integer
-from dunary._bits import values as _values
+from dunary._algebra import jump, words, writers
+from dunary._bits import arrays, outputs, values
+from dunary._bits.buffers import Buffer
 from dunary._bits.checks import MAX_WIDTH, checked_ref, checked_width, integer
-from dunary._bits.values import Array, Buffer
+from dunary._bits.kinds import Int, Same
+from dunary._bits.values import Array
+from dunary._kernels.public import public
 
 if TYPE_CHECKING:
     from bitarray import bitarray
 
-Int = SupportsIndex
-Same = TypeVar("Same", str, "bitarray", Array)
 Out = TypeVar("Out")
 
 
+@public
 def period(width: Int, ref: Int = 0) -> int:
     """Return the number of members in each cycle of strings of ``width`` bits.
 
@@ -28,7 +29,7 @@ def period(width: Int, ref: Int = 0) -> int:
     (16, 32, 16)
     """
     width = checked_width(width)
-    return _algebra.period(width, checked_ref(ref, width))
+    return jump.period(width, checked_ref(ref, width))
 
 
 # fmt: off
@@ -41,6 +42,7 @@ def encode(x: Int, steps: Int = 1, *, ref: Int = 0, width: Int, out: None = None
 @overload
 def encode(x: Buffer | bitarray | Array, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: Out) -> Out: ...  # noqa: E501
 # fmt: on
+@public
 def encode(x: Any, steps: Any = 1, *, ref: Any = 0, width: Any = None, out: Any = None) -> Any:
     """Return ``x`` encoded ``steps`` times, at a cost that does not grow with ``steps``.
 
@@ -62,23 +64,23 @@ def encode(x: Any, steps: Any = 1, *, ref: Any = 0, width: Any = None, out: Any 
         and 0 <= ref < width <= MAX_WIDTH
         and not x >> width
     ):
-        return jump_integer(x, width, steps, ref)
+        return jump.jump_integer(x, width, steps, ref)
     steps = integer(steps, "steps")
-    if isinstance(x, Buffer):
-        if width is None and (views := _values.plain_views(x, out)):
-            width = 8 * len(views[0])
-            _algebra.jump_writer(width, steps, checked_ref(ref, width))(*views)
-            return out
-    elif _values.is_array(x):
-        width = _values.array_width(x, width)
-        write = _algebra.words_writer(8 * x.itemsize, width, steps, checked_ref(ref, width))
-        return _values.map_array(x, write, out)
-    elif out is None and _values.is_integer(x):
-        x, width = _values.read_integer(x, width)
-        return jump_integer(x, width, steps, checked_ref(ref, width))
-    bits = _values.read(x, width)
-    write = _algebra.jump_writer(bits.width, steps, checked_ref(ref, bits.width))
-    return _values.map_single(bits, write, out)
+    if width is None and outputs.are_plain(x, out):
+        width = 8 * len(x)
+        write = writers.jump_writer(width, steps, checked_ref(ref, width))
+        write(memoryview(out), memoryview(x))
+        return out
+    if values.is_array(x):
+        width = arrays.element_width(x, width)
+        write = words.jump_writer(8 * x.itemsize, width, steps, checked_ref(ref, width))
+        return arrays.map_words(x, write, out)
+    if out is None and values.is_integer(x):
+        x, width = values.read_integer(x, width)
+        return jump.jump_integer(x, width, steps, checked_ref(ref, width))
+    bits = values.read(x, width)
+    write = writers.jump_writer(bits.width, steps, checked_ref(ref, bits.width))
+    return outputs.map_single(bits, write, out)
 
 
 # fmt: off
@@ -91,6 +93,7 @@ def decode(x: Int, steps: Int = 1, *, ref: Int = 0, width: Int, out: None = None
 @overload
 def decode(x: Buffer | bitarray | Array, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: Out) -> Out: ...  # noqa: E501
 # fmt: on
+@public
 def decode(x: Any, steps: Any = 1, *, ref: Any = 0, width: Any = None, out: Any = None) -> Any:
     """Undo ``encode`` with the same arguments.
 

@@ -11,7 +11,13 @@ def brief(number: int) -> str:
     """Write an integer for a message or a ``repr``. Python refuses to print a very long one."""
     if number.bit_length() <= 128:
         return str(number)
-    return f"<{'negative ' * (number < 0)}{number.bit_length()}-bit integer>"
+    sign = "negative " if number < 0 else ""
+    return f"<{sign}{number.bit_length()}-bit integer>"
+
+
+def counted(count: int, noun: str) -> str:
+    """Write a count with its noun, as in ``1 bit`` and ``1,024 bits``."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def integer(value: Any, name: str) -> int:
@@ -19,6 +25,13 @@ def integer(value: Any, name: str) -> int:
         return operator.index(value)
     except TypeError:
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
+
+
+def integer_between(value: Any, name: str, least: int, most: int) -> int:
+    number = integer(value, name)
+    if not least <= number <= most:
+        raise ValueError(f"{name} must be from {least:,} to {most:,}, not {brief(number)}")
+    return number
 
 
 def zero_or_one(value: Any, name: str) -> int:
@@ -46,6 +59,11 @@ def checked_ref(value: Any, width: int) -> int:
             f"ref {brief(ref)} is out of range for {width} bits: use {-width} to {width - 1}"
         )
     return ref % width
+
+
+def check_has_cycle(width: int) -> None:
+    if not width:
+        raise ValueError("an empty string has no cycle")
 
 
 def check_walk(what: str, members: int, width: int) -> None:

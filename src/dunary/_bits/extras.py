@@ -5,6 +5,13 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# The advice names the packages, never "dunary[extra]": that name on PyPI is not ours.
+PACKAGES = {
+    "plot": ["matplotlib>=3.8.4"],
+    "cluster": ["distributed>=2025.4"],
+    "zarr": ["numcodecs>=0.14", "zarr>=3.1"],
+}
+
 
 @contextmanager
 def needs(extra: str) -> Iterator[None]:
@@ -12,7 +19,9 @@ def needs(extra: str) -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        command = shlex.join([sys.executable, "-m", "pip", "install", f"dunary[{extra}]"])
+        # Every shell takes double quotes, which keep ">" from being a redirection.
+        packages = " ".join(f'"{package}"' for package in PACKAGES[extra])
+        command = f"{shlex.quote(sys.executable)} -m pip install {packages}"
         raise ModuleNotFoundError(
             f"this needs the {extra} extra ({error.name} is missing): {command}", name=error.name
         ) from None

@@ -13,7 +13,9 @@ from typing import Any, NoReturn
 import click
 
 import dunary
-from dunary._cli.messages import say
+from dunary._cli import streams
+from dunary._cli.messages import FAILURES, describe, say
+from dunary._files import system
 
 # Only the module of the subcommand in use is imported, which keeps start-up short.
 _COMMANDS = {
@@ -55,7 +57,7 @@ class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         with suppress(BrokenPipeError):  # the reader has seen all that it wants
             return super().invoke(ctx)
-        _discard_output()
+        streams.discard_failed_output()
         return 0
 
 
@@ -72,23 +74,6 @@ def _dunary() -> None:
     """
 
 
-def _discard_output() -> None:
-    """Keep Python from trying a failed standard output again as it exits."""
-    with suppress(OSError, ValueError, AttributeError):
-        try:
-            sys.stdout.flush()
-        except OSError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, FileExistsError):
-        return f"{error.filename} exists; pass --force to replace it"
-    if isinstance(error, OSError) and error.strerror:
-        return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
-    return "out of memory" if isinstance(error, MemoryError) else str(error)
-
-
 def run(arguments: Sequence[str]) -> int:
     """Run the command, and return its exit status."""
     try:
@@ -99,9 +84,9 @@ def run(arguments: Sequence[str]) -> int:
     except click.ClickException as error:
         say(" ".join(error.format_message().split("\n")))
         return error.exit_code
-    except (OSError, ValueError, RuntimeError, MemoryError, ImportError) as error:
-        _discard_output()
-        say(_describe(error))
+    except FAILURES as error:
+        streams.discard_failed_output()
+        say(describe(error))
         return 1
 
 
@@ -112,14 +97,16 @@ def _stop(number: int, frame: object) -> NoReturn:
 def main() -> NoReturn:
     gc.freeze()  # spares the collector what is imported by now, at exit too
     sys.set_int_max_str_digits(0)  # the command sets its own limits
+    streams.make_patient()
     warnings.showwarning = lambda message, *details, **named: say(f"warning: {message}")
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in system.stop_signals():
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)
     try:
         sys.exit(run(sys.argv[1:]))
     except _Stopped as stopped:
         # Die of the signal, as the shell expects, without waiting for busy threads.
-        signal.signal(stopped.args[0], signal.SIG_DFL)
-        signal.raise_signal(stopped.args[0])
-        os._exit(128 + stopped.args[0])
+        [number] = stopped.args
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+        os._exit(128 + number)

@@ -3,37 +3,51 @@
 import shutil
 import sys
 from collections.abc import Callable
+from typing import NamedTuple
 
+from dunary._bits import values
+from dunary._bits.sizes import all_ones
 from dunary._cli import reports
 from dunary._cli.inputs import Input
 
-_HALVES = " ▐▌█"  # two bits a character
+_HALVES = {"00": " ", "01": "▐", "10": "▌", "11": "█"}
 
 
 def _has_blocks() -> bool:
-    return _HALVES.encode(sys.stdout.encoding, "ignore").decode(sys.stdout.encoding) == _HALVES
+    try:
+        "".join(_HALVES.values()).encode(sys.stdout.encoding)
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
+class _Drawing(NamedTuple):
+    given: Input
+    digits: int  # in the longest member
+    cells: dict[str, str]  # what to draw for each bit, or each pair of bits
+
+    def line(self, member: int | bytes) -> str:
+        bits_in_a_cell = len(next(iter(self.cells)))
+        bits = values.read(member, self.given.width).text()
+        starts = range(0, len(bits), bits_in_a_cell)
+        groups = (bits[start : start + bits_in_a_cell] for start in starts)
+        picture = "".join(self.cells[group.ljust(bits_in_a_cell, "0")] for group in groups)
+        return f"{self.given.shown(member):>{self.digits}}  {picture}".rstrip()
 
 
 def line_writer(given: Input) -> Callable[[int | bytes], str]:
     """Return what writes one member: with the largest picture that fits, or else plain."""
-    width, columns = given.width, shutil.get_terminal_size().columns
+    width = given.width
+    columns = shutil.get_terminal_size().columns
     if not reports.on_terminal() or width > 2 * columns:
         return given.shown
-    ones = (1 << width) - 1
-    digits = len(given.shown(ones.to_bytes(width // 8) if given.notation == "raw" else ones))
+    largest = all_ones(width)
+    digits = len(given.shown(largest.to_bytes(width // 8) if given.notation == "raw" else largest))
     room = columns - digits - 2
-    dark = "█" if _has_blocks() else "#"
     if width <= room:
-        bits, cells = 1, [cell * min(2, room // width) for cell in (" ", dark)]
-    elif width <= 2 * room and _has_blocks():
-        bits, cells = 2, list(_HALVES)
-    else:
-        return given.shown
-
-    def line(member: int | bytes) -> str:
-        number = (int.from_bytes(member) if isinstance(member, bytes) else member) << width % bits
-        places = reversed(range(0, width, bits))
-        picture = "".join(cells[(number >> at) % len(cells)] for at in places)
-        return f"{given.shown(member):>{digits}}  {picture}".rstrip()
-
-    return line
+        cell_width = min(2, room // width)
+        dark = "█" if _has_blocks() else "#"
+        return _Drawing(given, digits, {"0": " " * cell_width, "1": dark * cell_width}).line
+    if width <= 2 * room and _has_blocks():
+        return _Drawing(given, digits, _HALVES).line
+    return given.shown

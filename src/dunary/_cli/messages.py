@@ -4,6 +4,17 @@ from contextlib import suppress
 
 import click
 
+FAILURES = (OSError, ValueError, RuntimeError, MemoryError, ImportError)
+"""What a user can cause, and so gets a message for and not a traceback."""
+
+
+def describe(error: Exception) -> str:
+    if isinstance(error, FileExistsError):
+        return f"{error.filename} exists; pass --force to replace it"
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
+    return "out of memory" if isinstance(error, MemoryError) else str(error)
+
 
 def say(message: object) -> None:
     """Write one line, whatever a file name in the message holds."""

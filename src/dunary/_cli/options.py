@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from dunary._bits.checks import checked_ref
+from dunary._bits.digits import parse_integer
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -18,14 +19,16 @@ class Integer(click.ParamType):  # type: ignore[type-arg]  # generic only in rec
     name = "integer"
 
     def __init__(self, least: int | None = None, most: int | None = None) -> None:
-        self.least, self.most = least, most
+        self.least = least
+        self.most = most
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
         text = str(value).strip()
         try:
-            number = int(text, 0 if text.lstrip("+-")[1:2].isalpha() else 10)
+            number = parse_integer(text)
         except ValueError:
-            self.fail(f"{text[:40]!r}{'...' * (len(text) > 40)} is not an integer", param, ctx)
+            ellipsis = "..." if len(text) > 40 else ""
+            self.fail(f"{text[:40]!r}{ellipsis} is not an integer", param, ctx)
         if self.least is not None and number < self.least:
             self.fail(f"it must be at least {self.least}", param, ctx)
         if self.most is not None and number > self.most:

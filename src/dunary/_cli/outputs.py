@@ -7,23 +7,25 @@ from contextlib import contextmanager
 import click
 
 from dunary._cli.inputs import Input
-from dunary._files import storage as _storage
+from dunary._files import writing
+from dunary._files.access import Access
+from dunary._files.file import File
 
 
 @contextmanager
-def opened(path: str | None, force: bool, binary: bool) -> Iterator[_storage.File]:
-    with _storage.writing(None if path == "-" else path, force) as target:
+def opened(path: str | None, force: bool, allowed: Access, binary: bool) -> Iterator[File]:
+    with writing.opened(None if path == "-" else path, force, allowed) as target:
         if binary and os.isatty(target.descriptor):
             raise click.UsageError("will not write binary data to a terminal; use -o OUT or a pipe")
         yield target
 
 
-def write_line(target: _storage.File, line: str) -> None:
+def write_line(target: File, line: str) -> None:
     """Write the answer as text. An empty one gives an empty file."""
     target.write(f"{line}\n".encode() if line else b"")
 
 
-def write_answer(target: _storage.File, given: Input, result: int | bytes) -> None:
+def write_answer(target: File, given: Input, result: int | bytes) -> None:
     """Write a string of the input's width in the input's notation."""
     if isinstance(result, bytes):
         target.write(result)

@@ -7,14 +7,16 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from dunary._cli.messages import say
-from dunary._files import storage as _storage
+from dunary._files.file import STANDARD_ERROR
+from dunary._files.progress import Progress
 
 if TYPE_CHECKING:
     import rich.progress
 
 _PATIENCE = 0.5  # seconds
+_REDRAW = 0.05
+_FIRST_ESTIMATE = 5
 _LONG = 60  # seconds; shorter work writes nothing to a log
-_STANDARD_ERROR = 2
 _UNITS = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
 
 
@@ -23,20 +25,22 @@ def _duration(seconds: float) -> str:
     return f"{seconds / _UNITS.get(unit, 1):,.0f} {unit}"
 
 
-def _lines() -> _storage.Progress:
-    starts: dict[str, tuple[float, int]] = {}
-    due = time.monotonic() + _LONG / 12
+class _Log:
+    """Writes a line now and then, if the end is still far off."""
 
-    def update(task: str, done: int, total: int) -> None:
-        nonlocal due
+    def __init__(self) -> None:
+        self._starts: dict[str, tuple[float, int]] = {}
+        self._due = time.monotonic() + _FIRST_ESTIMATE
+
+    def update(self, task: str, done: int, total: int) -> None:
         now = time.monotonic()
-        since, first = starts.setdefault(task, (now, done))
-        if now >= due and total > done > first:
-            due, left = now + _LONG, (now - since) * (total - done) / (done - first)
-            if left > _LONG:
-                say(f"{task}: {done / total:.1%} done, about {_duration(left)} left")
-
-    return update
+        start_time, done_at_start = self._starts.setdefault(task, (now, done))
+        if now < self._due or not total > done > done_at_start:
+            return
+        self._due = now + _LONG
+        seconds_left = (now - start_time) * (total - done) / (done - done_at_start)
+        if seconds_left > _LONG:
+            say(f"{task}: {done / total:.1%} done, about {_duration(seconds_left)} left")
 
 
 def _new_bar() -> "rich.progress.Progress":
@@ -55,25 +59,29 @@ def _new_bar() -> "rich.progress.Progress":
     )
 
 
+class _Bar:
+    """Appears only once the work has taken a moment."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack = stack
+        self._display: rich.progress.Progress | None = None
+        self._due = time.monotonic() + _PATIENCE
+
+    def update(self, task: str, done: int, total: int) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + _REDRAW
+        if self._display is None:
+            self._display = self._stack.enter_context(_new_bar())
+        display = self._display
+        if display.tasks and display.tasks[0].description != task:
+            display.remove_task(display.task_ids[0])
+        if not display.tasks:
+            display.add_task(task, total=total or None, completed=done)
+        display.update(display.task_ids[0], completed=done)
+
+
 @contextmanager
-def bar() -> Iterator[_storage.Progress]:
-    if not os.isatty(_STANDARD_ERROR):
-        yield _lines()
-        return
-    due = time.monotonic() + _PATIENCE
-    display = None
+def bar() -> Iterator[Progress]:
     with ExitStack() as stack:
-
-        def update(task: str, done: int, total: int) -> None:
-            nonlocal display, due
-            if time.monotonic() < due:
-                return
-            due = time.monotonic() + 0.05
-            display = display or stack.enter_context(_new_bar())
-            if display.tasks and display.tasks[0].description != task:
-                display.remove_task(display.task_ids[0])
-            if not display.tasks:
-                display.add_task(task, total=total or None, completed=done)
-            display.update(display.task_ids[0], completed=done)
-
-        yield update
+        yield _Bar(stack).update if os.isatty(STANDARD_ERROR) else _Log().update

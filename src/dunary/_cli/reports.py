@@ -8,19 +8,21 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Literal
 
-from dunary._files.storage import naming
+from dunary._files.file import errors_named
 
 _DECIMAL_BITS = 14_000  # under 4,300 digits, the most that Python reads back by default
 _FITTED_ROWS = 1000
+_READABLE_BITS = 64
 
 
 def on_terminal() -> bool:
     return sys.stdout is not None and sys.stdout.isatty()
 
 
-def power_of_two(exponent: int) -> int | str:
+def power_of_two(exponent: int, for_a_person: bool) -> int | str:
     """Return what reports write for ``2**exponent``, without building a huge integer."""
-    return 1 << exponent if exponent < _DECIMAL_BITS else f"2**{exponent}"
+    longest = _READABLE_BITS if for_a_person else _DECIMAL_BITS
+    return 1 << exponent if exponent < longest else f"2**{exponent}"
 
 
 def _cell(value: object) -> str:
@@ -29,7 +31,7 @@ def _cell(value: object) -> str:
 
 
 def write(parts: Iterable[str]) -> None:
-    with naming("standard output"):
+    with errors_named("standard output"):
         if sys.stdout is None:
             raise OSError(errno.EBADF, "It is closed")
         sys.stdout.writelines(parts)
@@ -38,6 +40,23 @@ def write(parts: Iterable[str]) -> None:
 
 def lines(texts: Iterable[str]) -> None:
     write(f"{text}\n" for text in texts)
+
+
+def wrapped(label: str, text: str) -> str:
+    """Put a text beside its label. On a terminal it breaks between words, and stays beside it."""
+    if not on_terminal():
+        return label + text
+    import shutil
+    import textwrap
+
+    columns = max(shutil.get_terminal_size().columns, len(label) + 10)
+    return textwrap.fill(
+        text,
+        columns,
+        initial_indent=label,
+        subsequent_indent=" " * len(label),
+        break_on_hyphens=False,
+    )
 
 
 def fields(values: Mapping[str, object]) -> None:
@@ -68,13 +87,16 @@ def _json_parts(value: object) -> Iterator[str]:
     if isinstance(value, Mapping):
         yield "{"
         for index, (key, item) in enumerate(value.items()):
-            yield f"{', ' * bool(index)}{json.dumps(key)}: "
+            if index:
+                yield ", "
+            yield f"{json.dumps(key)}: "
             yield from _json_parts(item)
         yield "}"
     elif isinstance(value, Iterator):
         yield "["
         for index, item in enumerate(value):
-            yield ", " * bool(index)
+            if index:
+                yield ", "
             yield from _json_parts(item)
         yield "]"
     elif type(value) is int and value.bit_length() > _DECIMAL_BITS:

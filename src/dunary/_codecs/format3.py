@@ -1,6 +1,7 @@
 """The bytes-to-bytes codec, for Zarr format 3."""
 
 import asyncio
+import operator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,6 +11,22 @@ from dunary._bits.extras import needs
 with needs("zarr"):
     from zarr.abc.buffer import Buffer
     from zarr.abc.codec import BytesBytesCodec
+    from zarr.registry import get_codec_class
+
+
+class _ByName:
+    """Unpickles as the codec class that Zarr knows by this name."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return get_codec_class, (self._name,)
+
+
+def pickled(description: dict[str, Any]) -> tuple[Any, ...]:
+    """Reduce a codec to its stored description, so that a pickle names nothing private."""
+    return operator.methodcaller("from_dict", description), (_ByName(description["name"]),)
 
 
 @dataclass(frozen=True)
@@ -41,6 +58,9 @@ class DunaryCodec(BytesBytesCodec):
 
     def to_dict(self) -> dict[str, Any]:
         return {"name": _codecs.NAME, "configuration": {"steps": self.steps, "ref": self.ref}}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled(self.to_dict())
 
     def compute_encoded_size(self, input_byte_length: int, chunk_spec: Any) -> int:
         return input_byte_length

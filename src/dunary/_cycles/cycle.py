@@ -5,19 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
-from typing import Any, SupportsIndex
+from typing import TYPE_CHECKING, Any, cast, overload
 
-from dunary._algebra import jump as _algebra
-from dunary._algebra import numbering as _numbering
-from dunary._algebra.polynomial import coefficient, multiply_integer
-from dunary._bits import values as _values
-from dunary._bits.checks import brief, check_walk, checked_ref, integer
-from dunary._bits.values import Bits, Single
+from dunary._algebra import numbering
+from dunary._bits import values
+from dunary._bits.buffers import Buffer
+from dunary._bits.checks import brief, check_has_cycle, check_walk, checked_ref, integer
+from dunary._bits.kinds import Int
+from dunary._bits.sizes import all_ones
+from dunary._bits.values import Bits, BitsLike
 from dunary._cycles.dynamic import Operand
-from dunary._pictures import raster as _raster
+from dunary._cycles.orbit import LONG, Orbit
+from dunary._cycles.sequence import Kind
+from dunary._kernels.public import public
+
+if TYPE_CHECKING:
+    from bitarray import bitarray
 
 
-class Cycle(Operand):
+@public
+class Cycle(Operand[Kind]):
     """All the strings that ``x`` becomes when it is encoded again and again.
 
     Only ``x`` is stored. Members are the same kind of value as ``x``, and indices wrap round.
@@ -33,98 +40,72 @@ class Cycle(Operand):
     [1, 2, 0, 3]
     """
 
-    __slots__ = ("_bits", "_ref", "_spin")
+    __slots__ = ()
+    _integers: Orbit
 
+    @overload
     def __init__(
-        self,
-        x: Single,
-        *,
-        ref: SupportsIndex = 0,
-        width: SupportsIndex | None = None,
-        spin: SupportsIndex = 1,
+        self: Cycle[str], x: str, *, ref: Int = 0, width: Int | None = None, spin: Int = 1
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: Cycle[bytes], x: Buffer, *, ref: Int = 0, width: Int | None = None, spin: Int = 1
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: Cycle[int], x: Int, *, ref: Int = 0, width: Int | None = None, spin: Int = 1
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: Cycle[bitarray], x: bitarray, *, ref: Int = 0, width: Int | None = None, spin: Int = 1
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: Cycle[Any], x: BitsLike, *, ref: Int = 0, width: Int | None = None, spin: Int = 1
+    ) -> None: ...
+    def __init__(
+        self, x: BitsLike, *, ref: Int = 0, width: Int | None = None, spin: Int = 1
     ) -> None:
-        self._bits = _values.read(x, width).owned()
-        if not self.width:
-            raise ValueError("an empty string has no cycle")
-        self._ref, self._spin = checked_ref(ref, self.width), integer(spin, "spin")
-        if self._spin not in (1, -1):
-            raise ValueError(f"spin must be 1 or -1, not {brief(self._spin)}")
-
-    @property
-    def width(self) -> int:
-        """The number of bits in each member."""
-        return self._bits.width
+        start = values.read(x, width).owned()
+        check_has_cycle(start.width)
+        ref = checked_ref(ref, start.width)
+        spin = integer(spin, "spin")
+        if spin not in (1, -1):
+            raise ValueError(f"spin must be 1 or -1, not {brief(spin)}")
+        super().__init__(Orbit(start, ref, spin), start.kind)
 
     @property
     def ref(self) -> int:
         """The parity reference, as a bit number from 0."""
-        return self._ref
+        return self._integers.ref
 
     @property
     def spin(self) -> int:
         """1 in the encode direction, -1 in the decode direction."""
-        return self._spin
+        return self._integers.spin
 
-    def __len__(self) -> int:
-        return _algebra.period(self.width, self._ref)
+    def _is_packed(self) -> bool:
+        """Return whether members are best made as bytes, with no integer on the way."""
+        return self.width > LONG and self._kind not in ("int", "str")
 
-    def _jump(self, bits: Bits, steps: int) -> Bits:
-        return bits.mapped(_algebra.jump_writer(self.width, steps % len(self), self._ref))
+    def _member(self, index: int) -> Any:
+        if self._is_packed():
+            return self._integers.packed_at(index).value()
+        return super()._member(index)
 
-    def _integer(self, index: int) -> int:
-        if self.width > 4096:
-            return int(self._jump(self._bits, index * self._spin))
-        return _algebra.jump_integer(int(self._bits), self.width, index * self._spin, self._ref)
+    def _walk(self, index: int, direction: int) -> Iterator[Any]:
+        if self._is_packed():
+            return map(Bits.value, self._integers.packed_walk(index, direction))
+        return super()._walk(index, direction)
 
-    def _integers(self, index: int, direction: int) -> Iterator[int]:
-        x, width, steps = self._integer(index), self.width, direction * self._spin
-        while True:
-            yield x
-            x = _algebra.jump_integer(x, width, steps, self._ref)
-
-    def _running_sum(self, last: int) -> int:
-        """Return the XOR of members 1 to ``last``."""
-        x = int(self._bits)
-        if self._spin == 1:
-            return _algebra.running_sum(x, self.width, last, self._ref)
-        return _algebra.running_sum(x, self.width, -last - 1, self._ref) ^ x
-
-    def _sampled(self, indices: range, offsets: range) -> Iterator[int]:
-        data, ones = self._bits.data, (1 << len(offsets)) - 1
-        start = int("".join(str(coefficient(data, 0, offset)) for offset in offsets), 2)
-        for index in indices:
-            steps = index * self._spin % len(self)
-            before, after = _algebra.complements(coefficient, data, self.width, steps, self._ref)
-            product = multiply_integer(start ^ ones * before, len(offsets), steps // offsets.step)
-            yield product ^ ones * after
-
-    def _members(self, index: int, direction: int) -> Iterator[Any]:
-        if self._bits.kind in ("int", "str"):
-            for x in self._integers(index, direction):
-                yield _values.as_kind(x, self.width, self._bits.kind)
-        bits = self._jump(self._bits, index * self._spin)
-        while True:
-            yield bits.value()
-            bits = self._jump(bits, direction * self._spin)
-
-    def __getitem__(self, index: SupportsIndex) -> Any:
-        return next(self._members(integer(index, "an index"), 1))
-
-    def __iter__(self) -> Iterator[Any]:
-        return islice(self._members(0, 1), len(self))
-
-    def __reversed__(self) -> Iterator[Any]:
-        return islice(self._members(-1, -1), len(self))
-
-    def index(self, y: Single) -> int:
+    def index(self, y: BitsLike, start: int = 0, stop: int | None = None) -> int:
         """Return the ``k`` from 0 with ``self[k] == y``. Raise ``ValueError`` if there is none."""
-        target = _values.read(y, self.width)
-        steps = _numbering.steps_between(
-            coefficient, self._bits.data, target.data, self.width, self._ref
-        )
-        if self._jump(self._bits, steps).data != bytes(target.data):
+        index = self._integers.index_of(values.read(y, self.width))
+        if index is None:
             raise ValueError("the string is not in this cycle")
-        return steps * self._spin % len(self)
+        if index not in range(len(self))[start:stop]:
+            raise ValueError(f"the string is member {index}, which is outside start and stop")
+        return index
 
     def __contains__(self, y: Any) -> bool:
         try:
@@ -133,25 +114,32 @@ class Cycle(Operand):
             return False
         return True
 
+    def count(self, value: Any) -> int:
+        """Return 1 for a member, and otherwise 0."""
+        return int(value in self)
+
     @property
     def position(self) -> int:
         """The encoding steps from the anchor to the start, whatever the spin."""
-        return _numbering.position(coefficient, self._bits.data, self.width, self._ref)
+        return self._integers.position()
+
+    def _packed_anchor(self) -> Bits:
+        return self._integers.encoded(self._integers.start, -self.position)
 
     @property
-    def anchor(self) -> Any:
+    def anchor(self) -> Kind:
         """The member that stands for the whole cycle, wherever it starts.
 
         >>> c = Cycle(2014, width=16)
         >>> c.anchor, c.number, c.position
         (1830, 934, 24)
         """
-        return self._jump(self._bits, -self.position).value()
+        return cast(Kind, self._packed_anchor().value())
 
     @property
     def number(self) -> int:
         """Which cycle of its ``Partition`` this is."""
-        return _numbering.number_of(self._jump(self._bits, -self.position).data, self.width)
+        return numbering.number_of(self._packed_anchor().data, self.width)
 
     def sum(self) -> int:
         """Return the sum of the members, read as unsigned integers (section 4.2).
@@ -162,31 +150,32 @@ class Cycle(Operand):
         >>> Cycle("0000").sum()
         60
         """
-        if self._ref < 2 and len(self) == 2 * (self.width - self._ref) > 2:
-            return ((1 << self.width) - 1) * (len(self) // 2)
+        # "Equal sums": 2**m bits at ref 0, and 2**m + 1 bits at ref 1, where m is at least 1.
+        pairs = len(self) // 2
+        if self.ref in (0, 1) and pairs > 1 and self.width == pairs + self.ref:
+            return pairs * all_ones(self.width)
         check_walk("the sum", len(self), self.width)
-        return sum(islice(self._integers(0, self._spin), len(self)))
-
-    def _key(self) -> tuple[object, ...]:
-        return self._bits.data, self.width, self._ref, self._spin
+        return sum(islice(self._integers.walk(0, self.spin), len(self)))
 
     def __eq__(self, other: object) -> bool:
-        return self._key() == other._key() if isinstance(other, Cycle) else NotImplemented
+        if not isinstance(other, Cycle):
+            return NotImplemented
+        return self._integers == other._integers
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash(self._integers)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Only the public constructor, so that a stored pickle outlives changes in here.
-        make = partial(type(self), ref=self._ref, width=self.width, spin=self._spin)
-        return make, (self._bits.value(),)
+        kind: Any = type(self)
+        make = partial(kind, ref=self.ref, width=self.width, spin=self.spin)
+        return make, (self._integers.start.value(),)
 
     def __repr__(self) -> str:
-        parts = [_values.describe(self._bits)]
-        parts += [f"ref={self._ref}"] * bool(self._ref)
-        parts += [f"width={self.width}"] * (self._bits.kind == "int")
-        parts += ["spin=-1"] * (self._spin < 0)
+        parts = [values.describe(self._integers.start)]
+        if self.ref:
+            parts.append(f"ref={self.ref}")
+        if self._kind == "int":
+            parts.append(f"width={self.width}")
+        if self.spin == -1:
+            parts.append("spin=-1")
         return f"Cycle({', '.join(parts)})"
-
-    def _repr_svg_(self) -> str:
-        return _raster.svg(self)

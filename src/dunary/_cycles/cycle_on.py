@@ -1,24 +1,34 @@
-"""``CycleOn``: a string driven round by a dynamic number (section 4.1)."""
+"""``CycleOn``: a string driven round by a dynamic number (section 4.1 of the paper)."""
+
+from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property, reduce
-from itertools import accumulate, islice
-from operator import xor
-from typing import Any, SupportsIndex, cast
+from itertools import islice
+from typing import TYPE_CHECKING, Any, overload
 
-from dunary._bits import values as _values
+from dunary._bits import values
+from dunary._bits.buffers import Buffer
 from dunary._bits.checks import check_walk, integer
-from dunary._bits.values import Single
-from dunary._cycles.cycle import Cycle
-from dunary._cycles.dynamic import Dynamic, Operand
+from dunary._bits.kinds import Int
+from dunary._bits.values import BitsLike
+from dunary._cycles.driven import Driven
+from dunary._cycles.dynamic import Operand, term_of
+from dunary._cycles.sequence import Kind, Members
+from dunary._kernels.public import public
+
+if TYPE_CHECKING:
+    from bitarray import bitarray
 
 
-class CycleOn:
+@public
+class CycleOn(Members[Kind]):
     """The sequence with ``s[0] == start`` and ``s[j] == s[j - 1] ^ d[j]``.
 
     The driver ``d`` is a cycle or a dynamic number. ``start`` has its width, and members are the
     same kind of value as ``start``. If ``d`` is an XOR of cycles, any member costs one jump for
     each cycle; otherwise it costs at most one round of ``d``.
+
+    ``len(s)`` is one round of ``d``, or two. It is a period, but not always the least.
 
     >>> X, Y, Z = (Cycle(x, width=16) for x in (1, 99, 6408))
     >>> s = CycleOn(2014, X ^ Y ^ Z)
@@ -28,71 +38,34 @@ class CycleOn:
     2014
     """
 
-    def __init__(self, start: Single, d: Operand) -> None:
+    _integers: Driven
+
+    @overload
+    def __init__(self: CycleOn[str], start: str, d: Operand[Any]) -> None: ...
+    @overload
+    def __init__(self: CycleOn[bytes], start: Buffer, d: Operand[Any]) -> None: ...
+    @overload
+    def __init__(self: CycleOn[int], start: Int, d: Operand[Any]) -> None: ...
+    @overload
+    def __init__(self: CycleOn[bitarray], start: bitarray, d: Operand[Any]) -> None: ...
+    @overload
+    def __init__(self: CycleOn[Any], start: BitsLike, d: Operand[Any]) -> None: ...
+    def __init__(self, start: BitsLike, d: Operand[Any]) -> None:
         if not isinstance(d, Operand):
             raise TypeError(f"d must be a Cycle or a dynamic number, not {type(d).__name__}")
-        bits = _values.read(start, d.width)
-        self._start, self._kind, self._driver = int(bits), bits.kind, d
+        bits = values.read(start, d.width).owned()
+        super().__init__(Driven(bits, term_of(d)), bits.kind)
+        self._driver = d
 
-    @property
-    def width(self) -> int:
-        """The number of bits in each member."""
-        return self._driver.width
-
-    @cached_property
-    def _terms(self) -> tuple[frozenset[Operand], int] | None:
-        d = self._driver
-        return d._xor_terms() if isinstance(d, Dynamic) else (frozenset([d]), 0)
-
-    def _change(self, index: int) -> int:
-        """Return the XOR of ``d[1]`` to ``d[index]``. Two rounds of ``d`` cancel."""
-        length = len(self._driver)
-        index %= 2 * length
-        if self._terms is not None:
-            cycles, constant = self._terms
-            sums = (cast(Cycle, cycle)._running_sum(index) for cycle in cycles)
-            return reduce(xor, sums, constant if index & 1 else 0)
-        first, count = (1, index) if index <= length else (index + 1, 2 * length - index)
-        check_walk("a driver that is not an XOR of cycles", count, self.width)
-        return reduce(xor, islice(self._driver._integers(first, 1), count), 0)
-
-    @cached_property
-    def _length(self) -> int:
-        return len(self._driver) * (2 if self._change(len(self._driver)) else 1)
-
-    def __len__(self) -> int:
-        return self._length
-
-    def __bool__(self) -> bool:
-        return True  # without working out the length
-
-    def _integer(self, index: int) -> int:
-        return self._start ^ self._change(index)
-
-    def _sampled(self, indices: range, offsets: range) -> Iterator[int]:
-        check_walk("a picture of a Cycle-On", len(indices), self.width)
-        for index in indices:
-            data = _values.pack(self._integer(index), self.width).data
-            yield int("".join(str(data[at >> 3] >> (~at & 7) & 1) for at in offsets), 2)
-
-    def _value(self, number: int) -> Any:
-        return _values.as_kind(number, self.width, self._kind)
-
-    def __getitem__(self, index: SupportsIndex) -> Any:
-        return self._value(self._integer(integer(index, "an index")))
-
-    def _integers(self) -> Iterator[int]:
-        return accumulate(self._driver._integers(1, 1), xor, initial=self._start)
-
-    def __iter__(self) -> Iterator[Any]:
-        for index, number in enumerate(self._integers()):
-            if index and index % len(self._driver) == 0 and number == self._start:
-                return
-            yield self._value(number)
-
-    def __reversed__(self) -> Iterator[Any]:
-        back = accumulate(self._driver._integers(0, -1), xor, initial=self._start)
-        return map(self._value, islice(back, 1, len(self) + 1))
+    def __iter__(self) -> Iterator[Kind]:
+        # The first round shows whether there is a second, so this need not ask for the length.
+        members = self._walk(0, 1)
+        lap = len(self._driver)
+        yield from islice(members, lap)
+        after_one_lap = next(members)
+        if after_one_lap != self._integers.start.value():
+            yield after_one_lap
+            yield from islice(members, lap - 1)
 
     def first_return(self) -> int:
         """Return the first ``j`` above 0 with ``s[j] == start``, where the paper halts.
@@ -104,13 +77,35 @@ class CycleOn:
         ([0, 7, 11, 14, 1, 9, 10, 0], 7)
         """
         check_walk("first_return", len(self._driver), self.width)
-        return next(j for j, number in enumerate(self._integers()) if j and number == self._start)
+        members = self._integers.walk(0, 1)
+        start = next(members)
+        return next(index for index, member in enumerate(members, 1) if member == start)
 
+    @overload
     @staticmethod
-    def recover(member: Single, index: SupportsIndex, d: Operand) -> Any:
+    def recover(member: str, index: Int, d: Operand[Any]) -> str: ...
+    @overload
+    @staticmethod
+    def recover(member: Buffer, index: Int, d: Operand[Any]) -> bytes: ...
+    @overload
+    @staticmethod
+    def recover(member: Int, index: Int, d: Operand[Any]) -> int: ...
+    @overload
+    @staticmethod
+    def recover(member: bitarray, index: Int, d: Operand[Any]) -> bitarray: ...
+    @staticmethod
+    def recover(member: BitsLike, index: Int, d: Operand[Any]) -> Any:
         """Return the start of the Cycle-On, driven by ``d``, that has ``member`` at ``index``."""
-        return CycleOn(member, d)[index]
+        return CycleOn(member, d)[integer(index, "an index")]  # XORing it again undoes the change
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._integers.start.value(), self._driver)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle that holds attributes, as stored ones may."""
+        driver = state["_driver"]
+        start = values.as_kind(state["_start"], driver.width, state["_kind"])
+        CycleOn.__init__(self, start, driver)
 
     def __repr__(self) -> str:
-        start = _values.describe(_values.pack(self._start, self.width, self._kind))
-        return f"CycleOn({start}, {self._driver!r})"
+        return f"CycleOn({values.describe(self._integers.start)}, {self._driver!r})"

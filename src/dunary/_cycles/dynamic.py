@@ -3,67 +3,53 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
-from functools import cached_property
-from itertools import islice
-from typing import Any, SupportsIndex, TypeAlias
+from collections.abc import Callable
+from typing import Any, SupportsIndex, TypeAlias, cast
 
-from dunary._bits.checks import brief, integer
+from dunary._bits.checks import brief
 from dunary._bits.values import is_integer
+from dunary._cycles.expression import OPERATIONS, Expression
+from dunary._cycles.orbit import Orbit
+from dunary._cycles.sequence import Kind, Members, integers_of
+from dunary._kernels.public import public
 
-Other: TypeAlias = "Operand | SupportsIndex"
-
-_OPERATIONS: dict[str, Callable[[int, int], int]] = {
-    "^": operator.xor,
-    "&": operator.and_,
-    "|": operator.or_,
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "//": operator.floordiv,
-    "%": operator.mod,
-}
+Other: TypeAlias = "Operand[Any] | SupportsIndex"
 
 
-def _method(symbol: str, reflected: bool = False) -> Callable[[Operand, Other], Dynamic]:
-    def method(self: Operand, other: Any) -> Any:
-        if not isinstance(other, Operand):
-            if not is_integer(other):
-                return NotImplemented
+def _method(symbol: str, reflected: bool = False) -> Callable[[Operand[Any], Other], Dynamic]:
+    def method(self: Operand[Any], other: Any) -> Any:
+        if is_integer(other):
             other = operator.index(other)
+        elif not isinstance(other, Operand):
+            return NotImplemented
         return Dynamic(symbol, other, self) if reflected else Dynamic(symbol, self, other)
 
     return method
 
 
-class Operand:
-    """A periodic sequence of integers of one width, which the operators combine."""
+class Operand(Members[Kind]):
+    """A cycle or a dynamic number, which the operators combine."""
 
     __slots__ = ()
-    __array_ufunc__ = None  # a NumPy scalar on the left must not spell out the sequence
+    __array_priority__ = 1000  # so that a NumPy scalar on the left leaves the operator to us
 
-    @property
-    def width(self) -> int:
-        raise NotImplementedError
+    __xor__ = _method("^")
+    __and__ = _method("&")
+    __or__ = _method("|")
+    __add__ = _method("+")
+    __sub__ = _method("-")
+    __mul__ = _method("*")
+    __floordiv__ = _method("//")
+    __mod__ = _method("%")
 
-    def __len__(self) -> int:
-        raise NotImplementedError
-
-    def _integer(self, index: int) -> int:
-        raise NotImplementedError
-
-    def _integers(self, index: int, direction: int) -> Iterator[int]:
-        """Yield members without end, from ``index`` on or back."""
-        raise NotImplementedError
-
-    __xor__, __rxor__ = _method("^"), _method("^", True)
-    __and__, __rand__ = _method("&"), _method("&", True)
-    __or__, __ror__ = _method("|"), _method("|", True)
-    __add__, __radd__ = _method("+"), _method("+", True)
-    __sub__, __rsub__ = _method("-"), _method("-", True)
-    __mul__, __rmul__ = _method("*"), _method("*", True)
-    __floordiv__, __rfloordiv__ = _method("//"), _method("//", True)
-    __mod__, __rmod__ = _method("%"), _method("%", True)
+    __rxor__ = _method("^", reflected=True)
+    __rand__ = _method("&", reflected=True)
+    __ror__ = _method("|", reflected=True)
+    __radd__ = _method("+", reflected=True)
+    __rsub__ = _method("-", reflected=True)
+    __rmul__ = _method("*", reflected=True)
+    __rfloordiv__ = _method("//", reflected=True)
+    __rmod__ = _method("%", reflected=True)
 
     def __invert__(self) -> Dynamic:
         return Dynamic("^", self, -1)
@@ -72,89 +58,32 @@ class Operand:
         return Dynamic("-", 0, self)
 
 
-class Dynamic(Operand):
-    """One operation on two operands, modulo 2 to the wider one's width."""
+def term_of(operand: Operand[Any]) -> Orbit | Expression:
+    return cast("Orbit | Expression", integers_of(operand))
 
-    def __init__(self, symbol: str, left: Operand | int, right: Operand | int) -> None:
-        self._symbol, self._operands = symbol, (left, right)
-        sequences = [side for side in self._operands if isinstance(side, Operand)]
-        self._width = max(side.width for side in sequences)
-        self._length = max(map(len, sequences))  # powers of two, so the longest is a multiple
 
-    @property
-    def width(self) -> int:
-        return self._width
+@public
+class Dynamic(Operand[int]):
+    """Cycles and integers, combined member by member. Operators make one; do not call this.
 
-    def __len__(self) -> int:
-        return self._length
+    >>> d = Cycle("00") * Cycle("101", spin=-1) + 1
+    >>> list(d), d.width
+    ([1, 2, 5, 7], 3)
+    """
 
-    @cached_property
-    def _program(self) -> tuple[list[Operand | int], list[tuple[str, int, int, int]]]:
-        """The leaves, and the operations in order as (symbol, width, left slot, right slot).
+    _integers: Expression
 
-        Slots number the leaves and then the results. There is no recursion and no repeat, so an
-        expression may be deep and may use one part many times.
-        """
-        leaves: dict[int, Operand | int] = {}
-        nodes: dict[int, Dynamic] = {}
-        stack = [self]
-        while stack:
-            sides = stack[-1]._operands
-            if waiting := [x for x in sides if isinstance(x, Dynamic) and id(x) not in nodes]:
-                stack.append(waiting[0])
-                continue
-            leaves.update((id(x), x) for x in sides if not isinstance(x, Dynamic))
-            nodes[id(stack[-1])] = stack[-1]
-            stack.pop()
-        slots = {key: slot for slot, key in enumerate([*leaves, *nodes])}
-        return list(leaves.values()), [
-            (x._symbol, x._width, slots[id(x._operands[0])], slots[id(x._operands[1])])
-            for x in nodes.values()
-        ]
+    def __init__(self, symbol: str, left: Operand[Any] | int, right: Operand[Any] | int) -> None:
+        self._operands = (left, right)
+        terms = (side if isinstance(side, int) else term_of(side) for side in self._operands)
+        super().__init__(Expression(symbol, *terms), "int")
 
-    def _evaluate(self, values: list[int], index: int) -> int:
-        for symbol, width, left, right in self._program[1]:
-            try:
-                values.append(_OPERATIONS[symbol](values[left], values[right]) & (1 << width) - 1)
-            except ZeroDivisionError:
-                raise ZeroDivisionError(f"the divisor is 0 at member {index % len(self)}") from None
-        return values[-1]
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OPERATIONS[self._integers.symbol], self._operands
 
-    def _integer(self, index: int) -> int:
-        leaves = self._program[0]
-        return self._evaluate(
-            [x if isinstance(x, int) else x._integer(index) for x in leaves], index
-        )
-
-    def _integers(self, index: int, direction: int) -> Iterator[int]:
-        walks = [
-            x if isinstance(x, int) else x._integers(index, direction) for x in self._program[0]
-        ]
-        while True:
-            yield self._evaluate([x if isinstance(x, int) else next(x) for x in walks], index)
-            index += direction
-
-    def _xor_terms(self) -> tuple[frozenset[Operand], int] | None:
-        """Return the cycles and the constant whose XOR this is, or None if it is more than that."""
-        leaves, operations = self._program
-        terms: list[tuple[frozenset[Operand], int]] = [
-            (frozenset(), x) if isinstance(x, int) else (frozenset([x]), 0) for x in leaves
-        ]
-        for symbol, width, left, right in operations:
-            if symbol != "^":
-                return None
-            constant = (terms[left][1] ^ terms[right][1]) & (1 << width) - 1
-            terms.append((terms[left][0] ^ terms[right][0], constant))
-        return terms[-1]
-
-    def __getitem__(self, index: SupportsIndex) -> int:
-        return self._integer(integer(index, "an index"))
-
-    def __iter__(self) -> Iterator[int]:
-        return islice(self._integers(0, 1), len(self))
-
-    def __reversed__(self) -> Iterator[int]:
-        return islice(self._integers(-1, -1), len(self))
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle that holds attributes, as stored ones may."""
+        Dynamic.__init__(self, state["_symbol"], *state["_operands"])
 
     def __repr__(self) -> str:
         return f"<dynamic number: {brief(len(self))} members of {self.width} bits>"

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from typing import Any, SupportsIndex
 
-from dunary._algebra import jump as _algebra
-from dunary._algebra import numbering as _numbering
+from dunary._algebra import jump, numbering
 from dunary._bits.checks import brief, checked_ref, checked_width, integer
-from dunary._bits.values import Single
+from dunary._bits.values import BitsLike
 from dunary._cycles.cycle import Cycle
+from dunary._kernels.public import public
 
 
+@public
 class Partition:
     """The cycles into which encoding sorts the strings of ``width`` bits, by their numbers.
 
@@ -41,42 +42,43 @@ class Partition:
     @property
     def period(self) -> int:
         """The number of members in each cycle."""
-        return _algebra.period(self._width, self._ref)
+        return jump.period(self._width, self._ref)
 
     @property
     def count(self) -> int:
         """The number of cycles."""
-        return 1 << _numbering.number_bits(self._width, self._ref)
+        return 1 << numbering.number_bits(self._width, self._ref)
 
-    def __getitem__(self, number: SupportsIndex) -> Cycle:
-        number, bits = integer(number, "a cycle number"), _numbering.number_bits(*self._key())
-        if number >> bits not in (0, -1):
+    def __getitem__(self, number: SupportsIndex) -> Cycle[int]:
+        number = integer(number, "a cycle number")
+        bits = numbering.number_bits(self._width, self._ref)
+        if (number >> bits) not in (0, -1):  # the count itself may be too large to build
             raise IndexError(f"cycle {brief(number)} is out of range: there are 2**{bits}")
-        anchor = _numbering.anchor_of(number + self.count if number < 0 else number, self._width)
-        return Cycle(anchor, ref=self._ref, width=self._width)
+        if number < 0:
+            number += self.count
+        return Cycle(numbering.anchor_of(number, self._width), ref=self._ref, width=self._width)
 
-    def __iter__(self) -> Iterator[Cycle]:
+    def __iter__(self) -> Iterator[Cycle[int]]:
         return map(self.__getitem__, range(self.count))
 
     def __contains__(self, cycle: object) -> bool:
-        return isinstance(cycle, Cycle) and (cycle.width, cycle.ref) == self._key()
+        return isinstance(cycle, Cycle) and (cycle.width, cycle.ref) == (self._width, self._ref)
 
-    def locate(self, x: Single) -> tuple[int, int]:
+    def locate(self, x: BitsLike) -> tuple[int, int]:
         """Return the ``(number, position)`` at which ``self[number][position]`` is ``x``."""
         cycle = Cycle(x, ref=self._ref, width=self._width)
         return cycle.number, cycle.position
 
-    def _key(self) -> tuple[int, int]:
-        return self._width, self._ref
-
     def __eq__(self, other: object) -> bool:
-        return self._key() == other._key() if isinstance(other, Partition) else NotImplemented
+        if not isinstance(other, Partition):
+            return NotImplemented
+        return (self._width, self._ref) == (other.width, other.ref)
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash((self._width, self._ref))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self._key()
+        return type(self), (self._width, self._ref)
 
     def __repr__(self) -> str:
         return f"Partition({self._width}, ref={self._ref})"

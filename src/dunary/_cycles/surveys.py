@@ -1,39 +1,49 @@
-"""Views of a whole partition, on arrays of words: Table 1's order, and the cycles' sums."""
+"""Views of all the cycles of a width, on arrays of words: Table 1's order, and their sums."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from dunary._algebra import numbering as _numbering
+from dunary._algebra import jump, numbering
 from dunary._algebra.transform import encode
-from dunary._cycles.partition import Partition
+from dunary._bits.values import Array
 
 TABLE_LIMIT = 64  # a word
 SUMS_LIMIT = 28  # 2**23 cycles, whose sums are held in memory
-_BATCH = 1 << 12
+_TABLE_BATCH = 1 << 12
+_SUMS_BATCH = 1 << 15
 
 
-def table(partition: Partition) -> Iterator[list[int]]:
+def table(width: int, ref: int) -> Iterator[list[int]]:
     """Yield the cycles in the order of their smallest members, each with that member last."""
-    width, ref, left, first = partition.width, partition.ref, partition.count, 0
-    while left:
-        members = np.empty((partition.period, min(_BATCH, (1 << width) - first)), np.uint64)
-        previous = np.arange(members.shape[1], dtype=np.uint64) + np.uint64(first)
+    cycles_left = 1 << numbering.number_bits(width, ref)
+    first = 0
+    while cycles_left:
+        count = min(_TABLE_BATCH, (1 << width) - first)
+        previous = np.arange(count, dtype=np.uint64) + np.uint64(first)
+        members = np.empty((jump.period(width, ref), count), np.uint64)  # a cycle a column
         for row in members:
             previous = encode(previous, ref=ref, width=width, out=row)
-        cycles = members.T[members.min(axis=0) == members[-1]]
+        ends_in_smallest = members.min(axis=0) == members[-1]
+        cycles = members.T[ends_in_smallest]
         yield from cycles.tolist()
-        left, first = left - len(cycles), first + _BATCH
+        cycles_left -= len(cycles)
+        first += count
 
 
-def sums(partition: Partition) -> Iterator[tuple[int, int]]:
-    """Yield each sum that a cycle has, smallest first, and how many cycles have it."""
-    totals = np.zeros(partition.count, np.uint64)
-    for first in range(0, len(totals), 8 * _BATCH):
-        batch = totals[first : first + 8 * _BATCH]
+def sum_of_each(width: int, ref: int) -> Array:
+    """Return each cycle's sum, by its number."""
+    totals = np.zeros(1 << numbering.number_bits(width, ref), np.uint64)
+    for first in range(0, len(totals), _SUMS_BATCH):
+        batch = totals[first : first + _SUMS_BATCH]
         numbers = np.arange(first, first + len(batch), dtype=np.uint32)
-        members = _numbering.anchor_of(numbers, partition.width)
-        for _ in range(partition.period):
-            batch += encode(members, ref=partition.ref, width=partition.width, out=members)
-    values, counts = np.unique(totals, return_counts=True)
-    return zip(map(int, values), map(int, counts), strict=True)
+        members = numbering.anchor_of(numbers, width)
+        for _ in range(jump.period(width, ref)):
+            batch += encode(members, ref=ref, width=width, out=members)
+    return totals
+
+
+def sums(width: int, ref: int) -> Iterator[tuple[int, int]]:
+    """Yield each sum that a cycle has, smallest first, and how many cycles have it."""
+    totals, counts = np.unique(sum_of_each(width, ref), return_counts=True)
+    return zip(map(int, totals), map(int, counts), strict=True)

@@ -1,4 +1,4 @@
-"""The seam: chooses a back end, whose primitives ``_python`` specifies."""
+"""The seam: chooses a back end, whose primitives ``python`` specifies."""
 
 import os
 import sys
@@ -6,6 +6,8 @@ import warnings
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
+
+from dunary._kernels.public import public
 
 GRAIN = 512
 """In bytes: the shortest stride but one bit that kernels divide by, and the narrowest tile."""
@@ -21,6 +23,7 @@ except ImportError:
     _compiled = {}
 
 
+@public
 def backends() -> list[str]:
     """Return the names of the back ends that run on this machine, best first.
 
@@ -30,6 +33,7 @@ def backends() -> list[str]:
     return [*_compiled, "python"]
 
 
+@public
 def backend() -> str:
     """Return the name of the back end in use: ``DUNARY_BACKEND`` if set, or else the best.
 
@@ -65,9 +69,9 @@ def use(name: str) -> None:
 _name = _choose()
 
 if TYPE_CHECKING:
-    from dunary._kernels import _python
+    from dunary._kernels import python
 
-    active = _python
+    active = python
 else:
 
     def __getattr__(name: str) -> ModuleType:
@@ -75,5 +79,5 @@ else:
         if name != "active":
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         global active
-        active = _compiled.get(_name) or import_module("dunary._kernels._python")
+        active = _compiled.get(_name) or import_module("dunary._kernels.python")
         return active

@@ -1,15 +1,20 @@
-"""Threads for large buffers. ``DUNARY_THREADS`` sets how many; 1 turns them off."""
+"""Threads for large buffers. ``DUNARY_THREADS`` sets how many; 1 turns them off.
+
+No thread outlives the call that starts it, so forking stays safe.
+"""
 
 import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
-T = TypeVar("T")
-R = TypeVar("R")
+from dunary._kernels import GRAIN
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 SHARE = 2 << 20  # the fewest bytes that repay starting a thread
-_MOST = 8  # more threads than this only queue for memory
+MOST = 8  # more threads than this only queue for memory
 
 
 def cores() -> int:
@@ -26,17 +31,25 @@ def cores() -> int:
 
 def count(size: int) -> int:
     """Return how many threads should share ``size`` bytes."""
-    return 1 if size < 2 * SHARE else min(cores(), size // SHARE, _MOST)
+    if size < 2 * SHARE:
+        return 1
+    return min(cores(), size // SHARE, MOST)
 
 
 def split(length: int, parts: int, unit: int) -> list[slice]:
     """Cut ``range(length)`` into at most ``parts`` even slices, at multiples of ``unit``."""
-    cuts = {length * part // parts // unit * unit for part in range(parts)}
-    return [slice(*ends) for ends in pairwise(sorted({*cuts, length}))]
+    even_cuts = (length * part // parts for part in range(parts))
+    cuts = {cut - (cut % unit) for cut in even_cuts}
+    return [slice(start, stop) for start, stop in pairwise(sorted({*cuts, length}))]
 
 
-def each(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """Map with a thread for each item. No thread outlives the call, so forking stays safe."""
+def shares(size: int, unit: int = GRAIN) -> list[slice]:
+    """Cut ``size`` bytes into a slice for each thread that they deserve."""
+    return split(size, count(size), unit)
+
+
+def parallel_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """Map with a thread for each item."""
     if len(items) < 2:
         return [function(item) for item in items]
     from concurrent.futures import ThreadPoolExecutor
@@ -46,7 +59,7 @@ def each(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
         return [function(items[0]), *(future.result() for future in others)]
 
 
-def ahead(items: Iterator[T]) -> Generator[T, None, None]:
+def one_ahead(items: Iterator[Item]) -> Generator[Item, None, None]:
     """Yield the items, making the next one in a thread while the caller uses this one."""
     if cores() == 1:
         yield from items

@@ -12,6 +12,10 @@ class Finding(NamedTuple):
     verdict: str  # "holds", "corrected" or "FAILS"
     detail: str
 
+    def sentence(self) -> str:
+        detail = f" ({self.detail})" if self.detail else ""
+        return f"{self.claim}: {self.verdict}{detail}"
+
 
 def findings() -> Iterator[Finding]:
     for section, claim, check in CLAIMS:

@@ -14,7 +14,7 @@ from typing import Any
 
 import dunary
 from dunary._bits.checks import brief
-from dunary._cycles import surveys as _surveys
+from dunary._cycles import surveys
 
 Check = Callable[[], str | None]
 CLAIMS: list[tuple[str, str, Check]] = []
@@ -54,7 +54,8 @@ def _walk(x: int, width: int, ref: int = 0, steps: int = 1) -> list[int]:
 
 
 def _cycles(width: int, ref: int) -> list[list[int]]:
-    cycles, seen = [], set[int]()
+    cycles = []
+    seen = set[int]()
     for x in range(1 << width):
         if x not in seen:
             cycles.append(_walk(x, width, ref))
@@ -156,19 +157,19 @@ _example(
 )  # fmt: skip
 
 
-@_claim("4.1", "a Cycle-On ends when its start comes up again")
+@_claim("4.1", "a Cycle-On halts when its start comes up again")
 def _() -> str:
     early = dunary.CycleOn(0, dunary.Cycle(0, width=4))
     _same(early.first_return() < len(early), True)
     values = " ".join(map(str, early))
-    return f"it can come up early: 0 driven by the 4-bit cycle of 0 gives {values}"
+    return f"that can be before it repeats: 0 driven by the 4-bit cycle of 0 gives {values}"
 
 
 @_claim("4.1", "cycles of 2**n bits at b0 hold each member's inverse (n to 3)")
 def _() -> None:
     for width in (2, 4, 8):
         for cycle in _cycles(width, 0):
-            _same({x ^ 2**width - 1 for x in cycle}, set(cycle))
+            _same({x ^ (2**width - 1) for x in cycle}, set(cycle))
 
 
 _example(
@@ -231,7 +232,8 @@ def _() -> None:
 
 @_claim("Conclusion", "cycling is simple encryption")
 def _() -> str:
-    plain, key = b"Attack at dawn", 77
+    plain = b"Attack at dawn"
+    key = 77
     cycle = dunary.Cycle(plain)
     found = cycle.index(dunary.encode(plain, key))
     _same(found, key)
@@ -240,7 +242,7 @@ def _() -> str:
 
 def _table_row(width: int, ref: int, cycles: list[list[int]]) -> None:
     _same(_cycles(width, ref), cycles)
-    _same(list(_surveys.table(dunary.Partition(width, ref))), cycles)
+    _same(list(surveys.table(width, ref)), cycles)
 
 
 for _row in json.loads(files("dunary._paper").joinpath("table1.json").read_text()):

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dunary._algebra.polynomial import ceil_power
 from dunary._bits.extras import needs
+from dunary._bits.sizes import ceil_divide, ceil_power
 from dunary._pictures.raster import INK, PAPER, Raster
 
 with needs("plot"):
@@ -20,6 +20,9 @@ with needs("plot"):
 _MARK = "#c2410c"
 _DPI = 150
 _GRID_PIXELS = 1024
+_LARGEST_CELL = 48
+_LEAST_HEIGHT = 256  # pixels, which the rows of a wide grid are stretched to fill
+_LINEAR_STEPS = 64  # a default scan tries every step up to here, and then powers of two
 
 
 def _entitle(axes: Axes, *lines: str) -> None:
@@ -35,24 +38,50 @@ def _rendered(figure: Figure, file_format: str) -> bytes:
     return stream.getvalue()
 
 
-def _ticks(places: range, cell: int, apart: int) -> tuple[range, list[str]]:
-    """Label cells a power of two and at least ``apart`` pixels apart."""
-    cells = range(0, len(places), ceil_power(-(-apart // cell)))
-    return cells, [f"{places[at]:,}" for at in cells]
+def _ticks(places: range, pixels: float, apart: int) -> tuple[range, list[str]]:
+    """Label places a power of two apart, and at least ``apart`` pixels apart."""
+    stride = ceil_power(ceil_divide(apart * len(places), max(1, round(pixels))))
+    cells = range(0, len(places), stride)
+    return cells, [f"{places[cell]:,}" for cell in cells]
+
+
+def _draw_grid(axes: Axes, raster: Raster, rows: Sequence[str], aspect: float) -> None:
+    grid = np.array([np.frombuffer(row.encode(), np.uint8) == ord("1") for row in rows])
+    colours = ListedColormap([PAPER, INK])
+    axes.imshow(grid, cmap=colours, vmin=0, vmax=1, interpolation="nearest", aspect=aspect)
+    axes.apply_aspect()
+    label_pixels = 40 + 14 * len(f"{raster.offsets[-1]:,}")
+    axes.set_xticks(*_ticks(raster.offsets, axes.bbox.width, label_pixels))
+    axes.set_yticks(*_ticks(raster.indices, axes.bbox.height, 60))
+    axes.set(xlabel="bits from the left", ylabel="member")
 
 
 def cycle_plot(raster: Raster, rows: Sequence[str], name: str, file_format: str) -> bytes:
     """Draw the rows of a raster, each bit a whole number of pixels."""
-    grid = np.array([list(map(int, row)) for row in rows], np.uint8)
-    cell = min(48, _GRID_PIXELS // max(grid.shape))
-    figure = Figure((cell * grid.shape[1] / _DPI, cell * grid.shape[0] / _DPI), dpi=_DPI)
+    columns = len(raster.offsets)
+    cell_width = min(_LARGEST_CELL, _GRID_PIXELS // max(len(rows), columns))
+    cell_height = cell_width
+    if columns > len(rows):
+        cell_height = max(cell_width, ceil_divide(_LEAST_HEIGHT, len(rows)))
+    figure = Figure((cell_width * columns / _DPI, cell_height * len(rows) / _DPI), dpi=_DPI)
     axes = figure.add_axes((0, 0, 1, 1), frameon=False)
-    axes.imshow(grid, cmap=ListedColormap([PAPER, INK]), vmin=0, vmax=1, interpolation="nearest")
-    axes.set_xticks(*_ticks(raster.offsets, cell, 40 + 14 * len(f"{raster.offsets[-1]:,}")))
-    axes.set_yticks(*_ticks(raster.indices, cell, 80))
-    axes.set(xlabel="bits from the left", ylabel="member")
+    _draw_grid(axes, raster, rows, cell_height / cell_width)
     _entitle(axes, name, raster.caption())
     return _rendered(figure, file_format)
+
+
+def _scale_steps(axes: Axes, steps: Sequence[int]) -> None:
+    ends_in_powers_of_two = len(steps) > 2 and steps[-1] - steps[-2] > 8 * (steps[1] - steps[0])
+    if ends_in_powers_of_two and steps[-1] > _LINEAR_STEPS:
+        axes.set_xscale("symlog", base=2, linthresh=_LINEAR_STEPS, linscale=12)
+        powers = (1 << place for place in range(6, steps[-1].bit_length(), 4))
+        axes.set_xticks([0, 16, 32, 48, *powers])
+        axes.axvline(_LINEAR_STEPS, color="lightgray", linewidth=1, zorder=0)
+        axes.set_xlabel(f"steps (linear to {_LINEAR_STEPS}, then logarithmic)")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.set_xlabel("steps")
+    axes.xaxis.set_major_formatter("{x:,.0f}")
 
 
 def scan_plot(
@@ -67,22 +96,18 @@ def scan_plot(
     axes = figure.subplots()
     _entitle(axes, title)
     steps, least, most = zip(*bands, strict=True)
-    if least == most:
-        few = len(steps) <= 200
-        axes.plot(steps, least, "o-", color=INK, ms=3 if few else 1.5, lw=0.6 * few, label="member")
-    else:
+    if least != most:
         axes.vlines(steps, least, most, color=INK, lw=0.5, label="range of nearby members")
-    axes.axhline(baseline, color="gray", linestyle="--", linewidth=1, label="step 0")
-    axes.plot(
-        *best, "o", color=_MARK, fillstyle="none", ms=9, mew=1.5, label=f"best: step {best[0]:,}"
-    )
-    if len(steps) > 2 and steps[-1] - steps[-2] > 8 * (steps[1] - steps[0]):  # powers of two
-        axes.set_xscale("symlog", base=2, linthresh=64, linscale=12)
-        axes.set_xticks([0, 16, 32, 48, *(1 << j for j in range(6, steps[-1].bit_length(), 4))])
+    elif len(steps) <= 200:
+        axes.plot(steps, least, "o-", color=INK, ms=3, lw=0.6, label="member")
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.plot(steps, least, "o", color=INK, ms=1.5, label="member")
+    axes.axhline(baseline, color="gray", linestyle="--", linewidth=1, label="step 0")
+    best_steps, best_size = best
+    label = f"best: step {best_steps:,}"
+    axes.plot(best_steps, best_size, "o", color=_MARK, fillstyle="none", ms=9, mew=1.5, label=label)
+    _scale_steps(axes, steps)
     axes.yaxis.set_major_formatter("{x:,.12g}")
-    axes.set(xlabel="steps", ylabel="size in bytes")
+    axes.set_ylabel("size in bytes")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return _rendered(figure, file_format)

@@ -8,21 +8,28 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
-from dunary._algebra.polynomial import ceil_power
-from dunary._bits.values import as_kind
+from dunary._bits.checks import counted
+from dunary._bits.digits import BINARY
+from dunary._bits.sizes import ceil_divide, ceil_power
 
-INK, PAPER = "#1f3a5f", "#e8edf3"
-_NOTEBOOK_SIDE = 128  # bits
+INK = "#1f3a5f"
+PAPER = "#e8edf3"
+FIGURE_SIDE = 1024  # the most rows or columns
+_NOTEBOOK_SIDE = 128
 _NOTEBOOK_PIXELS = 512
+
+# A few rows of a long string would be a sliver, so their columns are limited too.
+_COLUMNS_FOR_A_ROW = 4
+_FEWEST_COLUMNS = 64
 
 
 class Drawable(Protocol):
     @property
     def width(self) -> int: ...
 
-    def __len__(self) -> int: ...
+    def length(self) -> int: ...
 
-    def _sampled(self, indices: range, offsets: range) -> Iterator[int]:
+    def sampled(self, indices: range, offsets: range) -> Iterator[int]:
         """Yield the bits at these offsets of these members. Both go from 0 by one power of two."""
 
 
@@ -32,31 +39,36 @@ class Raster(NamedTuple):
     offsets: range  # of the bits shown, from the left
 
     def rows(self) -> Iterator[str]:
-        numbers = self.sequence._sampled(self.indices, self.offsets)
-        return (as_kind(number, len(self.offsets), "str") for number in numbers)
+        numbers = self.sequence.sampled(self.indices, self.offsets)
+        return (BINARY.format(number, len(self.offsets)) for number in numbers)
 
     def caption(self) -> str:
-        count, width = len(self.sequence), self.sequence.width
-        members = f"{count:,} member{'s' * (count > 1)} of {width:,} bit{'s' * (width > 1)}"
-        parts = [members, *[f"the first {self.indices.stop:,}"] * (self.indices.stop < count)]
-        parts += [f"leftmost {self.offsets.stop:,} bits"] * (self.offsets.stop < width)
-        parts += [f"1 member and bit in {self.indices.step:,}"] * (self.indices.step > 1)
+        count = self.sequence.length()
+        width = self.sequence.width
+        parts = [f"{counted(count, 'member')} of {counted(width, 'bit')}"]
+        if self.indices.stop < count:
+            parts.append(f"the first {self.indices.stop:,}")
+        if self.offsets.stop < width:
+            parts.append(f"leftmost {self.offsets.stop:,} bits")
+        if self.indices.step > 1:
+            parts.append(f"1 member and bit in {self.indices.step:,}")
         return "; ".join(parts)
 
 
 def fitted(sequence: Drawable, side: int, limit: int | None = None) -> Raster:
     """Choose at most ``side`` rows and columns for the first ``limit`` members."""
-    count = min(len(sequence), limit or len(sequence))
-    stride = ceil_power(-(-count // side))
-    return Raster(
-        sequence, range(0, count, stride), range(0, min(sequence.width, side * stride), stride)
-    )
+    count = sequence.length() if limit is None else min(sequence.length(), limit)
+    stride = ceil_power(ceil_divide(count, side))
+    indices = range(0, count, stride)
+    columns = min(side, max(_FEWEST_COLUMNS, _COLUMNS_FOR_A_ROW * len(indices)))
+    return Raster(sequence, indices, range(0, min(sequence.width, columns * stride), stride))
 
 
 def svg(sequence: Drawable) -> str:
     """Draw a small picture, which needs no plotting library."""
     raster = fitted(sequence, _NOTEBOOK_SIDE)
-    columns, rows = len(raster.offsets), len(raster.indices)
+    columns = len(raster.offsets)
+    rows = len(raster.indices)
     scale = min(16, _NOTEBOOK_PIXELS // max(columns, rows))
     strokes = "".join(
         f"M{run.start()} {y}.5H{run.end()}"

@@ -1,10 +1,12 @@
 """``info`` and ``paper``."""
 
+from collections import Counter
+
 import click
 
 import dunary
 from dunary._cli import options, reports
-from dunary._kernels import threads as _threads
+from dunary._kernels import threads
 
 
 @click.command()
@@ -22,7 +24,7 @@ def info(as_json: bool) -> None:
         "version": dunary.__version__,
         "backend": dunary.backend(),
         "backends": dunary.backends(),
-        "threads": _threads.cores(),
+        "threads": threads.cores(),
     }
     if as_json:
         reports.as_json(facts)
@@ -44,12 +46,15 @@ def paper(as_json: bool) -> None:
     from dunary._paper import findings
 
     found = list(findings())
+    verdicts = Counter(finding.verdict for finding in found)
     if as_json:
         reports.as_json([finding._asdict() for finding in found])
     else:
-        reports.lines(
-            f"{f.section:<10}  {f.claim}: {f.verdict}{f' ({f.detail})' if f.detail else ''}"
-            for f in found
+        reports.lines(reports.wrapped(f"{each.section:<12}", each.sentence()) for each in found)
+        count = (
+            f"{len(found)} claims: {verdicts['holds']} hold, "
+            f"{verdicts['corrected']} are corrected, {verdicts['FAILS']} fail."
         )
-    if failed := sum(finding.verdict == "FAILS" for finding in found):
+        reports.lines(["", reports.wrapped("", count)])
+    if failed := verdicts["FAILS"]:
         raise click.ClickException(f"{failed} of {len(found)} claims fail with this installation")

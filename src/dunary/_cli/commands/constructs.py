@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import dunary
-from dunary._bits import values as _values
+from dunary._bits import values
 from dunary._cli import inputs, options, outputs, reports
 
 _SPELLED_LIMIT = 1 << 27  # bits of input, for the commands that answer with a byte or more a bit
@@ -28,7 +28,7 @@ _parity = _bit("--parity", 0, "The last bit of each half")
 def _same_width(
     transform: Callable[..., Any], source: inputs.Source, output: str | None, force: bool
 ) -> None:
-    with outputs.opened(output, force, binary=source.is_raw) as target:
+    with outputs.opened(output, force, source.allowed, binary=source.is_raw) as target:
         given = source.load()
         outputs.write_answer(target, given, transform(given.value, width=given.width))
 
@@ -37,13 +37,13 @@ def _spelled(source: inputs.Source) -> str:
     given = source.load(_SPELLED_LIMIT // 8 if source.is_raw else inputs.MEMORY_LIMIT)
     if given.width > _SPELLED_LIMIT:
         raise ValueError(f"{given.width:,} bits are past the limit of 2**27 for this command")
-    return _values.read(given.value, given.width).text()
+    return values.read(given.value, given.width).text()
 
 
 def _in_bits(
     transform: Callable[[str], str], source: inputs.Source, output: str | None, force: bool
 ) -> None:
-    with outputs.opened(output, force, binary=False) as target:
+    with outputs.opened(output, force, source.allowed, binary=False) as target:
         outputs.write_line(target, transform(_spelled(source)))
 
 

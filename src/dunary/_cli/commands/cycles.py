@@ -9,11 +9,11 @@ from typing import Any
 
 import click
 
+from dunary._bits.checks import check_has_cycle
 from dunary._cli import blocks, inputs, options, progress, reports
 from dunary._cycles.cycle import Cycle
 from dunary._cycles.cycle_on import CycleOn
-from dunary._files import storage as _storage
-from dunary._files import transform as _files
+from dunary._files import spooling, transform
 
 _LISTING_LIMIT = 1 << 27  # bits
 
@@ -25,30 +25,26 @@ _limit = click.option(
 
 def drivers(required: bool) -> options.Decorator:
     return click.option(
-        "--with", "drivers", type=options.INTEGER, multiple=True, required=required, metavar="INT",
+        "--with", "drivers", multiple=True, required=required, metavar="INT",
         help="The start of a driving cycle, of the input's width. Repeat it to XOR several.",
     )  # fmt: skip
 
 
-def _nonempty(width: int) -> int:
-    if not width:
-        raise ValueError("an empty string has no cycle")
-    return width
-
-
-def cycle_of(given: inputs.Input, ref: int, reverse: bool) -> Cycle:
-    ref = options.usable_ref(ref, _nonempty(given.width))
+def cycle_of(given: inputs.Input, ref: int, reverse: bool) -> Cycle[Any]:
+    check_has_cycle(given.width)
+    ref = options.usable_ref(ref, given.width)
     return Cycle(given.value, ref=ref, width=given.width, spin=-1 if reverse else 1)
 
 
-def cycle_on_of(given: inputs.Input, starts: Sequence[int], ref: int, reverse: bool) -> CycleOn:
-    _nonempty(given.width)
+def cycle_on_of(given: inputs.Input, typed: Sequence[str], ref: int, reverse: bool) -> CycleOn[Any]:
+    check_has_cycle(given.width)
+    starts = [inputs.string_from_integer(text, given.width, "--with") for text in typed]
     with options.usage():
         cycles = [cycle_of(given._replace(value=start), ref, reverse) for start in starts]
     return CycleOn(given.value, reduce(xor, cycles))
 
 
-def _listed(sequence: Cycle | CycleOn, limit: int | None) -> Iterable[Any]:
+def _listed(sequence: Cycle[Any] | CycleOn[Any], limit: int | None) -> Iterable[Any]:
     if limit is None and len(sequence) * sequence.width > _LISTING_LIMIT:
         raise click.UsageError(
             f"{len(sequence):,} members of {sequence.width:,} bits are past the limit of 2**27 "
@@ -113,7 +109,7 @@ def cycle(source: inputs.Source, ref: int, reverse: bool, limit: int | None, as_
 @options.as_json
 def cycle_on(
     source: inputs.Source,
-    drivers: Sequence[int],
+    drivers: Sequence[str],
     ref: int,
     reverse: bool,
     limit: int | None,
@@ -140,19 +136,21 @@ def cycle_on(
 def _common_ref(ref: int, first: int, second: int) -> int:
     if first != second:
         raise ValueError(f"the inputs are in different cycles: they have {first} and {second} bits")
-    return options.usable_ref(ref, _nonempty(first))
+    check_has_cycle(first)
+    return options.usable_ref(ref, first)
 
 
 def _steps(a: inputs.Source, b: inputs.Source, ref: int) -> int | None:
     if a.is_raw and b.is_raw:
         with (
             progress.bar() as update,
-            _storage.reading(a.argument, update) as start,
-            _storage.reading(b.argument, update) as end,
+            spooling.seekable(a.argument, update) as start,
+            spooling.seekable(b.argument, update) as end,
         ):
             ref = _common_ref(ref, 8 * start.size, 8 * end.size)
-            return _files.distance(start, end, ref, update)
-    first, second = a.load(), b.load()
+            return transform.distance(start, end, ref, update)
+    first = a.load()
+    second = b.load()
     found = cycle_of(first, _common_ref(ref, first.width, second.width), reverse=False)
     with suppress(ValueError):
         return found.index(second.value)

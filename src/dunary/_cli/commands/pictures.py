@@ -6,9 +6,8 @@ import click
 
 from dunary._cli import inputs, options, outputs, progress
 from dunary._cli.commands import cycles
-from dunary._pictures import raster as _raster
-
-_SIDE = 1024  # the most rows or columns
+from dunary._cycles.sequence import integers_of
+from dunary._pictures import raster
 
 
 @click.command()
@@ -29,7 +28,7 @@ def plot(
     force: bool,
     ref: int,
     reverse: bool,
-    drivers: Sequence[int],
+    drivers: Sequence[str],
     limit: int | None,
 ) -> None:
     """Draw a cycle or a Cycle-On, one member a row.
@@ -43,18 +42,23 @@ def plot(
       dunary plot --int 2014 --width 16 --with 1 --with 99 --with 6408 -o cycle-on.svg
     """
     picture_format = outputs.picture_format(output)
-    from dunary._pictures import plots as _plots
+    from dunary._pictures import plots
 
-    with outputs.opened(output, force, binary=True) as target, progress.bar() as update:
+    with (
+        outputs.opened(output, force, source.allowed, binary=True) as target,
+        progress.bar() as update,
+    ):
         given = source.load()
-        sequence: _raster.Drawable = (
-            cycles.cycle_on_of(given, drivers, ref, reverse)
-            if drivers
-            else cycles.cycle_of(given, ref, reverse)
-        )
-        raster, rows = _raster.fitted(sequence, _SIDE, limit), []
-        for row in raster.rows():
+        if drivers:
+            sequence = integers_of(cycles.cycle_on_of(given, drivers, ref, reverse))
+        else:
+            sequence = integers_of(cycles.cycle_of(given, ref, reverse))
+        grid = raster.fitted(sequence, raster.FIGURE_SIDE, limit)
+        rows = []
+        for row in grid.rows():
             rows.append(row)
-            update("drawing", len(rows), len(raster.indices))
-        name = f"Cycle{'-On' * bool(drivers)} of {source.label}, ref {ref}{', reversed' * reverse}"
-        target.write(_plots.cycle_plot(raster, rows, name, picture_format))
+            update("drawing", len(rows), len(grid.indices))
+        name = f"{'Cycle-On' if drivers else 'Cycle'} of {source.label}, ref {ref}"
+        if reverse:
+            name += ", reversed"
+        target.write(plots.cycle_plot(grid, rows, name, picture_format))

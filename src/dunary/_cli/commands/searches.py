@@ -9,12 +9,15 @@ from typing import Any
 
 import click
 
-from dunary._bits import values as _values
+from dunary._bits import values
 from dunary._bits.checks import checked_width
 from dunary._cli import inputs, options, outputs, progress, reports
-from dunary._search import census as _census
-from dunary._search import scan as _scan
-from dunary._search import scores as _scores
+from dunary._search import census as censuses
+from dunary._search import scan as scans
+from dunary._search import scores
+from dunary._search.jobs.checkpoint import Checkpoint
+from dunary._search.results import ScanResult
+from dunary._search.scan_job import Scan
 
 _scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, not on this machine."
@@ -58,19 +61,24 @@ def _size(size: float) -> str:
 
 
 def _encode_command(source: inputs.Source, steps: int, ref: int) -> str:
-    words = ["--steps", str(steps), *["--ref", str(ref)] * bool(ref)]
+    words = ["--steps", str(steps)]
+    if ref:
+        words += ["--ref", str(ref)]
+    if source.group is not None:
+        words += ["--group", str(source.group)]
+    if source.kind == "int":
+        words += ["--width", str(source.width)]
     if source.kind != "file":
-        width = ["--width", str(source.width)] * (source.kind == "int")
-        return shlex.join(
-            ["dunary", "encode", f"--{source.kind}={source.argument}", *width, *words]
-        )
+        return shlex.join(["dunary", "encode", f"--{source.kind}={source.argument}", *words])
     path = source.argument or "FILE"
-    path = os.path.join(os.curdir, path) if path.startswith("-") else path
-    words += ["--format", source.format] * (not source.is_raw)
+    if path.startswith("-"):
+        path = os.path.join(os.curdir, path)
+    if not source.is_raw:
+        words += ["--format", source.format]
     return shlex.join(["dunary", "encode", path, *words, "-o", f"{os.path.basename(path)}.due"])
 
 
-def _report(result: _scan.ScanResult, scored: int, job: _scan.Scan, command: str) -> None:
+def _report(result: ScanResult, scored: int, job: Scan, command: str) -> None:
     reports.table(["steps", "size"], [(hit.steps, _size(hit.size)) for hit in result.best])
     reports.lines([""])
     reports.fields(
@@ -83,7 +91,7 @@ def _report(result: _scan.ScanResult, scored: int, job: _scan.Scan, command: str
     if result.net_saving > 0:
         share = result.net_saving / result.baseline
         reports.lines([""])
-        if job.score in ("bits", "bytes"):
+        if job.score.name in scores.ENTROPIES:
             reports.lines(["An entropy leaves out its table of counts; confirm with a compressor."])
         reports.lines([f"Step {result.best[0].steps} saves {share:.2%}:", f"  {command}"])
     else:
@@ -93,7 +101,7 @@ def _report(result: _scan.ScanResult, scored: int, job: _scan.Scan, command: str
 @click.command()
 @inputs.takes()
 @click.option(
-    "--score", type=click.Choice(_scores.NAMES), default="zstd",
+    "--score", type=click.Choice(scores.NAMES), default="zstd",
     help="The entropy of the bits or the bytes, or a compressor; zstd by default.",
 )  # fmt: skip
 @click.option("--all", "whole", is_flag=True, help="Score the whole cycle.")
@@ -136,22 +144,21 @@ def scan(
     with ExitStack() as stack:
         if plot is not None:  # any fault in this comes before the work
             picture_format = outputs.picture_format(plot)
-            from dunary._pictures import plots as _plots
+            from dunary._pictures import plots
 
-            picture = stack.enter_context(outputs.opened(plot, force, binary=True))
+            picture = stack.enter_context(outputs.opened(plot, force, source.allowed, binary=True))
         given = source.load()
-        bits = _values.read(given.value, given.width)
-        job = _scan.prepared(bits, score, options.usable_ref(ref, given.width), top)
+        bits = values.read(given.value, given.width)
+        job = scans.prepared(bits, scores.chosen(score), options.usable_ref(ref, given.width), top)
+        saved = None if checkpoint is None else Checkpoint(checkpoint, source.allowed)
         with _executor(scheduler) as executor, progress.bar() as update:
-            result, outcome, scored = _scan.resumable(
-                job, range(job.period) if whole else steps, executor, checkpoint, update
+            result, bands, scored = scans.resumable(
+                job, range(job.period) if whole else steps, executor, saved, update
             )
         if plot is not None:
             title = f"{source.label}: {scored:,} members scored by {score}"
             picture.write(
-                _plots.scan_plot(
-                    outcome.bands, result.best[0], result.baseline, title, picture_format
-                )
+                plots.scan_plot(bands, result.best[0], result.baseline, title, picture_format)
             )
     if as_json:
         reports.as_json({**asdict(result), "best": [hit._asdict() for hit in result.best]})
@@ -178,7 +185,7 @@ def census(
       dunary census 32
     """
     with options.usage():
-        job = _census.Census(checked_width(width, _census.WIDEST), options.usable_ref(ref, width))
+        job = censuses.Census(checked_width(width, censuses.WIDEST), options.usable_ref(ref, width))
     with _executor(scheduler) as executor, progress.bar() as update:
         result = job.run(executor, checkpoint, update)
     (reports.as_json if as_json else reports.fields)(asdict(result))

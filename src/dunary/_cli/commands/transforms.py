@@ -4,7 +4,6 @@ import click
 
 import dunary
 from dunary._cli import inputs, options, outputs
-from dunary._files import storage as _storage
 
 _steps = click.option(
     "-k", "--steps", type=options.INTEGER, default=1, metavar="K",
@@ -15,15 +14,15 @@ _steps = click.option(
 def _transform(
     source: inputs.Source, steps: int, ref: int, output: str | None, force: bool
 ) -> None:
-    with outputs.opened(output, force, binary=source.is_raw) as target:
+    with outputs.opened(output, force, source.allowed, binary=source.is_raw) as target:
         if source.is_raw:
             from dunary._cli import progress
-            from dunary._files import transform as _files
+            from dunary._files import spooling
+            from dunary._files.transform import transform
 
-            with progress.bar() as update, _storage.reading(source.argument, update) as file:
-                _files.transform(
-                    file, target, steps, options.usable_ref(ref, 8 * file.size), update
-                )
+            # A pipe is spooled, because the first bit out can depend on the last bit in.
+            with progress.bar() as update, spooling.seekable(source.argument, update) as file:
+                transform(file, target, steps, options.usable_ref(ref, 8 * file.size), update)
         else:
             given = source.load()
             ref = options.usable_ref(ref, given.width)

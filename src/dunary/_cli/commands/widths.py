@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import click
 
-from dunary._algebra import numbering as _numbering
+from dunary._algebra import numbering
 from dunary._bits.checks import MAX_WIDTH, checked_width
 from dunary._cli import options, reports
-from dunary._cycles import surveys as _surveys
+from dunary._cycles import surveys
 from dunary._cycles.partition import Partition
 
 
@@ -23,8 +23,9 @@ def _ref(default: str) -> options.Decorator:
 
 def _table_lines(partitions: Sequence[Partition]) -> Iterator[str]:
     for p in partitions:
-        yield f"width {p.width}, ref {p.ref}: {p.count} cycle{'s' * (p.count > 1)} of {p.period}"
-        yield from (f"({' '.join(map(str, cycle))})" for cycle in _surveys.table(p))
+        noun = "cycle" if p.count == 1 else "cycles"
+        yield f"width {p.width}, ref {p.ref}: {p.count} {noun} of {p.period}"
+        yield from (f"({' '.join(map(str, cycle))})" for cycle in surveys.table(p.width, p.ref))
 
 
 @click.command()
@@ -42,23 +43,24 @@ def table(width: int, ref: int | None, as_json: bool) -> None:
       dunary table 4
       dunary table 8 --ref 1 --json
     """
-    first = _partition(width, ref or 0, _surveys.TABLE_LIMIT)
+    first = _partition(width, ref or 0, surveys.TABLE_LIMIT)
     partitions = [Partition(width, p) for p in range(width)] if ref is None else [first]
     if as_json:
         reports.as_json(
-            {"width": width, "ref": p.ref, "cycles": _surveys.table(p)} for p in partitions
+            {"width": width, "ref": p.ref, "cycles": surveys.table(p.width, p.ref)}
+            for p in partitions
         )
     else:
         reports.lines(_table_lines(partitions))
 
 
-def _facts(p: Partition) -> dict[str, object]:
-    count = reports.power_of_two(_numbering.number_bits(p.width, p.ref))
+def _facts(p: Partition, for_a_person: bool = False) -> dict[str, object]:
+    count = reports.power_of_two(numbering.number_bits(p.width, p.ref), for_a_person)
     return {"width": p.width, "ref": p.ref, "period": p.period, "count": count}
 
 
 def _sums(p: Partition) -> Iterator[dict[str, object]]:
-    return ({"sum": total, "count": count} for total, count in _surveys.sums(p))
+    return ({"sum": total, "count": count} for total, count in surveys.sums(p.width, p.ref))
 
 
 @click.command()
@@ -76,15 +78,15 @@ def spectrum(widths: Sequence[int], ref: int | None, sums: bool, as_json: bool) 
     """
     partitions = []
     for width in widths:
-        partitions.append(_partition(width, ref or 0, _surveys.SUMS_LIMIT if sums else MAX_WIDTH))
-        if ref is None and _numbering.is_doubled(width, 0):
+        partitions.append(_partition(width, ref or 0, surveys.SUMS_LIMIT if sums else MAX_WIDTH))
+        if ref is None and numbering.is_doubled(width, 0):
             partitions.append(Partition(width, 1))
     if as_json:
         reports.as_json({**_facts(p), "sums": _sums(p)} if sums else _facts(p) for p in partitions)
     elif sums:
         starts = ((p, (p.width, p.ref, p.period)) for p in partitions)
-        rows = (start + pair for p, start in starts for pair in _surveys.sums(p))
+        rows = (start + pair for p, start in starts for pair in surveys.sums(p.width, p.ref))
         reports.table(["width", "ref", "period", "sum", "count"], rows)
     else:
-        facts = [_facts(p) for p in partitions]
+        facts = [_facts(p, for_a_person=reports.on_terminal()) for p in partitions]
         reports.table(list(facts[0]), [list(row.values()) for row in facts])

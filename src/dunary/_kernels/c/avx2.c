@@ -33,14 +33,15 @@ static inline vec bytes_summed(vec v) {
 
 /* Looks up the low (shift 0) or high (shift 4) nibble of each byte. */
 static inline __m256i lookup(vec v, __m128i table, int shift) {
-    __m256i nibbles = (__m256i)(v >> shift & 0x0f0f0f0f0f0f0f0f);
+    __m256i nibbles = (__m256i)((v >> shift) & 0x0f0f0f0f0f0f0f0f);
     return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(table), nibbles);
 }
 
+/* Does each byte by table, then complements the bytes that follow an odd number of ones. */
 static inline vec running_xor(vec v, uint64_t *carry) {
     __m256i bytes = lookup(v, _mm_setr_epi8(RUNNING_LOW), 0) ^ lookup(v, _mm_setr_epi8(RUNNING_HIGH), 4);
     uint64_t odd = RUNNING_UP((uint32_t)_mm256_movemask_epi8(_mm256_slli_epi64(bytes, 7)));
-    __m256i flips = _mm256_set1_epi32((int)(odd << 1 ^ *carry));
+    __m256i flips = _mm256_set1_epi32((int)((odd << 1) ^ *carry));
     *carry ^= -(odd >> 63);
     /* Widen each bit of `flips` to a byte. */
     const vec which = (vec){0, 1, 2, 3} * 0x0101010101010101, bit = (vec){0} + 0x8040201008040201;

@@ -36,14 +36,15 @@ static inline vec bytes_summed(vec v) {
 
 /* Looks up the low (shift 0) or high (shift 4) nibble of each byte. */
 static inline __m512i lookup(vec v, __m128i table, int shift) {
-    __m512i nibbles = (__m512i)(v >> shift & 0x0f0f0f0f0f0f0f0f);
+    __m512i nibbles = (__m512i)((v >> shift) & 0x0f0f0f0f0f0f0f0f);
     return _mm512_shuffle_epi8(_mm512_broadcast_i32x4(table), nibbles);
 }
 
+/* Does each byte by table, then complements the bytes that follow an odd number of ones. */
 static inline vec running_xor(vec v, uint64_t *carry) {
     __m512i bytes = lookup(v, _mm_setr_epi8(RUNNING_LOW), 0) ^ lookup(v, _mm_setr_epi8(RUNNING_HIGH), 4);
     uint64_t odd = RUNNING_UP(_mm512_test_epi8_mask(bytes, _mm512_set1_epi8(1)));
-    uint64_t flips = odd << 1 ^ *carry;
+    uint64_t flips = (odd << 1) ^ *carry;
     *carry ^= -(odd >> 63);
     return (vec)_mm512_mask_sub_epi8(bytes, flips, _mm512_set1_epi8(-1), bytes);
 }

@@ -6,7 +6,7 @@ INLINE vec lane_counts(vec v) {
     const __m128i table = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
     return bytes_summed((vec)lookup(v, table, 0) + (vec)lookup(v, table, 4));
 #else
-    EACH_STRIDE(j, s) v = (v & LOWER[j]) + (v >> s & LOWER[j]);
+    EACH_STRIDE(j, s) v = (v & LOWER[j]) + ((v >> s) & LOWER[j]);
     return v;
 #endif
 }
@@ -74,9 +74,10 @@ INLINE void count_spaced(uint64_t *counts, size_t depth, const uint8_t *src, siz
 }
 
 static bool advance(uint8_t *work, size_t size, uint64_t gap) {
-    return !gap || multiply(work, work, size, work, 0, (Factors){.times = gap});
+    return !gap || multiply(work, work, size, work, 0, (Factors){.multiply_strides = gap});
 }
 
+/* Moves `work` along by each gap in turn, and counts `depth` strings from there. */
 static bool count_ones(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
                        size_t gap_count, size_t depth, bool wide) {
     for (size_t g = 0; g < gap_count; g++, counts += depth) {
@@ -89,6 +90,7 @@ static bool count_ones(uint64_t *counts, uint8_t *work, size_t size, const uint6
     return true;
 }
 
+/* Moves `work` along by each gap in turn, and takes its histogram. */
 static bool count_bytes(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
                         size_t gap_count) {
     for (size_t g = 0; g < gap_count; g++, counts += 256) {
@@ -110,13 +112,14 @@ INLINE bool any(vec v) {
     return bits != 0;
 }
 
-/* A lane here is one bit: vector i holds bit i of as many strings as a vector has bits. */
+/* Steps many anchors at once until each meets an anchor. The strings lie across the vectors:
+ * vector i holds bit i of as many strings as a vector has bits, so a step is plain XORs. */
 static void walk(uint64_t *returns, size_t limit, uint64_t first, uint64_t stop, unsigned width,
                  unsigned ref, uint64_t free_bits) {
     const unsigned top = width - 1;
     unsigned fixed[64], fixed_count = 0;
     for (unsigned i = 0; i < width; i++)
-        if (!(free_bits >> i & 1)) fixed[fixed_count++] = i;
+        if (!((free_bits >> i) & 1)) fixed[fixed_count++] = i;
     for (uint64_t base = first; base < stop; base += 8 * VEC) {
         vec words, walking, anchor[64], x[64];
         for (unsigned i = 0; i < LANES; i++) {
@@ -124,13 +127,13 @@ static void walk(uint64_t *returns, size_t limit, uint64_t first, uint64_t stop,
             walking[i] = words[i] < stop ? low_bits(least(64, stop - words[i])) : 0;
         }
         for (unsigned i = 0, j = 0; i < width; i++) {
-            if (!(free_bits >> i & 1)) continue;
-            anchor[i] = j < 6 ? splat(~LOWER[j]) : -(words >> j & 1);
+            if (!((free_bits >> i) & 1)) continue;
+            anchor[i] = j < 6 ? splat(~LOWER[j]) : -((words >> j) & 1);
             j++;
         }
-        const vec top_free = all_or_none(free_bits >> top & 1);
+        const vec top_free = all_or_none((free_bits >> top) & 1);
         for (unsigned f = 0; f < fixed_count; f++)
-            anchor[fixed[f]] = free_bits >> top & 1 ? anchor[top] : splat(0);
+            anchor[fixed[f]] = (free_bits >> top) & 1 ? anchor[top] : splat(0);
         memcpy(x, anchor, width * VEC);
 
         for (size_t steps = 1; steps < limit; steps++) {

@@ -1,5 +1,5 @@
 /* The table of inner loops that each instruction set fills in.
- * The Python twin, ../_python.py, says what each one computes. */
+ * The Python twin, ../python/, says what each one computes. */
 #ifndef DUNARY_KERNELS_H
 #define DUNARY_KERNELS_H
 
@@ -35,11 +35,11 @@
     (uint64_t)_mm_cvtsi128_si64(_mm_clmulepi64_si128(_mm_cvtsi64_si128(word), _mm_set1_epi8(-1), 0))
 #endif
 
-/* The product of 1 + z**s over the set bits s of `times`, divided by that over `over`,
+/* The product of 1 + z**s over the set bits s of `multiply_strides`, divided by that over `divide_strides`,
  * with an optional complement of the input and of the output. */
 typedef struct {
-    uint64_t times, over;
-    int before, after;
+    uint64_t multiply_strides, divide_strides;
+    int complement_input, complement_output;
 } Factors;
 
 /* Words of `bits` bits, whose low `width` bits each hold a string. */
@@ -57,7 +57,7 @@ typedef struct {
     void (*fold)(uint8_t *sum, size_t sum_size, const uint8_t *src, size_t size, size_t end,
                  uint64_t mask);
     void (*affine_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words,
-                         uint64_t times, uint64_t top, uint64_t taps, uint64_t constant);
+                         uint64_t multiply_strides, uint64_t top, uint64_t taps, uint64_t constant);
     void (*reverse)(uint8_t *dst, size_t size, const uint8_t *src, size_t end);
     void (*moebius)(uint8_t *work, size_t size);
     void (*moebius_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words, bool flip,

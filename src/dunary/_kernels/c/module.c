@@ -24,13 +24,16 @@ typedef enum { DONE, BAD_SIZES, NO_MEMORY } Outcome;
         if (saved) PyEval_RestoreThread(saved);                                \
     }
 
+/* Not Py_RETURN_NONE: the headers of 3.12 and 3.13 make it skip a count that 3.11 needs. */
+static PyObject *none(void) { return Py_BuildValue(""); }
+
 static PyObject *finish(Outcome outcome, Py_buffer *a, Py_buffer *b, Py_buffer *c) {
     PyBuffer_Release(a);
     if (b) PyBuffer_Release(b);
     if (c) PyBuffer_Release(c);
     if (outcome == NO_MEMORY) return PyErr_NoMemory();
     if (outcome == BAD_SIZES) return PyErr_Format(PyExc_ValueError, "bad sizes for a kernel");
-    Py_RETURN_NONE;
+    return none();
 }
 
 static bool is_power_of_two(Py_ssize_t n) { return n > 0 && !(n & (n - 1)); }

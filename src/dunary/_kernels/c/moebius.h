@@ -1,8 +1,14 @@
 /* The binary Moebius transform and bit reversal, which together make Drop-T. */
 
-INLINE vec swapped(vec v, unsigned j) { return (v >> (1 << j) & LOWER[j]) | (v & LOWER[j]) << (1 << j); }
+/* Exchanges each group of 2**j bits with its neighbour. */
+INLINE vec swapped(vec v, unsigned j) {
+    const unsigned distance = 1 << j;
+    return ((v >> distance) & LOWER[j]) | ((v & LOWER[j]) << distance);
+}
+
 INLINE vec bytes_mirrored(vec v) { return swapped(swapped(swapped(v, 0), 1), 2); }
 
+/* Reads from the end back. It first shifts out the padding, then turns lanes, bytes and bits. */
 static void reverse(uint8_t *dst, size_t size, const uint8_t *src, size_t end) {
     const unsigned pad = -end % 8;
     const vec own = repeated(0xff >> pad, 8);
@@ -10,7 +16,8 @@ static void reverse(uint8_t *dst, size_t size, const uint8_t *src, size_t end) {
     for (; size - at >= VEC && left > VEC; at += VEC, left -= VEC) {
         const uint8_t *from = src + left - VEC;
         __builtin_prefetch((const void *)((uintptr_t)from - AHEAD));
-        vec v = (load(from) >> pad & own) | (load(from - 1) << (8 - pad) & ~own), turned;
+        vec v = ((load(from) >> pad) & own) | ((load(from - 1) << (8 - pad)) & ~own);
+        vec turned;
         UNROLLED for (unsigned i = 0; i < LANES; i++) turned[i] = v[LANES - 1 - i];
         store(dst + at, bytes_mirrored(bytes_swapped(turned)));
     }
@@ -25,13 +32,15 @@ INLINE void mix(vec v[DEPTH]) {
     UNROLLED for (unsigned s = 1; s < DEPTH; s *= 2) EACH(i) if (i & s) v[i] ^= v[i - s];
 }
 
+/* A level XORs the first half of each group into its second half. Levels commute, so this does
+ * those within a lane, those across lanes, and those across vectors. */
 INLINE void moebius_block(vec v[DEPTH], void *unused) {
     (void)unused;
     vec lane;
     UNROLLED for (unsigned i = 0; i < LANES; i++) lane[i] = i;
     EACH(i) {
         vec x = big_endian(v[i]);
-        EACH_STRIDE(j, s) x ^= x >> s & LOWER[j];
+        EACH_STRIDE(j, s) x ^= (x >> s) & LOWER[j];
         UNROLLED for (unsigned s = 1; s < LANES; s *= 2)
             x ^= lanes_back(x, x, s) & (vec)((lane & s) != 0);
         v[i] = big_endian(x);
@@ -69,9 +78,10 @@ typedef struct {
 
 INLINE void words_reversed(vec v[DEPTH], const DropT *d) {
     EACH_STRIDE(j, s) if (s < d->words.bits) { EACH(i) v[i] = swapped(v[i], j); }
-    EACH(i) v[i] = v[i] >> splat(d->words.bits - d->words.width) & d->all;
+    EACH(i) v[i] = (v[i] >> splat(d->words.bits - d->words.width)) & d->all;
 }
 
+/* Drop-T on each word. By bit numbers the levels shift left, and the reversal comes after. */
 INLINE void moebius_words_block(vec v[DEPTH], void *context) {
     const DropT *d = context;
     if (d->inverse) words_reversed(v, d);

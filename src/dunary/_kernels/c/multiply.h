@@ -12,9 +12,9 @@ typedef struct {
 } Ring;
 
 typedef struct {
-    vec before, after;
+    vec complement_input, complement_output;
     vec carry[12][DEPTH / 2];
-    uint64_t times, over, parity;
+    uint64_t multiply_strides, divide_strides, parity;
     size_t position, ring_count, slot_count;
     Ring rings[64];
     void *memory;
@@ -22,18 +22,18 @@ typedef struct {
 
 /* Sets up the stages for a stream of `size` bytes; longer strides would change nothing. */
 static bool open_pipeline(Pipeline *p, Factors f, size_t size) {
-    p->before = all_or_none(f.before);
-    p->after = all_or_none(f.after);
-    p->times = f.times;
-    p->over = f.over;
+    p->complement_input = all_or_none(f.complement_input);
+    p->complement_output = all_or_none(f.complement_output);
+    p->multiply_strides = f.multiply_strides;
+    p->divide_strides = f.divide_strides;
     p->parity = 0;
     p->position = p->ring_count = p->slot_count = 0;
     p->memory = NULL;
     memset(p->carry, 0, sizeof p->carry);
     for (uint64_t stride = 8 * BLOCK; stride && stride / 8 < size; stride *= 2) {
-        if (!((f.times | f.over) & stride)) continue;
+        if (!((f.multiply_strides | f.divide_strides) & stride)) continue;
         size_t slots = stride / 8 / VEC;
-        p->rings[p->ring_count++] = (Ring){NULL, slots - 1, (f.over & stride) != 0};
+        p->rings[p->ring_count++] = (Ring){NULL, slots - 1, (f.divide_strides & stride) != 0};
         p->slot_count += slots;
     }
     if (!p->ring_count) return true;
@@ -45,6 +45,8 @@ static bool open_pipeline(Pipeline *p, Factors f, size_t size) {
     return slots != NULL;
 }
 
+/* One factor whose stride is under a block: XORs each bit with the one `stride` before it.
+ * `carry` holds the end of the previous block. The first byte of each lane is highest. */
 INLINE void short_stage(vec v[DEPTH], vec *carry, unsigned stride) {
     unsigned back = stride < 8 * VEC ? 1 : stride / (8 * VEC);
     vec seen[DEPTH + DEPTH / 2]; /* seen[i] lies `back` vectors before v[i] */
@@ -53,7 +55,7 @@ INLINE void short_stage(vec v[DEPTH], vec *carry, unsigned stride) {
     EACH(i) if (i < back) carry[i] = seen[DEPTH + i];
     EACH(i) {
         if (stride < 64)
-            v[i] ^= v[i] >> stride ^ lanes_back(seen[i], v[i], 1) << (64 - stride);
+            v[i] ^= (v[i] >> stride) ^ (lanes_back(seen[i], v[i], 1) << (64 - stride));
         else if (stride < 8 * VEC)
             v[i] ^= lanes_back(seen[i], v[i], stride / 64);
         else
@@ -61,19 +63,21 @@ INLINE void short_stage(vec v[DEPTH], vec *carry, unsigned stride) {
     }
 }
 
+/* Takes one block through every stage. A ring that multiplies remembers its input, and one that
+ * divides remembers its output. */
 INLINE void pipe_block(vec v[DEPTH], void *context) {
     Pipeline *p = context;
-    uint64_t times = p->times;
-    EACH(i) v[i] ^= p->before;
-    if (p->over & 1) {
+    uint64_t multiply_strides = p->multiply_strides;
+    EACH(i) v[i] ^= p->complement_input;
+    if (p->divide_strides & 1) {
         uint64_t parity = p->parity;
         EACH(i) v[i] = running_xor(v[i], &parity);
         p->parity = parity;
     }
-    if (times % (8 * BLOCK)) {
+    if (multiply_strides % (8 * BLOCK)) {
         EACH(i) v[i] = big_endian(v[i]);
         UNROLLED for (unsigned j = 0; j < SHORT_STAGES; j++)
-            if (times >> j & 1) short_stage(v, p->carry[j], 1u << j);
+            if ((multiply_strides >> j) & 1) short_stage(v, p->carry[j], 1u << j);
         EACH(i) v[i] = big_endian(v[i]);
     }
     size_t position = p->position;
@@ -90,13 +94,14 @@ INLINE void pipe_block(vec v[DEPTH], void *context) {
         }
     }
     p->position = position + DEPTH;
-    EACH(i) v[i] ^= p->after;
+    EACH(i) v[i] ^= p->complement_output;
 }
 
 static void pipe_bytes(Pipeline *p, uint8_t *dst, const uint8_t *src, size_t size, size_t ahead) {
     map_blocks(dst, src, size, ahead, pipe_block, p);
 }
 
+/* One trip along a buffer, after priming the stages with its history. */
 static bool multiply(uint8_t *dst, const uint8_t *src, size_t size, const uint8_t *history,
                      size_t history_size, Factors factors) {
     Pipeline p;
@@ -107,7 +112,7 @@ static bool multiply(uint8_t *dst, const uint8_t *src, size_t size, const uint8_
     size_t pad = -(history_size + head) % BLOCK, lead_size = pad + history_size + head;
     uint8_t *lead = malloc(lead_size + 1);
     if (!lead) return free(p.memory), false;
-    memset(lead, factors.before ? 0xff : 0, pad);
+    memset(lead, factors.complement_input ? 0xff : 0, pad);
     memcpy(lead + pad, history, history_size);
     memcpy(lead + pad + history_size, src, head);
     pipe_bytes(&p, lead, lead, lead_size, 0);
@@ -122,8 +127,8 @@ static bool multiply(uint8_t *dst, const uint8_t *src, size_t size, const uint8_
 static bool multiply_columns(uint8_t *dst, const uint8_t *src, size_t size, size_t pitch,
                              size_t start, size_t stop, size_t tile, Factors factors) {
     Pipeline p;
-    factors.times *= 8 * tile;
-    factors.over *= 8 * tile;
+    factors.multiply_strides *= 8 * tile;
+    factors.divide_strides *= 8 * tile;
     if (!open_pipeline(&p, factors, (size + pitch - 1) / pitch * tile)) return false;
     size_t ahead = (AHEAD + tile - 1) / tile * pitch;
     for (size_t column = start; column < stop; column += tile) {
@@ -149,8 +154,8 @@ INLINE void unwind_block(vec v[DEPTH], void *context) {
 }
 
 /* Takes aligned blocks from the end back, so the last bit needs no pass of its own to find. */
-static void unwind(uint8_t *dst, const uint8_t *src, size_t size, bool before, bool last) {
-    Unwinding u = {splat(before ? 0xaaaaaaaaaaaaaaaa : 0), -(uint64_t)last};
+static void unwind(uint8_t *dst, const uint8_t *src, size_t size, bool complement, bool last) {
+    Unwinding u = {splat(complement ? 0xaaaaaaaaaaaaaaaa : 0), -(uint64_t)last};
     const size_t behind = -ahead_for(size);
     while (size) {
         size_t count = least(size, ((uintptr_t)dst + size - 1) % BLOCK + 1);
@@ -168,7 +173,8 @@ INLINE void xor_into(uint8_t *dst, const uint8_t *src, size_t size) {
     for (; at < size; at++) dst[at] ^= src[at];
 }
 
-/* A short sum stays in registers, but for its odd bytes and for windows that leave the source. */
+/* XORs together the windows that end at `end - i`, for each i whose bits are all in `mask`.
+ * A short sum stays in registers, but for its odd bytes and for windows that leave the source. */
 static void fold(uint8_t *sum, size_t sum_size, const uint8_t *src, size_t size, size_t end,
                  uint64_t mask) {
     if (!end) return;

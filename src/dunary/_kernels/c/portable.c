@@ -6,7 +6,7 @@ typedef uint64_t vec __attribute__((vector_size(16)));
 
 static inline vec bytes_swapped(vec v) {
     typedef uint16_t pairs __attribute__((vector_size(16)));
-    pairs p = (pairs)v << 8 | (pairs)v >> 8;
+    pairs p = ((pairs)v << 8) | ((pairs)v >> 8);
     return (vec)(pairs){p[3], p[2], p[1], p[0], p[7], p[6], p[5], p[4]};
 }
 

@@ -17,7 +17,7 @@ INLINE vec repeated(uint64_t value, unsigned bits) {
 typedef struct {
     vec ones, top, taps, constant, keep[6];
     Words words;
-    uint64_t times;
+    uint64_t multiply_strides;
 } Affine;
 
 /* A word of all ones for each word whose lowest bit is set. */
@@ -26,6 +26,8 @@ INLINE vec spread(vec v, const Affine *a) {
     return ((v + v) << splat(a->words.width - 1)) - v;
 }
 
+/* Multiplies each word by its factors, with `keep` stopping bits at the word's edge. The
+ * complements are linear in the word, so they come as `extra`: a parity of taps, and the top bit. */
 INLINE void affine_block(vec v[DEPTH], void *context) {
     const Affine *a = context;
     vec extra[DEPTH];
@@ -35,19 +37,19 @@ INLINE void affine_block(vec v[DEPTH], void *context) {
         vec top = spread(v[i] >> splat(a->words.width - 1), a);
         extra[i] = spread(extra[i], a) ^ (top & a->top) ^ a->constant;
     }
-    EACH_STRIDE(j, s) if (a->times & s) { EACH(i) v[i] ^= v[i] >> s & a->keep[j]; }
+    EACH_STRIDE(j, s) if (a->multiply_strides & s) { EACH(i) v[i] ^= (v[i] >> s) & a->keep[j]; }
     EACH(i) v[i] ^= extra[i];
 }
 
 static void affine_words(uint8_t *dst, const uint8_t *src, size_t size, Words words,
-                         uint64_t times, uint64_t top, uint64_t taps, uint64_t constant) {
+                         uint64_t multiply_strides, uint64_t top, uint64_t taps, uint64_t constant) {
     unsigned bits = words.bits;
     Affine a = {.ones = repeated(1, bits),
                 .top = repeated(top, bits),
                 .taps = repeated(taps, bits),
                 .constant = repeated(constant, bits),
                 .words = words,
-                .times = times};
+                .multiply_strides = multiply_strides};
     EACH_STRIDE(j, s) a.keep[j] = repeated(low_bits(bits) >> s, bits);
     map_blocks(dst, src, size, ahead_for(size), affine_block, &a);
 }

@@ -4,46 +4,21 @@ Batches are sized by how long they take, and merged in order. So all that a stop
 remember is how many items are done and what they came to, and no result depends on the workers.
 """
 
-from __future__ import annotations
-
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import islice
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple
 
-from dunary._files.storage import Progress, silent
+from dunary._files.progress import Progress, silent
 from dunary._search.jobs import pools
-from dunary._search.jobs.checkpoint import Checkpoint
-
-State = TypeVar("State")
+from dunary._search.jobs.checkpoint import Checkpoint, Reached
+from dunary._search.jobs.protocols import Job, State
 
 _BATCH_SECONDS = 0.1  # short enough to stop at once; a batch takes from this to four times it
 _SAVE_SECONDS = 2.0
-
-
-class Job(Protocol[State]):
-    """What to do with a sequence of integers. It is pickled for workers in other processes."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def largest_batch(self) -> int: ...
-
-    def empty(self) -> State:
-        """Return the outcome of no items."""
-
-    def work(self, batch: Sequence[int]) -> State:
-        """Return the outcome of some items."""
-
-    def merge(self, earlier: State, later: State) -> State:
-        """Return the outcome of both, and change neither."""
-
-    def restore(self, saved: Any) -> State:
-        """Return an outcome that has been through JSON."""
 
 
 def _timed(job: Job[State], batch: Sequence[int]) -> tuple[float, State]:
@@ -52,43 +27,75 @@ def _timed(job: Job[State], batch: Sequence[int]) -> tuple[float, State]:
     return time.perf_counter() - start, outcome
 
 
-def _taker(items: Iterable[int], done: int) -> Callable[[int], Sequence[int]]:
-    """Return what takes the next so many items. Those of a range stay a range."""
-    if not isinstance(items, range):
-        rest = islice(items, done, None)
-        return lambda count: list(islice(rest, count))
+class _Batches:
+    """Cuts the items that are left into batches. Those of a range stay a range."""
 
-    def take(count: int) -> range:
-        nonlocal done
-        done += count
-        return items[done - count : done]
+    def __init__(self, items: Iterable[int], done: int, largest: int) -> None:
+        self._rest = items[done:] if isinstance(items, range) else islice(items, done, None)
+        self._largest = largest
+        self._size = 1
+        self.settled_seconds: float | None = None
 
-    return take
+    def take(self) -> Sequence[int]:
+        if not isinstance(self._rest, range):
+            return list(islice(self._rest, self._size))
+        batch = self._rest[: self._size]
+        self._rest = self._rest[self._size :]
+        return batch
+
+    def learn(self, count: int, seconds: float) -> None:
+        """Size the next batches by the time that one of ``count`` items took."""
+        if seconds < _BATCH_SECONDS:
+            growth = 8 if seconds < _BATCH_SECONDS / 8 else 2
+            self._size = min(max(self._size, growth * count), self._largest)
+        elif seconds > 4 * _BATCH_SECONDS:
+            self._size = max(1, count // 2)
+        if seconds >= _BATCH_SECONDS or count == self._largest:
+            self.settled_seconds = seconds
+
+
+class _Flight(NamedTuple):
+    items: int
+    future: Any
 
 
 def _outcomes(
-    job: Job[State], take: Callable[[int], Sequence[int]], executor: Any
+    job: Job[State], batches: _Batches, executor: Any
 ) -> Generator[tuple[int, State], None, None]:
-    """Yield the size and outcome of each batch in order, with a few for each worker in flight."""
-    with pools.opened(executor, partial(_timed, job)) as pool:
-        flying: deque[tuple[int, Any]] = deque()
-        size = 1
+    """Yield the size and outcome of each batch, in order."""
+    with pools.opened(executor, partial(_timed, job), job.data_size) as pool:
+        flying: deque[_Flight] = deque()
         try:
             while True:
-                while len(flying) <= 2 * pool.workers() and (batch := take(size)):
-                    flying.append((len(batch), pool.submit(batch)))
+                while len(flying) < pool.depth(batches.settled_seconds) and (
+                    batch := batches.take()
+                ):
+                    flying.append(_Flight(len(batch), pool.submit(batch)))
                 if not flying:
                     return
-                seconds, outcome = pool.result(flying[0][1])
-                count = flying.popleft()[0]
-                if seconds < _BATCH_SECONDS:
-                    growth = 8 if seconds < _BATCH_SECONDS / 8 else 2
-                    size = min(max(size, growth * count), job.largest_batch)
-                elif seconds > 4 * _BATCH_SECONDS:
-                    size = max(1, count // 2)
+                seconds, outcome = pool.result(flying[0].future)
+                count = flying.popleft().items
+                batches.learn(count, seconds)
                 yield count, outcome
         finally:
-            pool.cancel([future for _, future in flying])
+            pool.cancel([flight.future for flight in flying])
+
+
+class _Saver:
+    def __init__(self, checkpoint: Checkpoint | None, saved: Reached[Any] | None) -> None:
+        self._checkpoint = checkpoint
+        self._saved = saved
+        self._due = 0.0
+
+    def save(self, reached: Reached[Any]) -> None:
+        if self._checkpoint and reached is not self._saved:
+            self._checkpoint.save(reached)
+            self._saved = reached
+            self._due = time.monotonic() + _SAVE_SECONDS
+
+    def save_if_due(self, reached: Reached[Any]) -> None:
+        if time.monotonic() >= self._due:
+            self.save(reached)
 
 
 def run(
@@ -101,22 +108,17 @@ def run(
     """Return the outcome of all the items, going on from the checkpoint if there is one."""
     total = len(items) if isinstance(items, Sequence) else 0
     saved = checkpoint.load(job.restore, total) if checkpoint else None
-    reached, due = saved or (0, job.empty()), 0.0
-
-    def save(at_once: bool) -> None:
-        nonlocal saved, due
-        if checkpoint and saved is not reached and (at_once or time.monotonic() >= due):
-            checkpoint.save(*reached)
-            saved, due = reached, time.monotonic() + _SAVE_SECONDS
-
-    save(at_once=True)  # a path that cannot be written fails before any work
+    reached = saved or Reached(0, job.empty())
+    saver = _Saver(checkpoint, saved)
+    saver.save(reached)  # a path that cannot be written fails before any work
+    batches = _Batches(items, reached.done, job.largest_batch)
     try:
-        with closing(_outcomes(job, _taker(items, reached[0]), executor)) as outcomes:
+        with closing(_outcomes(job, batches, executor)) as outcomes:
             for count, outcome in outcomes:
                 # One assignment, so that Ctrl-C cannot come between the two.
-                reached = reached[0] + count, job.merge(reached[1], outcome)
-                progress(job.name, reached[0], total)
-                save(at_once=False)
+                reached = Reached(reached.done + count, job.merge(reached.state, outcome))
+                progress(job.name, reached.done, total)
+                saver.save_if_due(reached)
     finally:
-        save(at_once=True)
-    return reached[1]
+        saver.save(reached)
+    return reached.state

@@ -1,77 +1,143 @@
 """Batches on Dask distributed.
 
-The job, with its data, travels as a worker plugin. The scheduler keeps a plugin and hands it to
-each worker that joins, so it outlives every worker, which scattered data does not. What the
-scheduler unpickles are local functions, sent by value: only the workers need this package.
+The job's data goes up once, as the arguments of ordinary tasks. The scheduler remembers how to
+run a task again, so the data outlives every worker, which scattered data does not. And like all
+tasks, they are forgotten when their client goes, however it goes.
+
+What the scheduler and the workers unpickle are bytes and local functions, sent by value. So the
+scheduler does not need this package, and a worker that lacks it can say so.
 """
 
+import io
 import logging
+import math
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
 import dunary
 from dunary._bits.extras import needs
-from dunary._search.jobs.pools import Work
+from dunary._search.jobs.protocols import Work
 
 with needs("cluster"):
+    import cloudpickle
     import distributed
     from distributed.comm.core import CommClosedError
 
 _CONNECT_SECONDS = 10
+_ANSWER_SECONDS = 30  # after which a silent scheduler counts as lost
 _PATIENCE = 60  # seconds without any worker
 
+_LEAST_SET_ASIDE = 4096  # bytes
+_PIECE = 8 << 20  # bytes in a task; Dask warns from 10 MB
 
-class _Carrier(distributed.WorkerPlugin):
-    def __init__(self, work: Work) -> None:
-        self.work = work
+# An adaptive cluster asks for a worker for each 5 seconds of queued work, by default. Twice that
+# for each thread lets it double until it has all that it may.
+_BACKLOG_SECONDS = 10
+_MOST_FOR_A_THREAD = 250
+_MOST_IN_FLIGHT = 10_000
 
 
-def _check_workers(client: Any) -> None:
-    def version() -> str | None:
-        try:
-            from dunary import __version__
-        except ImportError:
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]  # cloudpickle has no types
+    """Pickles work without its long bytes objects, so that loading it does not copy them."""
+
+    def __init__(self, stream: io.BytesIO) -> None:
+        super().__init__(stream)
+        self.set_aside: list[bytes] = []
+
+    def persistent_id(self, obj: object) -> int | None:
+        if type(obj) is not bytes or len(obj) < _LEAST_SET_ASIDE:
             return None
-        return __version__
+        self.set_aside.append(obj)
+        return len(self.set_aside) - 1
 
-    for address, found in client.run(version, on_error="ignore").items():
-        if found != dunary.__version__:
+
+def _batch_task(wanted: str) -> Callable[..., Any]:
+    """Return what a worker runs. Each batch checks the version, so a late worker does too."""
+
+    def dunary_batch(batch: Sequence[int], pickled: bytes, *set_aside: bytes) -> Any:
+        import io
+        import pickle
+
+        from distributed import get_worker
+
+        try:
+            from dunary import __version__ as found
+        except ImportError:
+            found = ""
+        if found != wanted:
             has = f"has dunary {found}" if found else "does not have the dunary package"
-            advice = f"install dunary {dunary.__version__} on every worker"
-            raise RuntimeError(f"the worker at {address} {has}; {advice}")
+            advice = f"install dunary {wanted} on every worker"
+            raise RuntimeError(f"the worker at {get_worker().address} {has}; {advice}")
+
+        class Loader(pickle.Unpickler):
+            def persistent_load(self, pid: int) -> bytes:
+                return set_aside[pid]
+
+        return Loader(io.BytesIO(pickled)).load()(batch)
+
+    return dunary_batch
 
 
 class _ClusterPool:
-    def __init__(self, client: Any, name: str) -> None:
-        self._client, self._name = client, name
-        self._threads, self._counted = 0, -float("inf")
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._task = _batch_task(dunary.__version__)
+        self._data: list[Any] = []
+        self._submitted = 0
+        self._threads = 0
+        self._counted_at = -math.inf
 
     def _lost(self) -> ConnectionError:
         return ConnectionError("lost the connection to the Dask scheduler")
 
-    def workers(self) -> int:
+    def _count_threads(self) -> int:
         if self._client.status != "running":
             raise self._lost()
-        if time.monotonic() > self._counted + 1:
+        if time.monotonic() > self._counted_at + 1:
             try:
-                self._threads = sum(self._client.nthreads().values())
-            except OSError:
+                threads = self._client.nthreads(callback_timeout=_ANSWER_SECONDS)
+            except TimeoutError:
+                message = f"the Dask scheduler has not answered for {_ANSWER_SECONDS} seconds"
+                raise ConnectionError(message) from None
+            except (OSError, CancelledError):
                 raise self._lost() from None
-            self._counted = time.monotonic()
+            self._threads = sum(threads.values())
+            self._counted_at = time.monotonic()
         return self._threads
 
-    def submit(self, batch: Sequence[int]) -> Any:
-        def dunary_batch(name: str, batch: Sequence[int]) -> Any:
-            worker: Any = distributed.get_worker()
-            if name not in worker.plugins:
-                raise RuntimeError(f"the worker at {worker.address} could not load dunary")
-            return worker.plugins[name].work(batch)
+    def _submit(self, name: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        self._submitted += 1  # outcomes are merged in order, so the earliest is wanted first
+        key = f"{name}-{uuid.uuid4().hex}"
+        return self._client.submit(function, *arguments, key=key, priority=-self._submitted)
 
-        return self._client.submit(dunary_batch, self._name, batch, pure=False)
+    def _uploaded(self, data: bytes) -> Any:
+        def join(*pieces: bytes) -> bytes:
+            return b"".join(pieces)
+
+        starts = range(0, len(data), _PIECE)
+        pieces = [self._submit("dunary_data", join, data[at : at + _PIECE]) for at in starts]
+        return pieces[0] if len(pieces) == 1 else self._submit("dunary_data", join, *pieces)
+
+    def upload(self, work: Work) -> None:
+        self._count_threads()  # finds a lost scheduler first
+        stream = io.BytesIO()
+        packer = _Packer(stream)
+        packer.dump(work)
+        self._data = [self._uploaded(data) for data in (stream.getvalue(), *packer.set_aside)]
+
+    def depth(self, batch_seconds: float | None) -> int:
+        for_a_thread = 2
+        if batch_seconds:
+            backlog = math.ceil(_BACKLOG_SECONDS / batch_seconds)
+            for_a_thread = min(max(2, backlog), _MOST_FOR_A_THREAD)
+        return min(for_a_thread * self._count_threads(), _MOST_IN_FLIGHT) + 1
+
+    def submit(self, batch: Sequence[int]) -> Any:
+        return self._submit("dunary_batch", self._task, batch, *self._data)
 
     def result(self, future: Any) -> Any:
         deadline = time.monotonic() + _PATIENCE
@@ -85,28 +151,32 @@ class _ClusterPool:
                 raise RuntimeError("worker after worker died on one batch; check memory") from error
             except (CancelledError, CommClosedError) as error:
                 raise self._lost() from error
-            if self.workers():
+            if self._count_threads():
                 deadline = time.monotonic() + _PATIENCE
             elif time.monotonic() > deadline:
                 raise RuntimeError(f"the Dask scheduler has had no workers for {_PATIENCE} seconds")
 
     def cancel(self, futures: list[Any]) -> None:
         for future in futures:
-            future.release()
+            future.release()  # which only queues a message, so it cannot hang
+
+    def close(self) -> None:
+        self.cancel(self._data)
 
 
 @contextmanager
 def opened(client: Any, work: Work) -> Iterator[_ClusterPool]:
-    pool = _ClusterPool(client, name := f"dunary-{uuid.uuid4().hex}")
-    pool.workers()
-    _check_workers(client)
+    if client.asynchronous or getattr(client, "_asynchronous", False):  # the latter in any thread
+        raise TypeError(
+            "an asynchronous Client cannot run this, which blocks: "
+            "make a Client without asynchronous=True, and call from a thread"
+        )
+    pool = _ClusterPool(client)
     try:
-        client.register_plugin(_Carrier(work), name=name)
+        pool.upload(work)
         yield pool
     finally:
-        if client.status == "running":
-            with suppress(Exception):  # freeing memory must not hide the result or the error
-                client.unregister_worker_plugin(name)
+        pool.close()
 
 
 @contextmanager

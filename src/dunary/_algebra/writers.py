@@ -1,0 +1,64 @@
+"""The jump on packed strings. Each ``Writer`` is planned once, for one width and step count."""
+
+from functools import lru_cache
+
+from dunary import _kernels
+from dunary._algebra import jump, trips
+from dunary._algebra.coefficients import BitReader, bit_at
+from dunary._bits.sizes import byte_count
+from dunary._bits.values import Writer
+from dunary._kernels import threads
+
+
+class _SmallJump:
+    """A small buffer costs less to encode than to plan for, so nothing is left to plan."""
+
+    def __init__(self, width: int, steps: int, ref: int) -> None:
+        size = byte_count(width)
+        self._offset = jump.offset_after_ref(width, ref)
+        self._new_bit = BitReader(size, steps, self._offset)
+        factors = trips.small_factors(steps, size)
+        # The kernel's arguments, by the string's first bit and its change at the offset.
+        self._arguments = [
+            [
+                (b"", *factors, *jump.complements_given(first_bit, change, steps, self._offset))
+                for change in (0, 1)
+            ]
+            for first_bit in (0, 1)
+        ]
+
+    def write(self, dst: memoryview, src: memoryview) -> None:
+        change = self._new_bit.read(src) ^ bit_at(src, self._offset)
+        _kernels.active.multiply(dst, src, *self._arguments[src[0] >> 7][change])
+
+
+class _LargeJump:
+    def __init__(self, width: int, steps: int, ref: int) -> None:
+        self._steps = steps
+        self._offset = jump.offset_after_ref(width, ref)
+
+    def write(self, dst: memoryview, src: memoryview) -> None:
+        product = trips.Product(src, self._steps)
+        change = product.bit(self._offset) ^ bit_at(src, self._offset)
+        product.write(dst, jump.complements_given(src[0] >> 7, change, self._steps, self._offset))
+
+
+def _write_one_back(dst: memoryview, src: memoryview) -> None:
+    """Decode whole bytes at ref 0. The terminus gives the last bit, so work from the end."""
+    if threads.count(len(src)) > 1:
+        _LargeJump(8 * len(src), -1, 0).write(dst, src)
+        return
+    terminus = src[0] >> 7
+    _kernels.active.unwind(dst, src, not terminus, terminus == 1)
+
+
+@lru_cache(maxsize=256)
+def jump_writer(width: int, steps: int, ref: int) -> Writer:
+    """Return what takes one packed string ``steps`` on."""
+    period = jump.period(width, ref)
+    steps %= period
+    if steps == period - 1 and ref == 0 and width % 8 == 0:
+        return _write_one_back
+    if trips.is_small(byte_count(width)):
+        return _SmallJump(width, steps, ref).write
+    return _LargeJump(width, steps, ref).write

@@ -1,0 +1,88 @@
+"""Memory that holds plain bytes: telling it from memory that holds objects, and making it."""
+
+import io
+import mmap
+import re
+import sys
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from dunary import _kernels
+
+Buffer: TypeAlias = bytes | bytearray | memoryview | mmap.mmap
+
+
+def is_instance(x: object, module: str, name: str) -> bool:
+    """Ask without importing: no value can come from a module that is not loaded."""
+    return isinstance(x, getattr(sys.modules.get(module), name, ()))
+
+
+def check_unmasked(x: object, name: str) -> None:
+    if is_instance(x, "numpy.ma", "MaskedArray"):
+        raise TypeError(
+            f"{name} is a masked array, and its mask would be ignored: "
+            "use array.data for the values under the mask too"
+        )
+
+
+def _ctype_holds_objects(kind: Any) -> bool:
+    """Look inside a ctypes type. A union or a packed structure reports only bytes."""
+    fields = [field for base in kind.__mro__ for field in vars(base).get("_fields_", ())]
+    if any(_ctype_holds_objects(field[1]) for field in fields):
+        return True
+    element = getattr(kind, "_type_", None)
+    if issubclass(kind, sys.modules["ctypes"].Array):
+        return _ctype_holds_objects(element)
+    return element == "O"
+
+
+def _holds_objects(view: memoryview) -> bool:
+    owner: Any = view.obj  # which still knows, if the view was cast to bytes
+    if type(owner) in (bytes, bytearray):
+        return False
+    if is_instance(owner, "numpy", "ndarray"):
+        return bool(owner.dtype.hasobject)
+    if any(is_instance(owner, "ctypes", name) for name in ("Array", "Structure", "Union")):
+        return _ctype_holds_objects(type(owner))
+    if is_instance(owner, "ctypes", "py_object"):
+        return True
+    without_field_names = re.sub(":[^:]*:", "", view.format)
+    return "O" in without_field_names
+
+
+def view_of(x: Any, name: str) -> memoryview:
+    """Return a view of a buffer. Objects are refused: their bytes are addresses, not data."""
+    try:
+        view = memoryview(x)
+    except (TypeError, ValueError):  # NumPy lends no view of dates, or of strings of any length
+        kind = f"an array of {x.dtype}" if hasattr(x, "dtype") else type(x).__name__
+        raise TypeError(f"{name} must be a buffer of plain bytes, not {kind}") from None
+    if _holds_objects(view):
+        raise TypeError(f"{name} holds Python objects, not plain bytes")
+    return view
+
+
+def flat(view: memoryview) -> memoryview:
+    """Return the bytes of a view in index order, copying only if they are not in that order."""
+    if view.c_contiguous and view.nbytes:
+        return view.cast("B")
+    return memoryview(view.tobytes())
+
+
+def apart(src: memoryview, dst: memoryview) -> memoryview:
+    """Return ``src``, or a copy of it if it overlaps ``dst`` without being the same memory."""
+    distance = abs(_kernels.active.address(src) - _kernels.active.address(dst))
+    if 0 < distance < len(src):
+        return memoryview(bytes(src))
+    return src
+
+
+def new_bytes(size: int, fill: Callable[[memoryview], object]) -> bytes:
+    """Return the bytes that ``fill`` writes, with no copy."""
+    # A BytesIO lends its bytes object for writing, and then hands it over.
+    stream = io.BytesIO(bytes(size))
+    view = stream.getbuffer()
+    _kernels.active.prepare(view)
+    fill(view)
+    view.release()
+    return stream.getvalue()

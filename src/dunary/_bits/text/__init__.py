@@ -1,0 +1,42 @@
+"""Strings written as digits, in the forms that people save and type. See docs/command.md."""
+
+import codecs
+
+from dunary._bits.digits import Notation, Number
+from dunary._bits.text import dumps, groups
+
+_MARKS = [  # UTF-32's little-endian mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    # With no mark, UTF-16 shows by the zero beside its first character.
+    if len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return "utf-8-sig"
+
+
+def decoded(data: bytes) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32. A bad byte becomes U+FFFD, for ``parse`` to point at."""
+    return data.decode(_encoding(data), "replace")
+
+
+def parse(text: str, notation: Notation, group: int | None, limit: int) -> Number:
+    """Return the string that a text spells, unless it has more than ``limit`` bytes.
+
+    With ``group``, each group of digits is a number of that many bits.
+    """
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not dumps.is_dump(text, notation):
+        return groups.parse(text, notation, group, limit)
+    if group not in (None, 8):
+        raise ValueError(f"this is a dump of bytes, so --group {group} does not apply")
+    data = dumps.parse(text, notation, limit)
+    return Number(int.from_bytes(data), 8 * len(data))

@@ -1,0 +1,131 @@
+"""``Expression``: the members of a dynamic number."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import repeat
+from typing import Any, NamedTuple, TypeAlias
+
+from dunary._bits.sizes import all_ones
+from dunary._cycles.orbit import Orbit
+from dunary._cycles.sequence import sample_each
+
+OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
+    "^": operator.xor,
+    "&": operator.and_,
+    "|": operator.or_,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "//": operator.floordiv,
+    "%": operator.mod,
+}
+
+Leaf: TypeAlias = Orbit | int
+
+
+class _Operation(NamedTuple):
+    symbol: str
+    width: int
+    left: int  # the line of the program that gives this operand
+    right: int
+
+
+class XorTerms(NamedTuple):
+    """The cycles and the constant whose XOR an expression is."""
+
+    orbits: frozenset[Orbit]
+    constant: int
+
+
+class Expression:
+    """The ``Integers`` of one operation on two operands, modulo 2 to the wider one's width."""
+
+    def __init__(self, symbol: str, left: Expression | Leaf, right: Expression | Leaf) -> None:
+        self.symbol = symbol
+        self.operands = (left, right)
+        sequences = [side for side in self.operands if not isinstance(side, int)]
+        self.width: int = max(side.width for side in sequences)
+        # Lengths are powers of two, so the longest is a multiple of the other.
+        self._length: int = max(side.length() for side in sequences)
+
+    def length(self) -> int:
+        return self._length
+
+    @cached_property
+    def program(self) -> tuple[Leaf | _Operation, ...]:
+        """The leaves and operations, each after its operands and each only once.
+
+        It takes no recursion to build or to run, so an expression may be deep, and may use one
+        part many times. Expressions that were built alike have equal programs.
+        """
+        lines: dict[Leaf | _Operation, int] = {}
+        line_of: dict[int, int] = {}  # by the id of a part
+        stack: list[Expression | Leaf] = [self]
+        while stack:
+            part = stack[-1]
+            line: Leaf | _Operation
+            if isinstance(part, Expression):
+                waiting = [side for side in part.operands if id(side) not in line_of]
+                if waiting:
+                    stack.append(waiting[0])
+                    continue
+                left, right = (line_of[id(side)] for side in part.operands)
+                line = _Operation(part.symbol, part.width, left, right)
+            else:
+                line = part
+            line_of[id(stack.pop())] = lines.setdefault(line, len(lines))
+        return tuple(lines)
+
+    @cached_property
+    def _leaves(self) -> list[Leaf]:
+        return [line for line in self.program if not isinstance(line, _Operation)]
+
+    def _evaluate(self, leaves: Iterator[int], index: int) -> int:
+        results: list[int] = []
+        for line in self.program:
+            if not isinstance(line, _Operation):
+                results.append(next(leaves))
+                continue
+            try:
+                result = OPERATIONS[line.symbol](results[line.left], results[line.right])
+            except ZeroDivisionError:
+                member = index % self._length
+                raise ZeroDivisionError(f"the divisor is 0 at member {member}") from None
+            results.append(result & all_ones(line.width))
+        return results[-1]
+
+    def at(self, index: int) -> int:
+        leaves = (leaf if isinstance(leaf, int) else leaf.at(index) for leaf in self._leaves)
+        return self._evaluate(leaves, index)
+
+    def walk(self, index: int, direction: int) -> Iterator[int]:
+        walks = [
+            repeat(leaf) if isinstance(leaf, int) else leaf.walk(index, direction)
+            for leaf in self._leaves
+        ]
+        while True:
+            yield self._evaluate(map(next, walks), index)
+            index += direction
+
+    def sampled(self, indices: range, offsets: range) -> Iterator[int]:
+        return sample_each(self, indices, offsets)
+
+    def xor_terms(self) -> XorTerms | None:
+        """Return what this is the XOR of, or None if it is more than that."""
+        terms: list[XorTerms] = []
+        for line in self.program:
+            if isinstance(line, int):
+                terms.append(XorTerms(frozenset(), line))
+            elif isinstance(line, Orbit):
+                terms.append(XorTerms(frozenset([line]), 0))
+            elif line.symbol == "^":
+                left = terms[line.left]
+                right = terms[line.right]
+                constant = (left.constant ^ right.constant) & all_ones(line.width)
+                terms.append(XorTerms(left.orbits ^ right.orbits, constant))
+            else:
+                return None
+        return terms[-1]

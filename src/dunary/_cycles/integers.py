@@ -1,0 +1,24 @@
+"""What every kind of sequence is underneath: a periodic row of integers of one width.
+
+The public classes hold one of these. They add only the kind of value, and Python's manners.
+"""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+
+class Integers(Protocol):
+    @property
+    def width(self) -> int: ...
+
+    def length(self) -> int:
+        """Return a period, which is a power of two."""
+
+    def at(self, index: int) -> int:
+        """Return one member. Any index wraps round."""
+
+    def walk(self, index: int, direction: int) -> Iterator[int]:
+        """Yield members without end, from ``index`` on (1) or back (-1)."""
+
+    def sampled(self, indices: range, offsets: range) -> Iterator[int]:
+        """Yield the bits at these offsets of these members. Both go from 0 by one power of two."""

@@ -1,0 +1,94 @@
+"""``Orbit``: the members of one cycle, as integers and as packed strings."""
+
+from collections.abc import Iterator
+
+from dunary._algebra import jump, numbering, trips, writers
+from dunary._algebra.coefficients import bit_at, coefficient
+from dunary._bits.sizes import all_ones
+from dunary._bits.values import Bits
+
+LONG = 4096  # bits, from which a jump is faster on bytes than on an integer
+
+
+class Orbit:
+    """The ``Integers`` of a cycle. Member ``k`` is ``start`` encoded ``k * spin`` times."""
+
+    __slots__ = ("period", "ref", "spin", "start", "width")
+
+    def __init__(self, start: Bits, ref: int, spin: int) -> None:
+        self.start = start
+        self.ref = ref
+        self.spin = spin
+        self.width = start.width
+        self.period = jump.period(start.width, ref)
+
+    def length(self) -> int:
+        return self.period
+
+    def encoded(self, bits: Bits, steps: int) -> Bits:
+        """Return any string of this width, ``steps`` on in the encode direction."""
+        return bits.mapped(writers.jump_writer(self.width, steps % self.period, self.ref))
+
+    def packed_at(self, index: int) -> Bits:
+        return self.encoded(self.start, index * self.spin)
+
+    def packed_walk(self, index: int, direction: int) -> Iterator[Bits]:
+        member = self.packed_at(index)
+        while True:
+            yield member
+            member = self.encoded(member, direction * self.spin)
+
+    def at(self, index: int) -> int:
+        if self.width > LONG:
+            return int(self.packed_at(index))
+        return jump.jump_integer(int(self.start), self.width, index * self.spin, self.ref)
+
+    def walk(self, index: int, direction: int) -> Iterator[int]:
+        member = self.at(index)
+        steps = direction * self.spin
+        while True:
+            yield member
+            member = jump.jump_integer(member, self.width, steps, self.ref)
+
+    def sampled(self, indices: range, offsets: range) -> Iterator[int]:
+        """Every s-th bit of every s-th shape obeys the rule of single steps: see "The jump"."""
+        data = self.start.data
+        ones = all_ones(len(offsets))
+        sample = 0
+        for offset in offsets:
+            sample = (sample << 1) | bit_at(data, offset)
+        shape = sample if bit_at(data, 0) else sample ^ ones
+        for index in indices:
+            steps = (index * self.spin) % self.period
+            new_shape = trips.multiply_integer(shape, len(offsets), steps // offsets.step)
+            complements = jump.complements(coefficient, data, self.width, steps, self.ref)
+            yield new_shape ^ ones if complements.of_output else new_shape
+
+    def running_sum(self, last: int) -> int:
+        """Return the XOR of members 1 to ``last``."""
+        start = int(self.start)
+        if self.spin == 1:
+            return jump.running_sum(start, self.width, last, self.ref)
+        # The sum to -last - 1 takes away members 0, -1, ..., -last. Member 0 is not wanted.
+        return jump.running_sum(start, self.width, -last - 1, self.ref) ^ start
+
+    def position(self) -> int:
+        return numbering.position(coefficient, self.start.data, self.width, self.ref)
+
+    def index_of(self, target: Bits) -> int | None:
+        steps = numbering.steps_between(
+            coefficient, self.start.data, target.data, self.width, self.ref
+        )
+        if self.encoded(self.start, steps).data != bytes(target.data):
+            return None
+        return (steps * self.spin) % self.period
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Orbit):
+            return NotImplemented
+        has_same_rule = (self.width, self.ref, self.spin) == (other.width, other.ref, other.spin)
+        return has_same_rule and self.start.data == other.start.data
+
+    def __hash__(self) -> int:
+        ends = self.start.data[:256], self.start.data[-256:]  # to hash all would cost many jumps
+        return hash((ends, self.width, self.ref, self.spin))

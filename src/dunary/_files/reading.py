@@ -1,0 +1,46 @@
+"""Reading an input in order: a file, a pipe, or standard input for a path of None."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from dunary._files.file import STANDARD_INPUT, File, Path, errors_named
+
+CHUNK = 1 << 20
+
+
+def input_name(path: Path | None) -> str:
+    return "standard input" if path is None else os.fsdecode(path)
+
+
+@contextmanager
+def opened(path: Path | None) -> Iterator[File]:
+    """Open an input. It has a size, and is seekable, only if that size can be trusted."""
+    name = input_name(path)
+    with ExitStack() as stack:
+        with errors_named(name):
+            what = STANDARD_INPUT if path is None else os.fspath(path)
+            stream = stack.enter_context(open(what, "rb", buffering=0, closefd=path is not None))
+            status = os.fstat(stream.fileno())
+        # Small files are read to their end, because those of /proc and /sys misstate their size.
+        is_plain = stat.S_ISREG(status.st_mode) and status.st_size > CHUNK and not stream.tell()
+        yield File(stream.fileno(), name, status.st_size if is_plain else 0, seekable=is_plain)
+
+
+def chunks(file: File) -> Iterator[bytes]:
+    while chunk := file.read_next(CHUNK):
+        yield chunk
+
+
+def read_all(path: Path | None, limit: int) -> bytes:
+    """Read a whole input into memory, unless it has more than ``limit`` bytes."""
+    parts = []
+    total = 0
+    with opened(path) as file:
+        for chunk in chunks(file):
+            total += len(chunk)
+            if max(file.size, total) > limit:
+                raise ValueError(f"{file.name} is past the limit of {limit:,} bytes for this work")
+            parts.append(chunk)
+    return b"".join(parts)

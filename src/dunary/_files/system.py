@@ -1,0 +1,142 @@
+"""All that differs between operating systems. Each function works without what it prefers."""
+
+import errno
+import os
+import signal
+import threading
+import time
+from contextlib import suppress
+
+_OWN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+
+_position_lock = threading.Lock()  # for seeking and then reading or writing, as one act
+
+
+def stop_signals() -> list[signal.Signals]:
+    """Return the signals by which people stop a command."""
+    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    return [getattr(signal, name) for name in names if hasattr(signal, name)]
+
+
+def open_binary(path: str, flags: int, mode: int = 0o666) -> int:
+    """Open a file so that no byte is translated, and no terminal becomes ours."""
+    return os.open(path, flags | getattr(os, "O_BINARY", 0) | getattr(os, "O_NOCTTY", 0), mode)
+
+
+def is_own_descriptor(path: str) -> bool:
+    """Return whether a path, such as /dev/stdout, names a file that this process has open."""
+    return os.path.abspath(path).startswith(_OWN_DESCRIPTORS)
+
+
+def read_at(descriptor: int, view: memoryview, offset: int) -> int:
+    if hasattr(os, "preadv"):
+        return os.preadv(descriptor, [view], offset)
+    with _position_lock, open(descriptor, "rb", buffering=0, closefd=False) as stream:
+        stream.seek(offset)
+        return stream.readinto(view) or 0
+
+
+def write_at(descriptor: int, view: memoryview, offset: int) -> int:
+    if hasattr(os, "pwrite"):
+        return os.pwrite(descriptor, view, offset)
+    with _position_lock:
+        os.lseek(descriptor, offset, os.SEEK_SET)
+        return os.write(descriptor, view)
+
+
+def wait_until_ready(descriptor: int, to_write: bool) -> None:
+    """Wait for a descriptor that whoever started us has left non-blocking."""
+    import select
+
+    if not hasattr(select, "poll"):
+        time.sleep(0.005)
+        return
+    poller = select.poll()
+    poller.register(descriptor, select.POLLOUT if to_write else select.POLLIN)
+    poller.poll()
+
+
+def reserve(descriptor: int, size: int) -> None:
+    """Claim the space for a file if the system can, and raise only if there is none."""
+    try:
+        import fcntl
+    except ImportError:
+        return
+    if not hasattr(os, "posix_fallocate"):
+        return
+    # Where the file system cannot reserve, this flag keeps glibc from writing to every block.
+    flags = fcntl.fcntl(descriptor, fcntl.F_GETFL)
+    fcntl.fcntl(descriptor, fcntl.F_SETFL, flags | os.O_APPEND)
+    try:
+        os.posix_fallocate(descriptor, 0, size)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+    finally:
+        fcntl.fcntl(descriptor, fcntl.F_SETFL, flags)
+
+
+def open_nameless(folder: str, mode: int) -> int | None:
+    """Open a file that has no name yet, so that not even SIGKILL leaves it behind."""
+    if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
+        with suppress(OSError):
+            return os.open(folder, os.O_RDWR | os.O_TMPFILE, mode)
+    return None
+
+
+def give_name(descriptor: int, path: str) -> None:
+    """Name a file from ``open_nameless``."""
+    # Any directory descriptor makes this linkat(), which follows the link.
+    os.link(f"/proc/self/fd/{descriptor}", path, src_dir_fd=descriptor)
+
+
+def sync_folder(folder: str) -> None:
+    """Make a rename last, where a folder can be opened and synced."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def try_to_set_owner(descriptor: int, user: int, group: int) -> None:
+    """Only some users may give a file away. -1 leaves the user or the group as it is."""
+    if hasattr(os, "fchown"):
+        with suppress(OSError):
+            os.fchown(descriptor, user, group)
+
+
+def set_mode(descriptor: int, path: str | None, mode: int) -> None:
+    """``path`` is the file's name, if it has one."""
+    with suppress(PermissionError):  # some file systems have no modes
+        if hasattr(os, "fchmod"):
+            os.fchmod(descriptor, mode)
+        else:
+            os.chmod(path or descriptor, mode)
+
+
+def attribute_names(file: int | str | bytes) -> list[str]:
+    """Return the names of a file's extended attributes. Linux keeps an ACL among them."""
+    if hasattr(os, "listxattr"):
+        with suppress(OSError):
+            return os.listxattr(file)
+    return []
+
+
+def copy_attribute(name: str, source: str, descriptor: int) -> bool:
+    """Return whether one of ``attribute_names(source)`` could be copied."""
+    try:
+        os.setxattr(descriptor, name, os.getxattr(source, name))
+    except OSError:
+        return False
+    return True
+
+
+def remove_attribute(name: str, descriptor: int) -> bool:
+    """Return whether one of ``attribute_names(descriptor)`` could be removed."""
+    try:
+        os.removexattr(descriptor, name)
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,28 @@
+"""The primitives in NumPy: the back end that needs no compiler, and the C kernels' specification.
+
+Each module is the twin of the header with its name in ``../c``. A buffer is a polynomial over
+GF(2) in ``z``, the first byte's high bit being its constant term. A destination is either the
+source itself or apart from it.
+"""
+
+from dunary._kernels.python.counts import count_bytes, count_ones, walk
+from dunary._kernels.python.moebius import moebius, moebius_words, reverse
+from dunary._kernels.python.multiply import fold, multiply, multiply_columns, unwind
+from dunary._kernels.python.vector import address, prepare
+from dunary._kernels.python.words import affine_words
+
+__all__ = [
+    "address",
+    "affine_words",
+    "count_bytes",
+    "count_ones",
+    "fold",
+    "moebius",
+    "moebius_words",
+    "multiply",
+    "multiply_columns",
+    "prepare",
+    "reverse",
+    "unwind",
+    "walk",
+]

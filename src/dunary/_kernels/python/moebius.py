@@ -1,0 +1,75 @@
+"""The binary Moebius transform and bit reversal, which together make Drop-T."""
+
+from dunary._kernels.python.vector import SLAB, Array, Bytes, as_array, set_bits, slabs
+
+
+def _lower_halves(stride: int, bits: int) -> int:
+    """Return the mask of the lower half of each group of ``2 * stride`` bits."""
+    return sum(1 << place for place in range(bits) if not place & stride)
+
+
+def _mirrored(words: Array) -> Array:
+    """Reverse the bits of each word, by exchanging the halves of groups of every size."""
+    bits = 8 * words.itemsize
+    for stride in set_bits(bits - 1):
+        lower = _lower_halves(stride, bits)
+        words = ((words >> stride) & lower) | ((words & lower) << stride)
+    return words
+
+
+def reverse(dst: memoryview, src: Bytes, end: int) -> None:
+    """Fill ``dst``, which is apart from ``src``, with the bits before offset ``end``, last first.
+
+    Only its last byte may run past the start of ``src``, and then it ends in zeros.
+    """
+    backward = as_array(src)[(end - 1) // 8 :: -1]
+    target = as_array(dst)
+    padding = (-end) % 8
+    for start in range(0, len(target), SLAB):
+        slab = target[start : start + SLAB]
+        part = _mirrored(backward[start : start + len(slab) + 1].copy())
+        slab[:] = part[: len(slab)] << padding
+        slab[: len(part) - 1] |= part[1:] >> (8 - padding)
+
+
+def moebius(work: memoryview) -> None:
+    """Replace the bit at each offset ``j`` with the XOR of those at each ``i & j == i``.
+
+    That is one level for each stride: XOR the first half of each group into its second half.
+    """
+    array = as_array(work)
+    for part in slabs(array):
+        slab = array[part]
+        for stride in (1, 2, 4):
+            slab ^= (slab >> stride) & _lower_halves(stride, 8)
+    stride = 1  # now in bytes
+    while stride < len(array):
+        whole = len(array) - (len(array) % (2 * stride))
+        word_size = min(stride, 8)
+        groups = array[:whole].view(f"u{word_size}").reshape(-1, 2, stride // word_size)
+        groups[:, 1] ^= groups[:, 0]
+        short_half = array[whole + stride :]
+        short_half ^= array[whole : whole + len(short_half)]
+        stride *= 2
+
+
+def moebius_words(
+    dst: memoryview, src: Bytes, bits: int, width: int, flip: bool, inverse: bool
+) -> None:
+    """Transform each word by bit numbers and reverse it, or if ``inverse`` reverse it first.
+
+    ``flip`` toggles bit 0 on both sides of the transform.
+    """
+    source = as_array(src, bits)
+    target = as_array(dst, bits)
+    for part in slabs(source):
+        x = source[part]
+        if inverse:
+            x = _mirrored(x) >> (bits - width)
+        x = x ^ int(flip)
+        for stride in set_bits(bits - 1):
+            x ^= (x & _lower_halves(stride, bits)) << stride
+        x = (x ^ int(flip)) & ((1 << width) - 1)
+        if not inverse:
+            x = _mirrored(x) >> (bits - width)
+        target[part] = x

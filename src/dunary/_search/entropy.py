@@ -1,0 +1,70 @@
+"""The order-0 entropy of many members of one cycle, by bits or by bytes.
+
+Complementing a string changes neither, so these count shapes, whatever the reference.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from dunary import _kernels
+from dunary._algebra import trips
+from dunary._algebra.polynomial import Complements
+from dunary._bits.sizes import ceil_divide, ceil_power
+from dunary._bits.values import Array
+from dunary._kernels import MAX_DEPTH, WIDE_SPACING
+
+
+def _shape(data: bytes, steps: int) -> memoryview:
+    work = np.empty(len(data), np.uint8).data
+    starts_with_zero = data[0] < 0x80
+    trips.multiply(work, memoryview(data), steps, Complements(starts_with_zero, of_output=False))
+    return work
+
+
+def _counted(
+    data: bytes, steps: Sequence[int], columns: int, kernel: Callable[..., None], *settings: object
+) -> Array:
+    """Return a row of counts for each step. Going in order keeps the gaps between them short."""
+    order = ceil_power(8 * len(data))
+    if isinstance(steps, range):
+        places = np.arange(len(steps), dtype=np.uint64) * (steps.step % order) + (steps[0] % order)
+    else:
+        places = np.array([step % order for step in steps], np.uint64)
+    route = np.argsort(places)
+    first = places[route[:1]]
+    gaps = np.diff(places[route], prepend=first)
+    counts = np.empty((len(steps), columns), np.uint64)
+    kernel(counts.data, _shape(data, first.item()), gaps.data, *settings)
+    return counts[np.argsort(route)]
+
+
+def ones(data: bytes, steps: Sequence[int]) -> Array:
+    """Return the ones in each step's shape. The kernel counts ``depth`` shapes in one pass."""
+    kernel = _kernels.active.count_ones
+    count = len(steps)
+    if not isinstance(steps, range) or steps.step != 1:
+        return _counted(data, steps, 1, kernel, 1, False).ravel()
+    if count >= 4 * WIDE_SPACING:  # members this far apart differ by an XOR of whole vectors
+        depth = ceil_divide(count, WIDE_SPACING)
+        return _counted(data, steps[:WIDE_SPACING], depth, kernel, depth, True).T.ravel()[:count]
+    depth = min(count, MAX_DEPTH)
+    return _counted(data, steps[::depth], depth, kernel, depth, False).ravel()[:count]
+
+
+def _entropy(counts: Array, total: int) -> Array:
+    """Return the bytes that each row's symbols need. Sorting makes equal rows round alike."""
+    counts = np.sort(counts).astype(float)
+    bits = counts * np.log2(total / np.maximum(counts, 1))
+    sizes: Array = np.cumsum(bits, axis=1)[:, -1] / 8
+    return sizes
+
+
+def of_bits(data: bytes, steps: Sequence[int]) -> Array:
+    width = 8 * len(data)
+    counts = ones(data, steps)
+    return _entropy(np.column_stack([counts, width - counts]), width)
+
+
+def of_bytes(data: bytes, steps: Sequence[int]) -> Array:
+    return _entropy(_counted(data, steps, 256, _kernels.active.count_bytes), len(data))

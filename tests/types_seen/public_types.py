@@ -1,0 +1,43 @@
+"""What a user's type checker sees. `make lint` runs mypy on this; it is never executed."""
+
+from typing import Any, assert_type
+
+import numpy as np
+from bitarray import bitarray
+from numpy.typing import NDArray
+
+import dunary
+from dunary import Cycle, CycleOn, Dynamic, Partition, drop_t, simmons
+
+words: NDArray[np.uint8] = np.zeros(3, np.uint8)
+
+assert_type(dunary.encode("01"), str)
+assert_type(dunary.decode(bytearray(1)), bytes)
+assert_type(dunary.encode(5, width=8), int)
+assert_type(dunary.encode(bitarray()), bitarray)
+assert_type(dunary.encode(words), NDArray[Any])
+assert_type(dunary.encode(b"a", out=bytearray(1)), bytearray)
+
+assert_type(drop_t.encode("01"), str)
+assert_type(drop_t.decode(b"a"), bytes)
+assert_type(drop_t.encode(words), NDArray[Any])
+assert_type(simmons.decode(5, width=8), int)
+assert_type(simmons.encode(bitarray()), bitarray)
+assert_type(dunary.construct(b"a"), str)
+assert_type(dunary.deconstruct(bitarray()), bitarray)
+
+assert_type(Cycle("01")[1], str)
+assert_type(Cycle(memoryview(b"a")).anchor, bytes)
+assert_type(list(Cycle(5, width=8)), list[int])
+assert_type(next(reversed(Cycle(bitarray("01")))), bitarray)
+assert_type(Partition(8)[0], Cycle[int])
+assert_type(Partition(8).locate(5), tuple[int, int])
+
+assert_type(1 + Cycle("01") ^ Cycle(b"a"), Dynamic)
+assert_type((~Cycle("01"))[0], int)
+assert_type(CycleOn("01", Cycle(1, width=2))[3], str)
+assert_type(CycleOn.recover(b"a", 3, Cycle(b"b")), bytes)
+
+assert_type(dunary.scan(b"a"), dunary.ScanResult)
+assert_type(dunary.scan(b"a").best[0], dunary.Hit)
+assert_type(dunary.census(8), dunary.CensusResult)
