@@ -64,7 +64,9 @@ def is_dump(text: str, notation: Notation) -> bool:
     start = _OD_LINE.match(first)
     if not start or len(start[1]) > 8 or notation is BINARY:
         return False
-    offset, cells, column = start[1], start[2].split(), start[3]
+    offset = start[1]
+    cells = start[2].split()
+    column = start[3]
     second = next(lines, "")
     if column or second == "*":
         return True

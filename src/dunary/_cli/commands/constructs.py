@@ -143,7 +143,8 @@ def unary(runs: bool, terminus: int, as_json: bool, **given: Any) -> None:
     else:
         [source] = inputs.sources(given, 1)
         lengths = (dunary.unary.runs if runs else dunary.unary.decode)(_spelled(source))
-        text, facts = repr(lengths)[1:-1].replace(",", ""), {"lengths": lengths}
+        text = repr(lengths)[1:-1].replace(",", "")  # join() would hold a str for each
+        facts = {"lengths": lengths}
     if as_json:
         reports.as_json(facts)
     else:
