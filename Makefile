@@ -4,7 +4,7 @@ KERNELS := $(wildcard src/dunary/_kernels/c/*)
 
 .PHONY: demo test lint bench
 
-# Encode a file, decode it and compare.
+# Encode a file and decode it, then compress some samples and get them back.
 demo: .venv/installed
 	$(BIN)/dunary info
 	mkdir -p build
@@ -13,6 +13,12 @@ demo: .venv/installed
 	! cmp -s README.md build/demo.due
 	cmp README.md build/demo.out
 	@echo "README.md was encoded 1,000,003 steps and came back whole."
+	$(BIN)/python examples/tones.py build/tones.i16
+	$(BIN)/dunary compress build/tones.i16 --force
+	$(BIN)/dunary inspect build/tones.i16.duz
+	$(BIN)/dunary decompress build/tones.i16.duz -o build/tones.out --force
+	cmp build/tones.i16 build/tones.out
+	@echo "The samples came back whole."
 
 test: .venv/dev-installed
 	$(BIN)/python -m pytest -q --numprocesses=auto --maxprocesses=4 --dist=worksteal

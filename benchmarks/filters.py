@@ -1,4 +1,4 @@
-"""Prints what files take up in Zarr, as one chunk under zstd level 3, after each filter.
+"""Prints what files take up as one Zarr chunk: after each filter and zstd level 3, and under duz.
 
 Usage: python benchmarks/filters.py FILE:DTYPE...
 """
@@ -13,8 +13,10 @@ from measure import line
 
 import dunary
 
+ZSTD = numcodecs.Zstd(level=3)
 
-def stored_size(data, filters):
+
+def stored_size(data, filters, compressor=ZSTD):
     store = {}
     array = zarr.create_array(
         store,
@@ -22,7 +24,7 @@ def stored_size(data, filters):
         chunks=data.shape,
         zarr_format=2,
         filters=filters,
-        compressors=numcodecs.Zstd(level=3),
+        compressors=compressor,
     )
     if array[:].tobytes() != data.tobytes():
         sys.exit(f"{filters} lost data")
@@ -35,15 +37,18 @@ def compare(path, dtype):
     ours = numcodecs.get_codec({"id": "dunary", "steps": steps})
     delta, shuffle = numcodecs.Delta(dtype), numcodecs.Shuffle(data.itemsize)
     choices = ([], [ours], [delta], [shuffle], [ours, shuffle], [delta, shuffle])
-    line(f"`{path.name}`", f"`{dtype}`", steps, *(f"{stored_size(data, f):,}" for f in choices))
+    sizes = [stored_size(data, filters) for filters in choices]
+    sizes.append(stored_size(data, [], numcodecs.get_codec({"id": "duz"})))
+    cells = (f"**{size:,}**" if size == min(sizes) else f"{size:,}" for size in sizes)
+    line(f"`{path.name}`", f"`{dtype}`", steps, *cells)
 
 
 if __name__ == "__main__":
     if len(sys.argv) < 2 or not all(":" in argument for argument in sys.argv[1:]):
         sys.exit(__doc__)
     filters = ["No filter", "dunary", "Delta", "Shuffle", "dunary, Shuffle", "Delta, Shuffle"]
-    line("File", "dtype", "Steps", *filters)
-    line(*["---"] * 9)
+    line("File", "dtype", "Steps", *filters, "duz")
+    line(*["---"] * 10)
     for argument in sys.argv[1:]:
         name, _, dtype = argument.rpartition(":")
         compare(Path(name), dtype)

@@ -11,6 +11,7 @@ from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 
+import numpy as np
 from hypothesis import strategies as st
 
 COMMAND = [sys.executable, "-m", "dunary"]
@@ -89,3 +90,19 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+def channels(count, records, dtype="<i2", seed=0):
+    """Returns the bytes of some signals that wander slowly, each about a level of its own."""
+    generator = np.random.default_rng(seed)
+    levels = generator.integers(-9999, 9999, count)
+    walks = np.cumsum(generator.integers(-3, 4, (records, count)), axis=0)
+    return (levels + walks).astype(dtype).tobytes()
+
+
+def prose(size, seed=0):
+    """Returns text of made-up words."""
+    generator = random.Random(seed)
+    letters = "etaoinshrdlu"
+    words = ["".join(generator.choices(letters, k=generator.randint(1, 9))) for _ in range(900)]
+    return " ".join(generator.choices(words, k=size // 2)).encode()[:size]

@@ -23,9 +23,13 @@ __all__ = [
     "backend",
     "backends",
     "census",
+    "compress",
+    "compress_file",
     "construct",
     "decode",
     "decode_file",
+    "decompress",
+    "decompress_file",
     "deconstruct",
     "drop_t",
     "encode",
@@ -49,9 +53,13 @@ _HOMES = {
     "backend": "_kernels",
     "backends": "_kernels",
     "census": "_search.census",
+    "compress": "_archive.memory",
+    "compress_file": "_archive.files",
     "construct": "_algebra.construct",
     "decode": "_algebra.transform",
     "decode_file": "_files.transform",
+    "decompress": "_archive.memory",
+    "decompress_file": "_archive.files",
     "deconstruct": "_algebra.construct",
     "encode": "_algebra.transform",
     "encode_file": "_files.transform",
@@ -77,6 +85,8 @@ if TYPE_CHECKING:
     from dunary import drop_t, reference, simmons, unary
     from dunary._algebra.construct import construct, deconstruct
     from dunary._algebra.transform import decode, encode, period
+    from dunary._archive.files import compress_file, decompress_file
+    from dunary._archive.memory import compress, decompress
     from dunary._cycles.cycle import Cycle
     from dunary._cycles.cycle_on import CycleOn
     from dunary._cycles.dynamic import Dynamic

@@ -21,6 +21,8 @@ def test_the_examples_in_each_help_run(cli, command):
     assert examples
     with open("data.bin", "wb") as plain:
         plain.write(bytes(range(64)))
+    if command in ("decompress", "inspect"):
+        cli("compress", "data.bin")
     for example in examples:
         if "data.due" in example and command != "encode":
             cli("encode", "data.bin", "-o", "data.due")

@@ -80,6 +80,10 @@ def everything():
         counts, gaps = np.zeros(6, np.uint64), np.array([0, 1], np.uint64)
         _kernels.active.count_ones(counts.data, memoryview(in_place), gaps.data, 3, True)
         results.append(counts.tolist())
+        for record in (1, 2, 3, 32, 70):
+            archive = dunary.compress(bytes(sorted(data)), record=record)
+            results += [archive, dunary.decompress(archive)]
+        results.append(dunary.compress(np.arange(size, dtype="<u2")))
     return results
 
 
@@ -126,6 +130,12 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("count_ones", (bytearray(8), bytearray(4), bytes(8), 2, 0)),
         ("count_bytes", (bytearray(8), bytearray(4), bytes(8))),
         ("walk", (bytearray(8), 0, 64, 65, 0, 1)),
+        ("split_lanes", (bytearray(4), bytes(4), 3)),
+        ("split_lanes", (bytearray(4), bytes(4), 0)),
+        ("join_lanes", (bytearray(4), bytes(4), 3)),
+        ("lag_costs", (bytearray(16), bytes(65))),
+        ("weigh_lanes", (bytearray(16), bytes(4), bytes(32))),
+        ("count_repeats", (bytearray(8), bytes(9), 10, 0, 8)),
     ],
 )
 def test_a_kernel_refuses_sizes_that_do_not_fit(backend, name, arguments):

@@ -4,6 +4,7 @@ import json
 import lzma
 import math
 import pickle
+import re
 import shlex
 import tracemalloc
 import zlib
@@ -142,7 +143,8 @@ def test_refusals(options, error, cause):
 def test_the_printed_command_makes_the_best_member(cli):
     Path("-a b").write_bytes(RAMP)
     best = json.loads(cli("scan", "--json", "-r", 3, "--", "-a b"))["best"][0]
-    cli(*shlex.split(cli("scan", "-r", 3, "--", "-a b").splitlines()[-1])[1:-1], "out")
+    [command] = re.findall("dunary encode.*", cli("scan", "-r", 3, "--", "-a b"))
+    cli(*shlex.split(command)[1:-1], "out")
     assert SIZES["zstd"](Path("out").read_bytes()) == best["size"] < SIZES["zstd"](RAMP)
 
 

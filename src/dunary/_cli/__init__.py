@@ -21,6 +21,9 @@ from dunary._files import system
 _COMMANDS = {
     "encode": "transforms",
     "decode": "transforms",
+    "compress": "archives",
+    "decompress": "archives",
+    "inspect": "inspection",
     "cycle": "cycles",
     "distance": "cycles",
     "cycle-on": "cycles",

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from dunary._files.file import errors_named
 
@@ -82,9 +82,18 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     Console(color_system=styles, markup=False, highlight=False, emoji=False).print(grid)
 
 
+class Fields(NamedTuple):
+    """A JSON object, each of whose values is made only when those before it have been written."""
+
+    pairs: Iterable[tuple[str, object]]
+
+    def items(self) -> Iterable[tuple[str, object]]:
+        return self.pairs
+
+
 def _json_parts(value: object) -> Iterator[str]:
     """Encode a value. Lists and tuples hold small values; other iterables may hold any."""
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping | Fields):
         yield "{"
         for index, (key, item) in enumerate(value.items()):
             if index:

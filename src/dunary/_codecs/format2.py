@@ -1,13 +1,14 @@
-"""The numcodecs filter, for Zarr format 2."""
+"""The codecs in numcodecs' form, for Zarr format 2."""
 
 from typing import Any
 
 import numpy as np
 
-from dunary import _codecs
+from dunary._archive.memory import decompress
 from dunary._bits.buffers import check_unmasked
 from dunary._bits.extras import needs
 from dunary._bits.values import Array
+from dunary._codecs import due, duz
 
 with needs("zarr"):
     from numcodecs import get_codec
@@ -19,7 +20,7 @@ def _stored_bytes(buf: Any) -> Array:
     """Return a chunk's bytes as Zarr stores them: it reshapes them by the array's own order."""
     array = ensure_ndarray(buf)
     if array.dtype.hasobject:
-        raise TypeError("the dunary filter cannot take objects; put an object codec before it")
+        raise TypeError("dunary's codecs cannot take objects; put an object codec first")
     return np.ravel(array, order="A").view(np.uint8)
 
 
@@ -28,7 +29,7 @@ def _opaque_dtype(itemsize: int) -> str:
     return f"u{itemsize}" if itemsize in (1, 2, 4, 8) else f"V{max(1, itemsize)}"
 
 
-def copied_to(decoded: Any, out: Any) -> Any:
+def _copied_to(decoded: Any, out: Any) -> Any:
     if out is not None:
         check_unmasked(out, "out")
         if ensure_ndarray(out).dtype.hasobject:
@@ -45,18 +46,44 @@ class DunaryFilter(Codec):  # type: ignore[misc]  # numcodecs has no types
     'ec57da5a58'
     """
 
-    codec_id = _codecs.NAME
+    codec_id = due.NAME
 
     def __init__(self, steps: int = 1, ref: int = 0, **unknown: object) -> None:
-        self.steps, self.ref = _codecs.configuration({"steps": steps, "ref": ref, **unknown})
+        self.steps, self.ref = due.configuration({"steps": steps, "ref": ref, **unknown})
 
     def encode(self, buf: Any) -> Array:
-        encoded = _codecs.transformed(_stored_bytes(buf), self.steps, self.ref)
+        encoded = due.transformed(_stored_bytes(buf), self.steps, self.ref)
         return encoded.view(_opaque_dtype(ensure_ndarray(buf).itemsize))
 
     def decode(self, buf: Any, out: Any = None) -> Any:
-        decoded = _codecs.transformed(_stored_bytes(buf), -self.steps, self.ref)
-        return copied_to(decoded, out)
+        decoded = due.transformed(_stored_bytes(buf), -self.steps, self.ref)
+        return _copied_to(decoded, out)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return get_codec, (self.get_config(),)
+
+
+class DuzCompressor(Codec):  # type: ignore[misc]
+    """Store each chunk as an archive. Without a ``record``, the item size is the first guess.
+
+    >>> import numcodecs
+    >>> codec = numcodecs.get_codec({"id": "duz", "level": 3})
+    >>> codec.decode(codec.encode(b"Hello"))
+    b'Hello'
+    """
+
+    codec_id = duz.NAME
+
+    def __init__(self, level: int = 3, record: int | None = None, **unknown: object) -> None:
+        self.level, self.record = duz.configuration({"level": level, "record": record, **unknown})
+
+    def encode(self, buf: Any) -> bytes:
+        item_size = ensure_ndarray(buf).itemsize
+        return duz.compressed(_stored_bytes(buf), self.level, self.record, item_size)
+
+    def decode(self, buf: Any, out: Any = None) -> Any:
+        max_size = None if out is None else ensure_ndarray(out).nbytes
+        return _copied_to(decompress(_stored_bytes(buf), max_size=max_size), out)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return get_codec, (self.get_config(),)

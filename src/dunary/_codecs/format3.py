@@ -1,12 +1,13 @@
-"""The bytes-to-bytes codec, for Zarr format 3."""
+"""The codecs from bytes to bytes, for Zarr format 3."""
 
 import asyncio
 import operator
 from dataclasses import dataclass
 from typing import Any, Self
 
-from dunary import _codecs
+from dunary._archive.memory import decompress
 from dunary._bits.extras import needs
+from dunary._codecs import due, duz
 
 with needs("zarr"):
     from zarr.abc.buffer import Buffer
@@ -24,9 +25,15 @@ class _ByName:
         return get_codec_class, (self._name,)
 
 
-def pickled(description: dict[str, Any]) -> tuple[Any, ...]:
+def _pickled(description: dict[str, Any]) -> tuple[Any, ...]:
     """Reduce a codec to its stored description, so that a pickle names nothing private."""
     return operator.methodcaller("from_dict", description), (_ByName(description["name"]),)
+
+
+def _configuration_in(description: dict[str, Any], name: str) -> dict[str, Any]:
+    if description.get("name") != name:
+        raise ValueError(f"expected the codec {name!r}, not {description.get('name')!r}")
+    return description.get("configuration") or {}
 
 
 @dataclass(frozen=True)
@@ -47,27 +54,25 @@ class DunaryCodec(BytesBytesCodec):
     ref: int = 0
 
     def __post_init__(self) -> None:
-        steps, ref = _codecs.configuration(vars(self))
+        steps, ref = due.configuration(vars(self))
         vars(self).update(steps=steps, ref=ref)
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:
-        if data.get("name") != _codecs.NAME:
-            raise ValueError(f"expected the codec {_codecs.NAME!r}, not {data.get('name')!r}")
-        return cls(*_codecs.configuration(data.get("configuration") or {}))
+        return cls(*due.configuration(_configuration_in(data, due.NAME)))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"name": _codecs.NAME, "configuration": {"steps": self.steps, "ref": self.ref}}
+        return {"name": due.NAME, "configuration": {"steps": self.steps, "ref": self.ref}}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickled(self.to_dict())
+        return _pickled(self.to_dict())
 
     def compute_encoded_size(self, input_byte_length: int, chunk_spec: Any) -> int:
         return input_byte_length
 
     async def _transformed(self, chunk: Buffer, chunk_spec: Any, steps: int) -> Any:
         data = chunk.as_numpy_array()
-        result = await asyncio.to_thread(_codecs.transformed, data, steps, self.ref)
+        result = await asyncio.to_thread(due.transformed, data, steps, self.ref)
         return chunk_spec.prototype.buffer.from_bytes(result.data)
 
     async def _encode_single(self, chunk_data: Buffer, chunk_spec: Any) -> Any:
@@ -75,3 +80,48 @@ class DunaryCodec(BytesBytesCodec):
 
     async def _decode_single(self, chunk_data: Buffer, chunk_spec: Any) -> Any:
         return await self._transformed(chunk_data, chunk_spec, -self.steps)
+
+
+@dataclass(frozen=True)
+class DuzCodec(BytesBytesCodec):
+    """Store each chunk as an archive. Without a ``record``, the item size is the first guess.
+
+    >>> import zarr
+    >>> codec = {"name": "duz", "configuration": {"level": 3}}
+    >>> array = zarr.create_array({}, shape=3, dtype="i2", compressors=[codec])
+    >>> array[:] = [5, 6, 7]
+    >>> array[:].tolist()
+    [5, 6, 7]
+    """
+
+    is_fixed_size = False
+
+    level: int = 3
+    record: int | None = None
+
+    def __post_init__(self) -> None:
+        level, record = duz.configuration(vars(self))
+        vars(self).update(level=level, record=record)
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Self:
+        return cls(*duz.configuration(_configuration_in(data, duz.NAME)))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"name": duz.NAME, "configuration": {"level": self.level, "record": self.record}}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _pickled(self.to_dict())
+
+    def compute_encoded_size(self, input_byte_length: int, chunk_spec: Any) -> int:
+        raise NotImplementedError("an archive's size depends on its data")  # as Zarr expects
+
+    async def _encode_single(self, chunk_data: Buffer, chunk_spec: Any) -> Any:
+        item_size = getattr(chunk_spec.dtype, "item_size", None)  # text of any length has none
+        data = chunk_data.as_numpy_array()
+        archive = await asyncio.to_thread(duz.compressed, data, self.level, self.record, item_size)
+        return chunk_spec.prototype.buffer.from_bytes(archive)
+
+    async def _decode_single(self, chunk_data: Buffer, chunk_spec: Any) -> Any:
+        data = await asyncio.to_thread(decompress, chunk_data.as_numpy_array())
+        return chunk_spec.prototype.buffer.from_bytes(data)

@@ -44,3 +44,50 @@ def read_all(path: Path | None, limit: int) -> bytes:
                 raise ValueError(f"{file.name} is past the limit of {limit:,} bytes for this work")
             parts.append(chunk)
     return b"".join(parts)
+
+
+class Reader:
+    """Reads any file from its start, in pieces of the sizes asked for."""
+
+    def __init__(self, file: File) -> None:
+        self._file = file
+        self._ahead = memoryview(b"")  # read, but not yet asked for
+        self.position = 0
+
+    def _read_on(self) -> memoryview:
+        if not self._file.seekable:
+            return memoryview(self._file.read_next(CHUNK))
+        chunk = memoryview(bytearray(min(CHUNK, self._file.size - self.position)))
+        self._file.read_into(chunk, self.position)
+        return chunk
+
+    def _take_ahead(self, most: int) -> memoryview:
+        piece = self._ahead[:most]
+        self._ahead = self._ahead[most:]
+        self.position += len(piece)
+        return piece
+
+    def fill(self, view: memoryview) -> int:
+        """Return how many bytes were read into ``view``, which are fewer only at the end."""
+        if self._file.seekable and not self._ahead:
+            count = min(len(view), self._file.size - self.position)
+            self._file.read_into(view[:count], self.position)
+            self.position += count
+            return count
+        count = 0
+        while count < len(view):
+            self._ahead = self._ahead or self._read_on()
+            if not self._ahead:
+                break
+            piece = self._take_ahead(len(view) - count)
+            view[count : count + len(piece)] = piece
+            count += len(piece)
+        return count
+
+    def take(self, count: int) -> memoryview:
+        """Return the next bytes, which are fewer only at the end."""
+        self._ahead = self._ahead or self._read_on()
+        if count <= len(self._ahead) or not self._ahead:
+            return self._take_ahead(count)
+        view = memoryview(bytearray(count))
+        return view[: self.fill(view)]

@@ -126,3 +126,15 @@ def opened(path: Path | None, overwrite: bool, allowed: Access = access.ANYONE) 
         output = _replacing(name, old, overwrite, allowed)
     with output as file:
         yield file
+
+
+class Writer:
+    """Writes any file from its start."""
+
+    def __init__(self, file: File) -> None:
+        self._file = file
+        self.position = 0
+
+    def write(self, data: bytes | memoryview) -> None:
+        self._file.write(data, self.position)
+        self.position += len(data)

@@ -16,6 +16,10 @@ MAX_DEPTH = 64
 WIDE_SPACING = 512
 """``count_ones`` takes up to ``MAX_DEPTH`` strings at once, 1 or ``WIDE_SPACING`` steps apart."""
 
+NOTED_STRIDE = 61
+SOUGHT_STRIDE = 67
+"""The bytes between the keys that ``count_repeats`` notes, and between those that it seeks."""
+
 _compiled: dict[str, ModuleType]
 try:
     from dunary._kernels._native import backends as _compiled

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+import dunary
 from dunary._bits import values
 from dunary._bits.checks import checked_width
 from dunary._cli import inputs, options, outputs, progress, reports
@@ -60,22 +61,42 @@ def _size(size: float) -> str:
     return f"{size:,}" if isinstance(size, int) else f"{size:,.2f}"
 
 
+def _step_options(steps: int, ref: int) -> list[str]:
+    return ["--steps", str(steps), *(["--ref", str(ref)] if ref else [])]
+
+
+def _typed_path(source: inputs.Source) -> str:
+    path: str = source.argument or "FILE"
+    return os.path.join(os.curdir, path) if path.startswith("-") else path
+
+
 def _encode_command(source: inputs.Source, steps: int, ref: int) -> str:
-    words = ["--steps", str(steps)]
-    if ref:
-        words += ["--ref", str(ref)]
+    words = _step_options(steps, ref)
     if source.group is not None:
         words += ["--group", str(source.group)]
     if source.kind == "int":
         words += ["--width", str(source.width)]
     if source.kind != "file":
         return shlex.join(["dunary", "encode", f"--{source.kind}={source.argument}", *words])
-    path = source.argument or "FILE"
-    if path.startswith("-"):
-        path = os.path.join(os.curdir, path)
+    path = _typed_path(source)
     if not source.is_raw:
         words += ["--format", source.format]
     return shlex.join(["dunary", "encode", path, *words, "-o", f"{os.path.basename(path)}.due"])
+
+
+def _compress_advice(source: inputs.Source, data: bytes, steps: int, ref: int) -> list[str]:
+    """Give the command that stores a member, and compare it with what ``compress`` finds alone."""
+    command = ["dunary", "compress", _typed_path(source)]
+    member_size = len(dunary.compress(data, steps=steps, ref=ref))
+    searched_size = len(dunary.compress(data))
+    advice = []
+    if steps:
+        advice.append(f"This stores it in {member_size:,} bytes, and decompress needs no options:")
+        advice.append(f"  {shlex.join([*command, *_step_options(steps, ref)])}")
+    if searched_size < member_size:
+        advice.append(f"Plain compress does better, at {searched_size:,} bytes:")
+        advice.append(f"  {shlex.join(command)}")
+    return advice
 
 
 def _report(result: ScanResult, scored: int, job: Scan, command: str) -> None:
@@ -164,6 +185,9 @@ def scan(
         reports.as_json({**asdict(result), "best": [hit._asdict() for hit in result.best]})
     else:
         _report(result, scored, job, _encode_command(source, result.best[0].steps, ref))
+        if source.is_raw and isinstance(given.value, bytes):
+            worth_storing = result.best[0].steps if result.net_saving > 0 else 0
+            reports.lines(_compress_advice(source, given.value, worth_storing, ref))
 
 
 @click.command()

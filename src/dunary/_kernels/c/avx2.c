@@ -31,6 +31,8 @@ static inline vec bytes_summed(vec v) {
     return (vec)_mm256_sad_epu8((__m256i)v, _mm256_setzero_si256());
 }
 
+static inline vec larger_bytes(__m256i a, __m256i b) { return (vec)_mm256_max_epu8(a, b); }
+
 /* Looks up the low (shift 0) or high (shift 4) nibble of each byte. */
 static inline __m256i lookup(vec v, __m128i table, int shift) {
     __m256i nibbles = (__m256i)((v >> shift) & 0x0f0f0f0f0f0f0f0f);

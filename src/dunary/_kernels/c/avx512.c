@@ -34,6 +34,8 @@ static inline vec bytes_summed(vec v) {
     return (vec)_mm512_sad_epu8((__m512i)v, _mm512_setzero_si512());
 }
 
+static inline vec larger_bytes(__m512i a, __m512i b) { return (vec)_mm512_max_epu8(a, b); }
+
 /* Looks up the low (shift 0) or high (shift 4) nibble of each byte. */
 static inline __m512i lookup(vec v, __m128i table, int shift) {
     __m512i nibbles = (__m512i)((v >> shift) & 0x0f0f0f0f0f0f0f0f);

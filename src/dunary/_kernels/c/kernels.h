@@ -18,6 +18,12 @@
 #define MAX_DEPTH 64
 #define WIDE_SPACING 512
 
+/* count_repeats notes a key, and seeks one, every so many bytes, in a table with these slots. */
+#define NOTED_STRIDE 61
+#define SOUGHT_STRIDE 67
+#define REPEAT_SLOT_BITS 16
+#define REPEAT_MULTIPLIER 0x9e3779b97f4a7c15
+
 /* Puts the first byte of each lane highest, or back. */
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
 #define big_endian(v) (v)
@@ -35,8 +41,8 @@
     (uint64_t)_mm_cvtsi128_si64(_mm_clmulepi64_si128(_mm_cvtsi64_si128(word), _mm_set1_epi8(-1), 0))
 #endif
 
-/* The product of 1 + z**s over the set bits s of `multiply_strides`, divided by that over `divide_strides`,
- * with an optional complement of the input and of the output. */
+/* The product of 1 + z**s over the set bits s of `multiply_strides`, divided by that over
+ * `divide_strides`, with an optional complement of the input and of the output. */
 typedef struct {
     uint64_t multiply_strides, divide_strides;
     int complement_input, complement_output;
@@ -68,6 +74,13 @@ typedef struct {
                         size_t gap_count);
     void (*walk)(uint64_t *returns, size_t limit, uint64_t first, uint64_t stop, unsigned width,
                  unsigned ref, uint64_t free_bits);
+    bool (*split_lanes)(uint8_t *lanes, const uint8_t *src, size_t size, size_t record);
+    bool (*join_lanes)(uint8_t *dst, const uint8_t *lanes, size_t size, size_t record);
+    void (*lag_costs)(uint64_t *costs, size_t lags, const uint8_t *probe, size_t size);
+    void (*weigh_lanes)(uint64_t *totals, const uint8_t *src, size_t size, size_t record,
+                        const uint64_t *weights);
+    bool (*count_repeats)(uint64_t *hits, const uint8_t *src, size_t size, size_t noted_stop,
+                          size_t sought_start, size_t key_size);
 } Kernels;
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;

@@ -5,7 +5,7 @@
  *   lanes_back(p, v, n)    the lanes that lie n before those of v, where p precedes v
  *   running_xor(v, &c)     each bit XORed with all before it and with c, which is all zeros or
  *                          all ones and becomes the last bit
- * With HAS_LOOKUP it also defines `lookup` and `bytes_summed`, which count bits faster.
+ * With HAS_LOOKUP it also defines `lookup`, `larger_bytes` and `bytes_summed`, which count bits faster.
  * It may define TERNARY, any function of three bits in one instruction.
  */
 #include <stdlib.h>
@@ -17,6 +17,7 @@
 #include "words.h"
 
 #include "counts.h"
+#include "lanes.h"
 #include "moebius.h"
 
 const Kernels KERNELS = {
@@ -31,4 +32,9 @@ const Kernels KERNELS = {
     .count_ones = count_ones,
     .count_bytes = count_bytes,
     .walk = walk,
+    .split_lanes = split_lanes,
+    .join_lanes = join_lanes,
+    .lag_costs = lag_costs,
+    .weigh_lanes = weigh_lanes,
+    .count_repeats = count_repeats,
 };

@@ -6,6 +6,13 @@ source itself or apart from it.
 """
 
 from dunary._kernels.python.counts import count_bytes, count_ones, walk
+from dunary._kernels.python.lanes import (
+    count_repeats,
+    join_lanes,
+    lag_costs,
+    split_lanes,
+    weigh_lanes,
+)
 from dunary._kernels.python.moebius import moebius, moebius_words, reverse
 from dunary._kernels.python.multiply import fold, multiply, multiply_columns, unwind
 from dunary._kernels.python.vector import address, prepare
@@ -16,13 +23,18 @@ __all__ = [
     "affine_words",
     "count_bytes",
     "count_ones",
+    "count_repeats",
     "fold",
+    "join_lanes",
+    "lag_costs",
     "moebius",
     "moebius_words",
     "multiply",
     "multiply_columns",
     "prepare",
     "reverse",
+    "split_lanes",
     "unwind",
     "walk",
+    "weigh_lanes",
 ]

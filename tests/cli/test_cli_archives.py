@@ -1,0 +1,114 @@
+"""compress, decompress and inspect."""
+
+import json
+import os
+import shlex
+import stat
+from pathlib import Path
+
+import pytest
+from support import channels, noise, on_terminal, process
+
+import dunary
+
+DATA = channels(3, 20_000)
+
+
+@pytest.fixture
+def samples(cli):
+    Path("a").write_bytes(DATA)
+    return Path("a")
+
+
+def test_there_and_back(cli, samples):
+    samples.chmod(0o600)
+    cli("compress", "a")
+    assert Path("a.duz").read_bytes() == dunary.compress(DATA)
+    assert stat.S_IMODE(os.stat("a.duz").st_mode) == 0o600
+    assert "--force" in cli("decompress", "a.duz", status=1)
+    samples.unlink()
+    cli("decompress", "--test", "a.duz")
+    assert os.listdir() == ["a.duz"]
+    cli("decompress", "a.duz")
+    assert samples.read_bytes() == DATA
+
+
+@pytest.mark.parametrize(
+    ("typed", "options"),
+    [
+        ([], {}),
+        (["-l", 9, "--record", 12], {"level": 9, "record": 12}),
+        (["-k", -77, "-r", 3], {"steps": -77, "ref": 3}),
+    ],
+)
+def test_a_pipe_to_a_pipe(typed, options):
+    archive = process("compress", *typed, input=DATA).stdout
+    assert archive == dunary.compress(DATA, **options)
+    assert process("decompress", input=archive * 2).stdout == DATA * 2
+
+
+def test_one_failure_does_not_stop_the_rest(cli, samples):
+    assert "missing" in cli("compress", "missing", "a", status=1)
+    Path("bad.duz").write_bytes(Path("a.duz").read_bytes()[:-1])
+    samples.unlink()
+    assert "bad.duz: the archive is cut short" in cli("decompress", "bad.duz", "a.duz", status=1)
+    assert sorted(os.listdir()) == ["a", "a.duz", "bad.duz"]
+    assert "bad.duz" in cli("decompress", "--test", "a.duz", "bad.duz", status=1)
+    assert "cut short" in cli("inspect", "bad.duz", status=1)
+
+
+def test_a_failure_keeps_the_old_target(cli, samples):
+    Path("a.duz").write_bytes(dunary.compress(b"other") + b"junk")
+    assert "junk" in cli("decompress", "a.duz", "-f", status=1)
+    assert samples.read_bytes() == DATA
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "cause"),
+    [
+        ("compress a -o a -f", 1, "is the input"),
+        ("compress a a -o b", 2, "one input"),
+        ("compress a --level 99", 2, "level"),
+        ("compress a --ref 1", 2, "goes with steps"),
+        ("compress .", 1, "directory"),
+        ("decompress a", 1, "not a dunary archive"),
+        ("decompress b", 1, "-o"),
+        ("decompress b --test -o c", 2, "no -o"),
+    ],
+)
+def test_what_is_refused(cli, samples, words, status, cause):
+    Path("b").write_bytes(dunary.compress(b""))
+    assert cause in cli(*words.split(), status=status)
+    assert sorted(os.listdir()) == ["a", "b"]
+    assert samples.read_bytes() == DATA
+
+
+def test_no_archive_goes_to_a_terminal(samples):
+    assert on_terminal("compress", "a", "-o", "-") == ""
+
+
+def test_inspect(cli):
+    archive = dunary.compress(DATA) + dunary.compress(b"Hello", steps=5) + dunary.compress(b"")
+    Path("a.duz").write_bytes(archive)
+    found = json.loads(cli("inspect", "a.duz", "--json"))
+    assert found["size"] == len(DATA) + 5
+    assert found["stored_size"] == len(archive)
+    assert [each["steps"] for each in found["archives"]] == [0, 5, 0]
+    assert [(each["start"], each["record"]) for each in found["blocks"]] == [(0, 6), (len(DATA), 1)]
+    lane = found["blocks"][0]["lanes"][0]
+    shown = cli("inspect", "a.duz")
+    assert "records of 6 bytes" in shown
+    assert f"0\t8\tzstd\t20,000\t{lane['stored_size']:,}\t" in shown
+    assert "5 at ref 0" in shown
+
+
+def test_scan_gives_commands_that_do_what_it_says(cli):
+    Path("a b").write_bytes(channels(2, 20_000))
+    *_, about_member, member, about_plain, plain = cli("scan", "a b", "-r", 1).splitlines()
+    assert "--steps" in member
+    assert "does better" in about_plain
+    for about, command in [(about_member, member), (about_plain, plain)]:
+        cli(*shlex.split(command)[1:], "-f")
+        assert f"{os.path.getsize('a b.duz'):,} bytes" in about
+    Path("random").write_bytes(noise(5000))
+    assert "dunary compress" not in cli("scan", "random")

@@ -1,0 +1,80 @@
+"""The compressor duz, reached by name through Zarr and numcodecs."""
+
+import pickle
+
+import numcodecs
+import numpy as np
+import pytest
+import zarr
+from support import FIXTURES, channels, noise, python
+
+import dunary
+from dunary._archive import layouts
+
+FROZEN = (np.arange(3000, dtype=">i4") ** 2).reshape(30, 100)
+
+
+def create(store, version, configuration=(), **options):
+    if version == 2:
+        codec = numcodecs.get_codec({"id": "duz", **dict(configuration)})
+    else:
+        codec = {"name": "duz", "configuration": dict(configuration)}
+    return zarr.create_array(store, zarr_format=version, compressors=[codec], **options)
+
+
+@pytest.mark.parametrize("dtype", ["u1", ">i2", "<f4", "c16", "M8[s]", "i8"])
+@pytest.mark.parametrize(
+    ("version", "layout"), [(2, {}), (2, {"order": "F"}), (3, {}), (3, {"shards": (40, 50)})]
+)
+def test_every_bit_comes_back(tmp_path, version, layout, dtype):
+    data = np.frombuffer(noise(2000 * np.dtype(dtype).itemsize), dtype).reshape(50, 40)
+    create(tmp_path, version, shape=(50, 40), chunks=(40, 25), dtype=dtype, **layout)[:] = data
+    array = pickle.loads(pickle.dumps(zarr.open_array(tmp_path)))
+    assert array[:].astype(dtype).tobytes() == data.tobytes()
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_text_of_any_length(version):
+    array = create({}, version, shape=2, dtype=str)
+    array[:] = ["a", "longer"]
+    assert array[:].tolist() == ["a", "longer"]
+
+
+@pytest.mark.parametrize(("version", "key"), [(2, "0"), (3, "c/0")])
+def test_a_chunk_is_an_archive(tmp_path, version, key):
+    data = np.frombuffer(channels(2, 5000), "<i2")
+    create(tmp_path, version, {"level": 5, "record": 8}, data=data, chunks=data.shape)
+    assert (tmp_path / key).read_bytes() == dunary.compress(data, level=5, record=8)
+
+
+@pytest.mark.parametrize(("version", "key"), [(2, "0"), (3, "c/0")])
+def test_the_item_size_is_a_guess_at_the_record(tmp_path, monkeypatch, version, key):
+    monkeypatch.setattr(layouts, "_candidates", lambda *arguments: {1})  # blind the search
+    data = np.frombuffer(channels(1, 9000, "<i4"), "<i4")
+    create(tmp_path, version, data=data, chunks=data.shape)
+    assert (tmp_path / key).read_bytes() == dunary.compress(data, record=4)
+
+
+def test_the_frozen_stores_open_in_a_process_that_does_not_import_dunary():
+    paths = [str(FIXTURES / f"duz-{version}.zarr") for version in (2, 3)]
+    code = f"import zarr; print([zarr.open_array(p, mode='r')[:].tolist() for p in {paths}])"
+    assert python(code) == str([FROZEN.tolist()] * 2)
+
+
+def test_the_codec_on_its_own():
+    codec = numcodecs.get_codec({"id": "duz"})
+    assert codec.get_config() == {"id": "duz", "level": 3, "record": None}
+    out = np.empty_like(FROZEN)
+    codec.decode(codec.encode(FROZEN), out=out)
+    assert (out == FROZEN).all()
+    with pytest.raises(ValueError, match="max_size"):
+        codec.decode(codec.encode(FROZEN), out=out[0])
+    with pytest.raises(ValueError, match="cut short"):
+        codec.decode(codec.encode(FROZEN)[:-1])
+
+
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("settings", [{"level": 99}, {"record": 0}, {"steps": 1}])
+def test_a_bad_configuration(version, settings):
+    with pytest.raises(ValueError, match=next(iter(settings))):
+        create({}, version, settings, shape=4, dtype="u1")
