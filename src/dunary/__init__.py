@@ -34,7 +34,9 @@ __all__ = [
     "drop_t",
     "encode",
     "encode_file",
+    "explain",
     "period",
+    "plot",
     "reference",
     "scan",
     "simmons",
@@ -63,7 +65,9 @@ _HOMES = {
     "deconstruct": "_algebra.construct",
     "encode": "_algebra.transform",
     "encode_file": "_files.transform",
+    "explain": "_paper.explanation",
     "period": "_algebra.transform",
+    "plot": "_cycles.drawing",
     "scan": "_search.scan",
 }
 
@@ -89,10 +93,12 @@ if TYPE_CHECKING:
     from dunary._archive.memory import compress, decompress
     from dunary._cycles.cycle import Cycle
     from dunary._cycles.cycle_on import CycleOn
+    from dunary._cycles.drawing import plot
     from dunary._cycles.dynamic import Dynamic
     from dunary._cycles.partition import Partition
     from dunary._files.transform import decode_file, encode_file
     from dunary._kernels import backend, backends
+    from dunary._paper.explanation import explain
     from dunary._search.census import CensusResult, census
     from dunary._search.results import Hit, ScanResult
     from dunary._search.scan import scan

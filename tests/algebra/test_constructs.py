@@ -131,3 +131,26 @@ def test_other_kinds():
 def test_refusals(call, error, cause):
     with pytest.raises(error, match=cause):
         call()
+
+
+@pytest.mark.parametrize("terminus", [0, 1])
+@pytest.mark.parametrize("width", range(1, 9))
+def test_drop_t_lists_its_cycles(backend, width, terminus):
+    expected = []
+    for first in strings(width):
+        cycle = [first]
+        while (following := reference.drop_t_encode(cycle[-1], terminus=terminus)) != first:
+            cycle.append(following)
+        if first == min(cycle):
+            expected.append(tuple(int(member, 2) for member in cycle))
+    assert list(drop_t.cycles(width, terminus)) == expected
+
+
+def test_drop_t_lists_lazily():
+    assert sum(map(len, drop_t.cycles(14))) == 2**14
+    for width in (64, 65):
+        cycles = drop_t.cycles(width)
+        assert next(cycles) == (0,)
+        assert next(cycles) == (1, 2**width - 1, 2 ** (width - 1))
+    with pytest.raises(ValueError, match="terminus"):
+        drop_t.cycles(3, terminus=2)

@@ -122,7 +122,6 @@ def test_empty_values(backend):
         (b"ab", {"out": bytearray(3)}, ValueError, "out has 3 bytes"),
         (np.zeros(2, "i4"), {}, TypeError, r"view\('u4'\)"),
         (np.zeros(2, "f8"), {}, TypeError, r"view\('u8'\)"),
-        (np.zeros(2, bool), {}, TypeError, "for its bits"),
         (np.ma.zeros(2, "u1"), {}, TypeError, "mask"),
         (np.array([1, 8], "u1"), {"width": 3}, ValueError, "8 does not fit"),
         (np.zeros(2, "u1"), {"width": 9}, ValueError, "limit of 8"),

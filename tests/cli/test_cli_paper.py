@@ -125,3 +125,46 @@ def test_a_broken_encoder_fails_the_paper(cli, monkeypatch, fault):
 
     monkeypatch.setattr(dunary, "encode", broken)
     assert "claims fail" in cli("paper", status=1)
+
+
+def test_drop_ts_table_is_section_5_1s(cli):
+    lines = cli("table", 3, "--drop-t", "--terminus", 0).splitlines()
+    assert lines[1:] == ["(000 011 110)", "(001 100 010)", "(101)", "(111)"]
+    assert json.loads(cli("table", 2, "--drop-t", "--json"))["cycles"] == [[0], [1, 3, 2]]
+    assert "--drop-t" in cli("table", 3, "--terminus", 0, status=2)
+    assert "--ref" in cli("table", 3, "--drop-t", "--ref", 0, status=2)
+
+
+def test_the_cycles_under_each_sum(cli):
+    p = dunary.Partition(6, 1)
+    [found] = json.loads(cli("spectrum", 6, "-r", 1, "--sums", "--list", "--json"))
+    assert {row["sum"]: row["numbers"] for row in found["sums"]} == {
+        total: [number for number in range(p.count) if sum(p[number]) == total]
+        for total in p.sums()
+    }
+    assert cli("spectrum", 4, "-r", 0, "--sums", "--list").splitlines()[1] == "4\t0\t8\t60\t2\t0 1"
+    assert "--sums" in cli("spectrum", 4, "--list", status=2)
+
+
+def test_a_driver_has_settings_of_its_own(cli):
+    drivers = ["--width", 16, "--ref", 1, "--with", 1, "--with", "99, ref=3,width=8,reverse"]
+    d = dunary.Cycle(1, width=16, ref=1) ^ dunary.Cycle(99, ref=3, width=8, spin=-1)
+    members = json.loads(cli("cycle-on", "--int", 2014, *drivers, "--json"))["members"]
+    assert members == list(dunary.CycleOn(2014, d))
+    assert cli("cycle-on", "--int", members[5], *drivers, "--recover", 5) == "2014\n"
+
+
+@pytest.mark.parametrize(
+    ("driver", "cause"),
+    [
+        ("1,000", "'000' is not ref=P"),
+        ("1,reverse=0", "is not ref=P"),
+        ("1,ref=1,ref=2", "repeats"),
+        ("1,ref=x", "'x' is not an integer"),
+        ("1,ref=8", "ref 8 is out of range"),
+        ("99,width=4", "does not fit"),
+        ("1,width=4", "widest driver"),
+    ],
+)
+def test_a_bad_driver(cli, driver, cause):
+    assert cause in cli("cycle-on", "--hex", "ff", "--with", driver, status=2)

@@ -75,6 +75,12 @@ def everything():
         for itemsize in (1, 2, 4, 8):
             array = np.frombuffer(data[: size - size % itemsize], f"u{itemsize}")
             results += [dunary.encode(array, 5).tolist(), dunary.drop_t.encode(array).tolist()]
+            results.append(dunary.encode(array, np.arange(len(array))).tolist())
+            results.append(np.array(dunary.Partition(8 * itemsize).locate(array)).tolist())
+        rows = np.frombuffer(data * 2, np.uint8).reshape(2, size)
+        results.append(dunary.encode(rows, [-1, 8 * size], axis=1).tolist())
+        for drop_t in (dunary.drop_t.encode, dunary.drop_t.decode):
+            results.append(drop_t(rows >> 1, width=7, axis=1).tolist())
         for score, steps in [("bits", range(70)), ("bits", [3, 900]), ("bytes", [0, 1, 700])]:
             results.append(dunary.scan(data, score=score, steps=steps))
         counts, gaps = np.zeros(6, np.uint64), np.array([0, 1], np.uint64)
@@ -130,6 +136,10 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("count_ones", (bytearray(8), bytearray(4), bytes(8), 2, 0)),
         ("count_bytes", (bytearray(8), bytearray(4), bytes(8))),
         ("walk", (bytearray(8), 0, 64, 65, 0, 1)),
+        ("moebius_rows", (bytearray(4), bytes(4), 17, 0, 0)),
+        ("jump_words", (bytearray(4), bytes(4), bytes(3), 8, 8, 0)),
+        ("locate_words", (bytearray(4), bytearray(4), bytes(4), 8, 8, 0, 32)),
+        ("jump_rows", (bytearray(4), bytes(4), bytes(8), 33)),
         ("split_lanes", (bytearray(4), bytes(4), 3)),
         ("split_lanes", (bytearray(4), bytes(4), 0)),
         ("join_lanes", (bytearray(4), bytes(4), 3)),

@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from support import bit_strings, noise, on_terminal, process
 
 import dunary
-from dunary import reference
+from dunary import Cycle, CycleOn, reference
 from dunary._cycles.sequence import integers_of
 from dunary._pictures import raster
 
@@ -109,3 +110,26 @@ def test_a_terminal_gets_the_largest_picture_that_fits(settings, line):
 def test_a_pipe_gets_plain_lines():
     lines = process("cycle", "--bits", "01101", text=True).stdout.splitlines()
     assert lines[:8] == reference.cycle("01101")
+
+
+def test_plot_draws_on_the_users_axes():
+    x = Cycle(5, width=64)
+    for sequence in (x, x + 1, CycleOn(7, x)):
+        axes = Figure().subplots()
+        assert dunary.plot(sequence, axes) is axes
+        assert np.array_equal(axes.images[0].get_array(), sequence.to_bits())
+        assert sequence._repr_svg_().startswith("<svg")
+
+
+def test_plot_samples_to_fit_and_keeps_the_users_title():
+    cycle = Cycle(1 << 999, width=1000, ref=-1)
+    axes = Figure(figsize=(4, 4), dpi=100).subplots()
+    axes.set_title("Mine")
+    dunary.plot(cycle, axes)
+    assert np.array_equal(axes.images[0].get_array(), cycle.to_bits()[::4, ::4])
+    assert axes.get_ylim() == (1023.5, -0.5)
+    assert (axes.get_title(), axes.get_title("left")) == ("Mine", "")
+    with pytest.raises(TypeError, match="one Matplotlib Axes"):
+        dunary.plot(cycle, Figure().subplots(2))
+    with pytest.raises(TypeError, match="not str"):
+        dunary.plot("0101")

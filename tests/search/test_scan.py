@@ -127,7 +127,7 @@ def test_memory_does_not_grow_with_the_steps(monkeypatch):
         ({"score": lambda member: 1 // 0}, ZeroDivisionError, "zero"),
         ({"steps": []}, ValueError, "empty"),
         ({"steps": range(0)}, ValueError, "empty"),
-        ({"steps": 5}, TypeError, "iterable"),
+        ({"steps": 5.0}, TypeError, "iterable"),
         ({"steps": [1.5]}, TypeError, "integer"),
         ({"top": 0}, ValueError, "top"),
         ({"executor": 4}, TypeError, "Executor"),
@@ -179,7 +179,7 @@ def test_plots(cli):
 
 @pytest.mark.parametrize(
     "arguments",
-    ["--steps 5", "--steps 5:5", "--steps 0:x", "--steps 0:9 --all", "--plot a.gif", "--ref 8"],
+    ["--steps 5.0", "--steps 5:5", "--steps 0:x", "--steps 0:9 --all", "--plot a.gif", "--ref 8"],
 )
 def test_wrong_usage(cli, arguments):
     assert cli("scan", "--hex", "00", *arguments.split(), status=2)

@@ -75,6 +75,17 @@ def complements(
     return complements_given(coefficient(x, 0, 0), change, steps, offset)
 
 
+def shared_sum(width: int, ref: int) -> int | None:
+    """Return the sum that each cycle's members have, if "Equal sums" gives one.
+
+    Its cases are ``2**m`` bits at ref 0, and ``2**m + 1`` bits at ref 1, where ``m`` is at least 1.
+    """
+    pairs = period(width, ref) // 2
+    if ref in (0, 1) and pairs > 1 and width == pairs + ref:
+        return pairs * all_ones(width)
+    return None
+
+
 def running_sum(x: int, width: int, last: int, ref: int) -> int:
     """Return the XOR of the strings 1 to ``last`` steps on from ``x``. See "Cycle-On".
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from dunary._algebra import jump, words, writers
-from dunary._bits import arrays, outputs, values
+from dunary._algebra import array_jump, jump, writers
+from dunary._bits import integer_arrays, outputs, values
 from dunary._bits.buffers import Buffer
-from dunary._bits.checks import MAX_WIDTH, checked_ref, checked_width, integer
-from dunary._bits.kinds import Int, Same
+from dunary._bits.checks import checked_ref, checked_width, integer
+from dunary._bits.kinds import Int, Ints, Same
 from dunary._bits.values import Array
 from dunary._kernels.public import public
 
@@ -32,18 +32,43 @@ def period(width: Int, ref: Int = 0) -> int:
     return jump.period(width, checked_ref(ref, width))
 
 
+def _jumped(x: Any, steps: Any, direction: int, ref: Any, width: Any, axis: Any, out: Any) -> Any:
+    """Encode (direction 1) or decode (-1) any kind of value."""
+    is_simple = type(steps) is int and axis is None
+    if is_simple and width is None and outputs.are_plain(x, out):
+        width = 8 * len(x)
+        write = writers.jump_writer(width, direction * steps, checked_ref(ref, width))
+        write(memoryview(out), memoryview(x))
+        return out
+    if axis is not None or values.is_array(x) or integer_arrays.is_many(steps):
+        return array_jump.jumped(x, steps, direction, ref, width, axis, out)
+    steps = direction * integer(steps, "steps")
+    if out is None and values.is_integer(x):
+        x, width = values.read_integer(x, width)
+        return jump.jump_integer(x, width, steps, checked_ref(ref, width))
+    bits = values.read(x, width)
+    write = writers.jump_writer(bits.width, steps, checked_ref(ref, bits.width))
+    return outputs.map_single(bits, write, out)
+
+
 # fmt: off
+@overload
+def encode(x: Array, steps: Int | Ints = 1, *, ref: Int = 0, width: Int | None = None, axis: Int | None = None, out: None = None) -> Array: ...  # type: ignore[overload-overlap]  # noqa: E501
+@overload
+def encode(x: Int, steps: Ints, *, ref: Int = 0, width: Int | None = None, out: None = None) -> Array: ...  # type: ignore[overload-overlap]  # noqa: E501
 @overload
 def encode(x: Same, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: None = None) -> Same: ...  # type: ignore[overload-overlap]  # noqa: E501
 @overload
 def encode(x: Buffer, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: None = None) -> bytes: ...  # noqa: E501
 @overload
-def encode(x: Int, steps: Int = 1, *, ref: Int = 0, width: Int, out: None = None) -> int: ...
+def encode(x: Int, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: None = None) -> int: ...  # noqa: E501
 @overload
-def encode(x: Buffer | bitarray | Array, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: Out) -> Out: ...  # noqa: E501
+def encode(x: Buffer | bitarray | Array, steps: Int | Ints = 1, *, ref: Int = 0, width: Int | None = None, axis: Int | None = None, out: Out) -> Out: ...  # noqa: E501
 # fmt: on
 @public
-def encode(x: Any, steps: Any = 1, *, ref: Any = 0, width: Any = None, out: Any = None) -> Any:
+def encode(
+    x: Any, steps: Any = 1, *, ref: Any = 0, width: Any = None, axis: Any = None, out: Any = None
+) -> Any:
     """Return ``x`` encoded ``steps`` times, at a cost that does not grow with ``steps``.
 
     One step rewrites the runs of ``x`` as unary codes whose terminus is bit ``ref``: 0 is the
@@ -56,48 +81,40 @@ def encode(x: Any, steps: Any = 1, *, ref: Any = 0, width: Any = None, out: Any 
     31694
     >>> encode(b"Hello").hex()
     'ec57da5a58'
+
+    Each element of an array is a string, and ``steps`` may be an array that broadcasts against
+    it. With ``axis``, each line of elements along it is one string. Bools are bits.
+
+    >>> import numpy as np
+    >>> encode(np.uint8(0), [1, 2, 3], width=4).tolist()
+    [7, 12, 5]
+    >>> encode(np.array([[0, 0, 0, 0], [0, 1, 1, 1]]), width=1, axis=-1).tolist()
+    [[0, 1, 1, 1], [1, 1, 0, 0]]
     """
-    # A word-sized integer costs less to encode than to check, so valid ones go straight there.
-    if (
-        type(x) is type(width) is type(steps) is type(ref) is int
-        and out is None
-        and 0 <= ref < width <= MAX_WIDTH
-        and not x >> width
-    ):
-        return jump.jump_integer(x, width, steps, ref)
-    steps = integer(steps, "steps")
-    if width is None and outputs.are_plain(x, out):
-        width = 8 * len(x)
-        write = writers.jump_writer(width, steps, checked_ref(ref, width))
-        write(memoryview(out), memoryview(x))
-        return out
-    if values.is_array(x):
-        width = arrays.element_width(x, width)
-        write = words.jump_writer(8 * x.itemsize, width, steps, checked_ref(ref, width))
-        return arrays.map_words(x, write, out)
-    if out is None and values.is_integer(x):
-        x, width = values.read_integer(x, width)
-        return jump.jump_integer(x, width, steps, checked_ref(ref, width))
-    bits = values.read(x, width)
-    write = writers.jump_writer(bits.width, steps, checked_ref(ref, bits.width))
-    return outputs.map_single(bits, write, out)
+    return _jumped(x, steps, 1, ref, width, axis, out)
 
 
 # fmt: off
+@overload
+def decode(x: Array, steps: Int | Ints = 1, *, ref: Int = 0, width: Int | None = None, axis: Int | None = None, out: None = None) -> Array: ...  # type: ignore[overload-overlap]  # noqa: E501
+@overload
+def decode(x: Int, steps: Ints, *, ref: Int = 0, width: Int | None = None, out: None = None) -> Array: ...  # type: ignore[overload-overlap]  # noqa: E501
 @overload
 def decode(x: Same, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: None = None) -> Same: ...  # type: ignore[overload-overlap]  # noqa: E501
 @overload
 def decode(x: Buffer, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: None = None) -> bytes: ...  # noqa: E501
 @overload
-def decode(x: Int, steps: Int = 1, *, ref: Int = 0, width: Int, out: None = None) -> int: ...
+def decode(x: Int, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: None = None) -> int: ...  # noqa: E501
 @overload
-def decode(x: Buffer | bitarray | Array, steps: Int = 1, *, ref: Int = 0, width: Int | None = None, out: Out) -> Out: ...  # noqa: E501
+def decode(x: Buffer | bitarray | Array, steps: Int | Ints = 1, *, ref: Int = 0, width: Int | None = None, axis: Int | None = None, out: Out) -> Out: ...  # noqa: E501
 # fmt: on
 @public
-def decode(x: Any, steps: Any = 1, *, ref: Any = 0, width: Any = None, out: Any = None) -> Any:
+def decode(
+    x: Any, steps: Any = 1, *, ref: Any = 0, width: Any = None, axis: Any = None, out: Any = None
+) -> Any:
     """Undo ``encode`` with the same arguments.
 
     >>> decode(bytes.fromhex("ec57da5a58"))
     b'Hello'
     """
-    return encode(x, -integer(steps, "steps"), ref=ref, width=width, out=out)
+    return _jumped(x, steps, -1, ref, width, axis, out)

@@ -1,11 +1,13 @@
 """The jump on arrays of words, each word a string."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dunary import _kernels
 from dunary._algebra import jump, trips
-from dunary._bits.values import Writer
+from dunary._bits import arrays, buffers, integer_arrays
+from dunary._bits.values import Array, Writer
+from dunary._kernels import threads
 
 
 class _Corrections(NamedTuple):
@@ -47,3 +49,37 @@ def jump_writer(word_bits: int, width: int, steps: int, ref: int) -> Writer:
 def product_writer(word_bits: int, width: int, exponent: int) -> Writer:
     """Return what multiplies each word by ``(1 + z)**exponent``."""
     return _writer(word_bits, width, exponent, _Corrections(0, 0, 0))
+
+
+def jump_each(words: Array, steps: Array, width: int, ref: int, out: Any = None) -> Array:
+    """Take each word on by its own count. The two arrays have one item size, and broadcast."""
+    import numpy as np
+
+    shape = integer_arrays.broadcast_shape(words, steps, ("the words", "steps"))
+    word_bits = 8 * words.itemsize
+
+    def write(dst: memoryview, src: memoryview, counts: memoryview) -> None:
+        _kernels.active.jump_words(dst, src, counts, word_bits, width, ref)
+
+    if out is None and shape != words.shape:
+        out = np.empty(shape, words.dtype)
+    return arrays.map_words(
+        np.broadcast_to(words, shape), write, out, np.broadcast_to(steps, shape)
+    )
+
+
+def locate_each(words: Array, width: int, ref: int) -> tuple[Array, Array]:
+    """Return the number of each native word's cycle, and the word's position in it."""
+    import numpy as np
+
+    numbers = np.empty(words.shape, words.dtype)
+    positions = np.empty(words.shape, words.dtype)
+    views = [buffers.flat(numbers.data), buffers.flat(positions.data), arrays.native_bytes(words)]
+    settings = (8 * words.itemsize, width, ref, jump.period(width, ref))
+
+    def locate(part: slice) -> None:
+        its_numbers, its_positions, src = (view[part] for view in views)
+        _kernels.active.locate_words(its_numbers, its_positions, src, *settings)
+
+    threads.parallel_map(locate, threads.shares(words.nbytes))
+    return numbers, positions

@@ -1,10 +1,13 @@
 """NumPy arrays of words, each word a string."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from typing import Any
 
 from dunary._bits import buffers, outputs
 from dunary._bits.checks import checked_width
-from dunary._bits.values import Array, Writer, one_string_hint, read_integer
+from dunary._bits.values import Array, one_string_hint, read_integer
 from dunary._kernels import threads
 
 
@@ -21,13 +24,25 @@ def element_width(array: Array, width: Any) -> int:
     buffers.check_unmasked(array, "the value")
     if array.dtype.kind != "u":
         raise TypeError(f"an array must be unsigned, not {array.dtype}: {_unsigned_hint(array)}")
-    word_bits = 8 * array.itemsize
-    if width is None:
-        return word_bits
-    checked = checked_width(width, word_bits)
-    if checked < word_bits and array.size:
-        read_integer(array.max(), checked)
+    return 8 * array.itemsize if width is None else fitting_width(array, width)
+
+
+def fitting_width(array: Array, width: Any) -> int:
+    """Return ``width``, having checked that each of an array's integers fits in it."""
+    is_signed = array.dtype.kind == "i"
+    most = (8 * array.itemsize) - 1 if is_signed else 8 * array.itemsize
+    checked = checked_width(width, most)
+    check_fit(array, checked)
     return checked
+
+
+def check_fit(array: Array, width: int) -> None:
+    is_unsigned = array.dtype.kind == "u"
+    if not array.size or (is_unsigned and 8 * array.itemsize <= width):
+        return
+    read_integer(array.max(), width)
+    if not is_unsigned:
+        read_integer(array.min(), width)
 
 
 def native_bytes(array: Array) -> memoryview:
@@ -37,22 +52,30 @@ def native_bytes(array: Array) -> memoryview:
     return buffers.flat(np.ascontiguousarray(array, array.dtype.newbyteorder("=")).data)
 
 
-def map_words(array: Array, write: Writer, out: Any = None) -> Array:
-    """Apply ``write``, which maps native words one by one, to an array of any layout."""
+def map_words(
+    array: Array, write: Callable[..., None], out: Any = None, beside: Array | None = None
+) -> Array:
+    """Apply ``write``, which maps native words one by one, to an array of any layout.
+
+    It also gets the words in the same places of ``beside``, if that is given.
+    """
     import numpy as np
 
     result = outputs.array_for(array, out)
     if not array.size:
         return result
     target = result
+    sources = [array] if beside is None else [array, beside]
     if target.flags.f_contiguous:  # then its transpose is in index order, and needs no copy
-        array = array.T
+        sources = [source.T for source in sources]
         target = target.T
     is_direct = target.flags.c_contiguous and target.dtype.isnative
     written = target if is_direct else np.empty(target.shape, target.dtype.newbyteorder("="))
     dst = buffers.flat(written.data)
-    src = buffers.apart(native_bytes(array), dst)
-    threads.parallel_map(lambda part: write(dst[part], src[part]), threads.shares(len(src)))
+    views = [dst, *(buffers.apart(native_bytes(source), dst) for source in sources)]
+    threads.parallel_map(
+        lambda part: write(*(view[part] for view in views)), threads.shares(len(dst))
+    )
     if not is_direct:
         target[...] = written
     return result

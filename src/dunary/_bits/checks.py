@@ -5,6 +5,7 @@ from typing import Any
 
 MAX_WIDTH = 1 << 33
 MAX_WALK = 1 << 34  # members times their bits: a few seconds
+MAX_BUILT = 1 << 30  # bytes, in a slice or an array of members
 
 
 def brief(number: int) -> str:
@@ -71,4 +72,12 @@ def check_walk(what: str, members: int, width: int) -> None:
     if members * width > MAX_WALK:
         raise ValueError(
             f"{what} walks {members:,} members of {width:,} bits, past the limit of 2**34 bits"
+        )
+
+
+def check_built(count: int, width: int, bytes_each: int) -> None:
+    if count * bytes_each > MAX_BUILT:
+        raise ValueError(
+            f"{brief(count)} members of {width:,} bits would pass the limit of 2**30 bytes for a "
+            "slice or an array; take fewer at a time"
         )

@@ -106,6 +106,8 @@ def is_integer(x: object) -> bool:
 
 def read_integer(x: Any, width: Any) -> Number:
     """Return an integer and its width, having checked that it fits."""
+    if width is None and is_instance(x, "numpy", "unsignedinteger"):
+        width = 8 * x.itemsize
     if width is None:
         raise TypeError("an integer needs a width, as in width=16")
     number = operator.index(x)

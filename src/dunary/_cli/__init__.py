@@ -19,6 +19,7 @@ from dunary._files import system
 
 # Only the module of the subcommand in use is imported, which keeps start-up short.
 _COMMANDS = {
+    "explain": "explanation",
     "encode": "transforms",
     "decode": "transforms",
     "compress": "archives",

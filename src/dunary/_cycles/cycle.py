@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
 from typing import TYPE_CHECKING, Any, cast, overload
 
-from dunary._algebra import numbering
+from dunary._algebra import jump, numbering
 from dunary._bits import values
 from dunary._bits.buffers import Buffer
-from dunary._bits.checks import brief, check_has_cycle, check_walk, checked_ref, integer
+from dunary._bits.checks import brief, check_has_cycle, checked_ref, integer
 from dunary._bits.kinds import Int
-from dunary._bits.sizes import all_ones
 from dunary._bits.values import Bits, BitsLike
 from dunary._cycles.dynamic import Operand
 from dunary._cycles.orbit import LONG, Orbit
@@ -141,29 +139,8 @@ class Cycle(Operand[Kind]):
         """Which cycle of its ``Partition`` this is."""
         return numbering.number_of(self._packed_anchor().data, self.width)
 
-    def sum(self) -> int:
-        """Return the sum of the members, read as unsigned integers (section 4.2).
-
-        Cycles that hold each member's complement have a closed form at any width. The others are
-        walked, up to a width of 2**17.
-
-        >>> Cycle("0000").sum()
-        60
-        """
-        # "Equal sums": 2**m bits at ref 0, and 2**m + 1 bits at ref 1, where m is at least 1.
-        pairs = len(self) // 2
-        if self.ref in (0, 1) and pairs > 1 and self.width == pairs + self.ref:
-            return pairs * all_ones(self.width)
-        check_walk("the sum", len(self), self.width)
-        return sum(islice(self._integers.walk(0, self.spin), len(self)))
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Cycle):
-            return NotImplemented
-        return self._integers == other._integers
-
-    def __hash__(self) -> int:
-        return hash(self._integers)
+    def _sum(self) -> int:
+        return jump.shared_sum(self.width, self.ref) or super()._sum()
 
     def __reduce__(self) -> tuple[Any, ...]:
         kind: Any = type(self)

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 from functools import cached_property, reduce
 from itertools import accumulate, islice
 from operator import xor
+from typing import NamedTuple
 
 from dunary._bits.checks import check_walk
 from dunary._bits.values import Bits
 from dunary._cycles.expression import Expression, XorTerms
 from dunary._cycles.orbit import Orbit
 from dunary._cycles.sequence import sample_each
+
+
+class _Reached(NamedTuple):
+    member: int
+    change: int
 
 
 class Driven:
@@ -19,6 +25,7 @@ class Driven:
         self.start = start
         self.driver = driver
         self.width = driver.width
+        self._last_walked = _Reached(member=0, change=0)
 
     @cached_property
     def _terms(self) -> XorTerms | None:
@@ -27,14 +34,15 @@ class Driven:
         return self.driver.xor_terms()
 
     def _walked_change(self, index: int) -> int:
-        """Two rounds of the driver cancel, so sum the shorter way round them."""
-        lap = self.driver.length()
-        if index <= lap:
-            indices = range(1, index + 1)
-        else:
-            indices = range(index + 1, (2 * lap) + 1)
-        check_walk("a driver that is not an XOR of cycles", len(indices), self.width)
-        return reduce(xor, islice(self.driver.walk(indices.start, 1), len(indices)), 0)
+        """Walk from the nearest change that is known. Two rounds of the driver cancel."""
+        known = [_Reached(0, 0), _Reached(2 * self.driver.length(), 0), self._last_walked]
+        nearest = min(known, key=lambda reached: abs(reached.member - index))
+        first = min(nearest.member, index) + 1
+        count = abs(nearest.member - index)
+        check_walk("a driver that is not an XOR of cycles", count, self.width)
+        change = reduce(xor, islice(self.driver.walk(first, 1), count), nearest.change)
+        self._last_walked = _Reached(index, change)
+        return change
 
     def _change(self, index: int) -> int:
         """Return the XOR of the driver's members 1 to ``index``."""
@@ -66,3 +74,11 @@ class Driven:
 
     def sampled(self, indices: range, offsets: range) -> Iterator[int]:
         return sample_each(self, indices, offsets)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Driven):
+            return NotImplemented
+        return self.driver == other.driver and self.start.data == other.start.data
+
+    def __hash__(self) -> int:
+        return hash((self.start.data, self.driver))

@@ -113,6 +113,14 @@ class Expression:
     def sampled(self, indices: range, offsets: range) -> Iterator[int]:
         return sample_each(self, indices, offsets)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Expression):
+            return NotImplemented
+        return self.program == other.program
+
+    def __hash__(self) -> int:
+        return hash(self.program)
+
     def xor_terms(self) -> XorTerms | None:
         """Return what this is the XOR of, or None if it is more than that."""
         terms: list[XorTerms] = []

@@ -3,7 +3,7 @@
 The public classes hold one of these. They add only the kind of value, and Python's manners.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 
@@ -22,3 +22,14 @@ class Integers(Protocol):
 
     def sampled(self, indices: range, offsets: range) -> Iterator[int]:
         """Yield the bits at these offsets of these members. Both go from 0 by one power of two."""
+
+
+def taken(integers: Integers, indices: Iterable[int]) -> Iterator[int]:
+    """Yield the members at some indices. One that follows the last costs only a step."""
+    walk: Iterator[int] = iter(())
+    following = None
+    for index in indices:
+        if index != following:
+            walk = integers.walk(index, 1)
+        yield next(walk)
+        following = index + 1

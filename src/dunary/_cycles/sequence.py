@@ -4,26 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any, SupportsIndex, TypeVar
+from typing import Any, TypeVar, cast, overload
 
 from dunary._algebra.coefficients import bit_at
-from dunary._bits import values
-from dunary._bits.checks import check_walk, integer
+from dunary._bits import integer_arrays, values
+from dunary._bits.checks import check_built, check_walk, integer
+from dunary._bits.kinds import Int, Ints
 from dunary._bits.values import Array
 from dunary._cycles.integers import Integers
 from dunary._pictures import raster
 
 Kind = TypeVar("Kind")
 
-MAX_BUILT = 1 << 30  # bytes, in a slice or an array of members
-
-
-def check_built(count: int, width: int, bytes_each: int) -> None:
-    if count * bytes_each > MAX_BUILT:
-        raise ValueError(
-            f"{count:,} members of {width:,} bits would pass the limit of 2**30 bytes for a slice "
-            "or an array; take fewer at a time"
-        )
+_OBJECT_SIZE = 40  # bytes that a member takes in a list, beside its bits
 
 
 class Members(Sequence[Kind]):
@@ -55,8 +48,69 @@ class Members(Sequence[Kind]):
             return numbers
         return (values.as_kind(number, self.width, self._kind) for number in numbers)
 
-    def __getitem__(self, index: SupportsIndex) -> Kind:  # type: ignore[override]
-        return self._member(integer(index, "an index"))  # type: ignore[no-any-return]
+    def _sliced(self, indices: range) -> list[Any]:
+        size = self.width if self._kind == "str" else self.width // 8
+        check_built(len(indices), self.width, size + _OBJECT_SIZE)
+        if abs(indices.step) == 1:
+            return list(islice(self._walk(indices.start, indices.step), len(indices)))
+        return [self._member(index) for index in indices]
+
+    @overload
+    def __getitem__(self, index: Ints) -> Array: ...
+    @overload
+    def __getitem__(self, index: Int) -> Kind: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Kind]: ...
+    def __getitem__(self, index: Any) -> Any:
+        """Return a member, a list for a slice, or an unsigned array for an array of indices."""
+        if type(index) is int:
+            return self._member(index)
+        if isinstance(index, slice):
+            return self._sliced(range(len(self))[index])
+        if integer_arrays.is_many(index):
+            from dunary._cycles import selections
+
+            return selections.words(self._integers, index)
+        return self._member(integer(index, "an index"))
+
+    def to_bits(self, indices: Int | Ints | slice | None = None) -> Array:
+        """Return a bool array with a row for each member, or for those at some indices.
+
+        >>> from dunary import Cycle
+        >>> Cycle("0000").to_bits([1, 2]).astype(int).tolist()
+        [[0, 1, 1, 1], [1, 1, 0, 0]]
+        """
+        from dunary._cycles import selections
+
+        if indices is None:
+            indices = slice(None)
+        if isinstance(indices, slice):
+            indices = range(len(self))[indices]
+        return selections.bits(self._integers, indices)
+
+    def _sum(self) -> int:
+        check_walk("the sum", len(self), self.width)
+        return sum(islice(self._integers.walk(0, 1), len(self)))
+
+    def sum(self, axis: int | None = None, dtype: Any = None, out: None = None) -> int:
+        """Return the exact sum of the members, read as unsigned integers (section 4.2).
+
+        A cycle that holds each member's complement has a closed form at any width. All else is
+        walked, up to 2**34 bits in all. The arguments are there for ``numpy.sum`` to pass.
+
+        >>> from dunary import Cycle
+        >>> Cycle("0000").sum()
+        60
+        """
+        if axis not in (None, 0, -1):
+            raise ValueError(f"axis {axis} is out of range: a sequence has 1 dimension")
+        if out is not None:
+            raise TypeError("the sum is returned, so it takes no out")
+        if dtype is None:
+            return self._sum()
+        import numpy as np
+
+        return cast(int, np.array(self._sum(), dtype)[()])  # which overflows with an error
 
     def __iter__(self) -> Iterator[Kind]:
         return islice(self._walk(0, 1), len(self))
@@ -92,8 +146,20 @@ class Members(Sequence[Kind]):
             return "object"
         return "uint64" if self.width == 64 else "int64"
 
-    def _repr_svg_(self) -> str:
-        return raster.svg(self._integers)
+    def _repr_svg_(self) -> str | None:
+        """Give a notebook a picture, or leave it the ``repr`` if there can be none."""
+        try:
+            return raster.svg(self._integers)
+        except (ValueError, ZeroDivisionError):
+            return None
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Members):
+            return NotImplemented
+        return self._integers == other._integers
+
+    def __hash__(self) -> int:
+        return hash(self._integers)
 
 
 def integers_of(sequence: Members[Any]) -> Integers:

@@ -47,3 +47,12 @@ def sums(width: int, ref: int) -> Iterator[tuple[int, int]]:
     """Yield each sum that a cycle has, smallest first, and how many cycles have it."""
     totals, counts = np.unique(sum_of_each(width, ref), return_counts=True)
     return zip(map(int, totals), map(int, counts), strict=True)
+
+
+def numbers_by_sum(width: int, ref: int) -> Iterator[tuple[int, list[int]]]:
+    """Yield each sum that a cycle has, smallest first, and the numbers of the cycles with it."""
+    totals = sum_of_each(width, ref)
+    numbers = np.argsort(totals, kind="stable")
+    distinct, counts = np.unique(totals, return_counts=True)
+    for total, count, stop in zip(distinct, counts, np.cumsum(counts), strict=True):
+        yield int(total), numbers[stop - count : stop].tolist()

@@ -5,7 +5,12 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
+from typing import IO, TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 _OWN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
@@ -140,3 +145,27 @@ def remove_attribute(name: str, descriptor: int) -> bool:
     except OSError:
         return False
     return True
+
+
+def split_words(command: str) -> list[str]:
+    """Split a command as a shell would, and expand nothing. On Windows, a backslash is plain."""
+    import shlex
+
+    return shlex.split(command.replace("\\", "\\\\") if os.sep == "\\" else command)
+
+
+def start_apart(words: Sequence[str], messages: IO[bytes]) -> "Popen[bytes]":
+    """Start a program between two pipes, in a group of processes of its own if there are such."""
+    from subprocess import PIPE, Popen
+
+    has_groups = hasattr(os, "killpg")
+    return Popen(words, stdin=PIPE, stdout=PIPE, stderr=messages, start_new_session=has_groups)
+
+
+def kill_with_children(child: "Popen[bytes]") -> None:
+    """Kill a program from ``start_apart``. Without groups, what it started is out of reach."""
+    with suppress(OSError):
+        if hasattr(os, "killpg"):
+            os.killpg(child.pid, signal.SIGKILL)
+        else:
+            child.kill()

@@ -8,7 +8,7 @@ import numpy as np
 
 from dunary._bits.extras import needs
 from dunary._bits.sizes import ceil_divide, ceil_power
-from dunary._pictures.raster import INK, PAPER, Raster
+from dunary._pictures.raster import FIGURE_SIDE, INK, PAPER, Drawable, Raster, fitted
 
 with needs("plot"):
     import matplotlib
@@ -21,6 +21,7 @@ _MARK = "#c2410c"
 _DPI = 150
 _GRID_PIXELS = 1024
 _LARGEST_CELL = 48
+_LEAST_SIDE = 128  # cells, so that every member of a word's cycle is drawn
 _LEAST_HEIGHT = 256  # pixels, which the rows of a wide grid are stretched to fill
 _LINEAR_STEPS = 64  # a default scan tries every step up to here, and then powers of two
 
@@ -45,15 +46,44 @@ def _ticks(places: range, pixels: float, apart: int) -> tuple[range, list[str]]:
     return cells, [f"{places[cell]:,}" for cell in cells]
 
 
-def _draw_grid(axes: Axes, raster: Raster, rows: Sequence[str], aspect: float) -> None:
+def _draw_grid(axes: Axes, rows: Sequence[str], aspect: float, stride: int = 1) -> None:
+    """Each cell covers ``stride`` members and bits."""
     grid = np.array([np.frombuffer(row.encode(), np.uint8) == ord("1") for row in rows])
-    colours = ListedColormap([PAPER, INK])
-    axes.imshow(grid, cmap=colours, vmin=0, vmax=1, interpolation="nearest", aspect=aspect)
-    axes.apply_aspect()
-    label_pixels = 40 + 14 * len(f"{raster.offsets[-1]:,}")
-    axes.set_xticks(*_ticks(raster.offsets, axes.bbox.width, label_pixels))
-    axes.set_yticks(*_ticks(raster.indices, axes.bbox.height, 60))
+    height, width = grid.shape
+    axes.imshow(
+        grid,
+        cmap=ListedColormap([PAPER, INK]),
+        vmin=0,
+        vmax=1,
+        interpolation="nearest",
+        origin="upper",
+        aspect=aspect,
+        extent=(-0.5, (width * stride) - 0.5, (height * stride) - 0.5, -0.5),
+    )
+    axes.grid(False)
     axes.set(xlabel="bits from the left", ylabel="member")
+
+
+def _side_for(pixels: float) -> int:
+    """Return how many cells to draw, so that the screen drops none."""
+    return min(FIGURE_SIDE, max(_LEAST_SIDE, int(pixels)))
+
+
+def draw_on(axes: Axes | None, sequence: Drawable) -> Axes:
+    """Draw on a user's axes, whose coordinates become bit offsets and indices."""
+    if axes is None:
+        from matplotlib import pyplot
+
+        _, axes = pyplot.subplots()
+    if not isinstance(axes, Axes):
+        raise TypeError(f"ax must be one Matplotlib Axes, not {type(axes).__name__}")
+    raster = fitted(sequence, _side_for(min(axes.bbox.size)))
+    _draw_grid(axes, list(raster.rows()), aspect=1, stride=raster.indices.step)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    if not any(axes.get_title(place) for place in ("left", "center", "right")):
+        _entitle(axes, *raster.caption().split("; "))
+    return axes
 
 
 def cycle_plot(raster: Raster, rows: Sequence[str], name: str, file_format: str) -> bytes:
@@ -65,7 +95,11 @@ def cycle_plot(raster: Raster, rows: Sequence[str], name: str, file_format: str)
         cell_height = max(cell_width, ceil_divide(_LEAST_HEIGHT, len(rows)))
     figure = Figure((cell_width * columns / _DPI, cell_height * len(rows) / _DPI), dpi=_DPI)
     axes = figure.add_axes((0, 0, 1, 1), frameon=False)
-    _draw_grid(axes, raster, rows, cell_height / cell_width)
+    _draw_grid(axes, rows, aspect=cell_height / cell_width)
+    axes.apply_aspect()
+    label_pixels = 40 + (14 * len(f"{raster.offsets[-1]:,}"))
+    axes.set_xticks(*_ticks(raster.offsets, axes.bbox.width, label_pixels))
+    axes.set_yticks(*_ticks(raster.indices, axes.bbox.height, 60))
     _entitle(axes, name, raster.caption())
     return _rendered(figure, file_format)
 

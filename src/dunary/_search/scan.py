@@ -35,7 +35,7 @@ def scan(
     data: BitsLike,
     *,
     score: scores.ScoreLike = "zstd",
-    steps: Iterable[SupportsIndex] | None = None,
+    steps: Iterable[SupportsIndex] | SupportsIndex | None = None,
     ref: SupportsIndex = 0,
     top: SupportsIndex = 10,
     executor: Any = None,
@@ -44,9 +44,9 @@ def scan(
 
     ``score`` gives a size in bytes: "bits" or "bytes" for order-0 entropy; "zstd", "zlib", "lzma"
     or "bz2", with a level if you like, as in "zstd:19"; or a callable on a member's bytes, which
-    several threads may call at once. ``steps`` defaults to 0 to 64 and every power of two, and
-    ``range(period)`` is the whole cycle. ``executor`` is a ``concurrent.futures.Executor`` or a
-    Dask ``Client``.
+    several threads may call at once. ``steps`` is one step or many. It defaults to 0 to 64 and
+    every power of two, and ``range(period)`` is the whole cycle. ``executor`` is a
+    ``concurrent.futures.Executor`` or a Dask ``Client``.
 
     >>> counter = b"".join(n.to_bytes(2) for n in range(5000))
     >>> result = scan(counter, score="bytes")
@@ -59,11 +59,13 @@ def scan(
         items = choices.default(job.period)
     elif isinstance(steps, range):
         items = choices.one_lap(steps, job.period)
+    elif values.is_integer(steps):
+        items = [integer(steps, "steps")]
     elif isinstance(steps, Iterable):
         items = (integer(step, "each of steps") for step in steps)
     else:
         raise TypeError(
-            f"steps must be an iterable, such as range(100), not {type(steps).__name__}"
+            f"steps must be an integer or an iterable of them, not {type(steps).__name__}"
         )
     return job.result(jobs.run(job, items, executor))
 
@@ -74,7 +76,15 @@ class Report(NamedTuple):
     scored: int
 
 
-def _fitted_checkpoint(job: Scan, steps: range | None, checkpoint: Checkpoint) -> Checkpoint:
+def _described(steps: range | list[int] | None) -> list[int] | str | None:
+    if isinstance(steps, list):
+        return hashlib.sha256(repr(steps).encode()).hexdigest()
+    return None if steps is None else [steps[0], steps[-1], steps.step]
+
+
+def _fitted_checkpoint(
+    job: Scan, steps: range | list[int] | None, checkpoint: Checkpoint
+) -> Checkpoint:
     def fault_in(outcome: Outcome) -> str | None:
         """A file may not say which compressor made its sizes, so try one of them again."""
         if job.score.name in scores.ENTROPIES or not outcome.best:
@@ -91,7 +101,7 @@ def _fitted_checkpoint(job: Scan, steps: range | None, checkpoint: Checkpoint) -
         "score": job.score.name,
         "ref": job.ref,
         "top": job.top,
-        "range of steps": None if steps is None else [steps[0], steps[-1], steps.step],
+        "range of steps": _described(steps),
     }
     if job.score.version is not None:
         settings["compressor version"] = job.score.version
@@ -99,12 +109,18 @@ def _fitted_checkpoint(job: Scan, steps: range | None, checkpoint: Checkpoint) -
 
 
 def resumable(
-    job: Scan, steps: range | None, executor: Any, checkpoint: Checkpoint | None, progress: Progress
+    job: Scan,
+    steps: range | list[int] | None,
+    executor: Any,
+    checkpoint: Checkpoint | None,
+    progress: Progress,
 ) -> Report:
     """Run a scan for the command, which also wants bands for a plot."""
     items: Sequence[int] = choices.default(job.period)
     band = 1
-    if steps is not None:
+    if isinstance(steps, list):
+        items = steps = choices.each_member_once(steps, job.period)
+    elif steps is not None:
         items = steps = choices.one_lap(steps, job.period)
         if len(steps) > _MOST_BANDS:
             band = steps.step * ceil_divide(len(steps), _MOST_BANDS)

@@ -27,3 +27,14 @@ def one_lap(steps: range, period: int) -> range:
     too_far_back = max(0, ((half_a_lap_back - steps.start) // steps.step) + 1)
     rest = steps[too_far_back:]
     return rest[:lap] if rest[lap:] else steps[-lap:]
+
+
+def each_member_once(steps: list[int], period: int) -> list[int]:
+    """As ``one_lap``, for a list.
+
+    >>> each_member_once([9, 3, 1, 3], 8)
+    [1, 3]
+    """
+    nearest_first = sorted(steps, key=lambda step: (abs(step), step < 0))
+    by_member = {step % period: step for step in reversed(nearest_first)}
+    return sorted(by_member.values())

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import reduce
 from itertools import islice
-from operator import xor
 from typing import Any
 
 import click
 
 from dunary._bits.checks import check_has_cycle
-from dunary._cli import blocks, inputs, options, progress, reports
+from dunary._cli import blocks, drivers, inputs, options, progress, reports
 from dunary._cycles.cycle import Cycle
 from dunary._cycles.cycle_on import CycleOn
 from dunary._files import spooling, transform
@@ -23,25 +21,10 @@ _limit = click.option(
 )
 
 
-def drivers(required: bool) -> options.Decorator:
-    return click.option(
-        "--with", "drivers", multiple=True, required=required, metavar="INT",
-        help="The start of a driving cycle, of the input's width. Repeat it to XOR several.",
-    )  # fmt: skip
-
-
 def cycle_of(given: inputs.Input, ref: int, reverse: bool) -> Cycle[Any]:
     check_has_cycle(given.width)
     ref = options.usable_ref(ref, given.width)
     return Cycle(given.value, ref=ref, width=given.width, spin=-1 if reverse else 1)
-
-
-def cycle_on_of(given: inputs.Input, typed: Sequence[str], ref: int, reverse: bool) -> CycleOn[Any]:
-    check_has_cycle(given.width)
-    starts = [inputs.string_from_integer(text, given.width, "--with") for text in typed]
-    with options.usage():
-        cycles = [cycle_of(given._replace(value=start), ref, reverse) for start in starts]
-    return CycleOn(given.value, reduce(xor, cycles))
 
 
 def _listed(sequence: Cycle[Any] | CycleOn[Any], limit: int | None) -> Iterable[Any]:
@@ -102,14 +85,19 @@ def cycle(source: inputs.Source, ref: int, reverse: bool, limit: int | None, as_
 
 @click.command("cycle-on")
 @inputs.takes()
-@drivers(required=True)
+@drivers.option(required=True)
+@click.option(
+    "--recover", type=options.INTEGER, metavar="INDEX",
+    help="The input is the member at this index. Give the start.",
+)  # fmt: skip
 @options.ref
 @reverse
 @_limit
 @options.as_json
 def cycle_on(
     source: inputs.Source,
-    drivers: Sequence[str],
+    typed_drivers: Sequence[str],
+    recover: int | None,
     ref: int,
     reverse: bool,
     limit: int | None,
@@ -121,11 +109,22 @@ def cycle_on(
     which can be before the period ends.
 
     \b
-    Example:
+    Examples:
       dunary cycle-on --int 2014 --width 16 --with 1 --with 99 --with 6408
+      dunary cycle-on --int 2014 --width 16 --with 1 --with 99,ref=3,width=8,reverse
+      dunary cycle-on --int 19761 --width 16 --with 1 --with 99 --with 6408 --recover 2
     """
+    if recover is not None and limit is not None:
+        raise click.UsageError("--recover lists nothing, so it takes no --limit")
     given = source.load()
-    found = cycle_on_of(given, drivers, ref, reverse)
+    found = drivers.cycle_on(given, typed_drivers, ref, reverse)
+    if recover is not None:
+        start = found[recover]  # XORing the same members in again undoes them
+        if as_json:
+            reports.as_json({"start": given.reported(start)})
+        else:
+            reports.lines([given.shown(start)])
+        return
     members = _listed(found, limit)
     facts: dict[str, object] = {"width": found.width, "period": len(found), "first_return": None}
     with suppress(ValueError):

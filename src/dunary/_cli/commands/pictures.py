@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import click
 
-from dunary._cli import inputs, options, outputs, progress
+from dunary._cli import drivers, inputs, options, outputs, progress
 from dunary._cli.commands import cycles
 from dunary._cycles.sequence import integers_of
 from dunary._pictures import raster
@@ -18,7 +18,7 @@ from dunary._pictures import raster
 @options.force
 @options.ref
 @cycles.reverse
-@cycles.drivers(required=False)
+@drivers.option(required=False)
 @click.option(
     "--limit", type=options.Integer(least=1), metavar="N", help="Draw only the first N members."
 )
@@ -28,7 +28,7 @@ def plot(
     force: bool,
     ref: int,
     reverse: bool,
-    drivers: Sequence[str],
+    typed_drivers: Sequence[str],
     limit: int | None,
 ) -> None:
     """Draw a cycle or a Cycle-On, one member a row.
@@ -49,8 +49,8 @@ def plot(
         progress.bar() as update,
     ):
         given = source.load()
-        if drivers:
-            sequence = integers_of(cycles.cycle_on_of(given, drivers, ref, reverse))
+        if typed_drivers:
+            sequence = integers_of(drivers.cycle_on(given, typed_drivers, ref, reverse))
         else:
             sequence = integers_of(cycles.cycle_of(given, ref, reverse))
         grid = raster.fitted(sequence, raster.FIGURE_SIDE, limit)
@@ -58,7 +58,7 @@ def plot(
         for row in grid.rows():
             rows.append(row)
             update("drawing", len(rows), len(grid.indices))
-        name = f"{'Cycle-On' if drivers else 'Cycle'} of {source.label}, ref {ref}"
+        name = f"{'Cycle-On' if typed_drivers else 'Cycle'} of {source.label}, ref {ref}"
         if reverse:
             name += ", reversed"
         target.write(plots.cycle_plot(grid, rows, name, picture_format))

@@ -12,11 +12,13 @@ import click
 import dunary
 from dunary._bits import values
 from dunary._bits.checks import checked_width
-from dunary._cli import inputs, options, outputs, progress, reports
+from dunary._cli import inputs, options, outputs, progress, reports, step_lists
+from dunary._files import system
 from dunary._search import census as censuses
 from dunary._search import scan as scans
 from dunary._search import scores
 from dunary._search.jobs.checkpoint import Checkpoint
+from dunary._search.program import Program
 from dunary._search.results import ScanResult
 from dunary._search.scan_job import Scan
 
@@ -42,19 +44,30 @@ def _executor(scheduler: str | None) -> Iterator[Any]:
         yield client
 
 
-def _range(ctx: click.Context, param: click.Parameter, text: str | None) -> range | None:
-    if text is None:
-        return None
-    parts = text.split(":")
-    if len(parts) not in (2, 3):
-        raise click.BadParameter("give A:B or A:B:STRIDE, as in 0:1000")
-    bounded = options.Integer(-(10**15), 10**15)
-    start, stop, stride = (
-        bounded.convert(p, param, ctx) for p in [parts[0] or 0, *parts[1:], 1][:3]
-    )
-    if not stride or not range(start, stop, stride):
-        raise click.BadParameter("it holds no steps; B is not included")
-    return range(start, stop, stride)
+def _offer_scores(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
+    return [name for name in scores.NAMES if name.startswith(typed)]
+
+
+@contextmanager
+def _score(name: str | None, command: str | None) -> Iterator[scores.Score]:
+    if command is None:
+        with options.usage():
+            score = scores.chosen("zstd" if name is None else name)
+        yield score
+        return
+    if name is not None:
+        raise click.UsageError("give --score or --score-command, not both")
+    try:
+        words = system.split_words(command)
+    except ValueError as error:
+        raise click.UsageError(f"--score-command: {str(error).lower()}") from None
+    if not words:
+        raise click.UsageError("--score-command is empty")
+    program = Program(words)
+    try:
+        yield scores.Function(program, f"the command {program.name}")
+    finally:
+        program.stop()
 
 
 def _size(size: float) -> str:
@@ -122,11 +135,19 @@ def _report(result: ScanResult, scored: int, job: Scan, command: str) -> None:
 @click.command()
 @inputs.takes()
 @click.option(
-    "--score", type=click.Choice(scores.NAMES), default="zstd",
-    help="The entropy of the bits or the bytes, or a compressor; zstd by default.",
+    "--score", metavar="SCORE", shell_complete=_offer_scores,
+    help="The entropy of the bits or bytes; or zstd (default), zlib, lzma or bz2, with a level if "
+    "you like, as in zstd:19.",
+)  # fmt: skip
+@click.option(
+    "--score-command", metavar="COMMAND",
+    help="Score by the length of this command's output, given a member on its input. No shell.",
 )  # fmt: skip
 @click.option("--all", "whole", is_flag=True, help="Score the whole cycle.")
-@click.option("-k", "--steps", callback=_range, metavar="A:B", help="Score steps A to B - 1.")
+@click.option(
+    "-k", "--steps", callback=step_lists.parsed, metavar="STEPS",
+    help="Score step K, or A:B for steps A to B - 1, or a list such as 16,32,64:70.",
+)  # fmt: skip
 @options.ref
 @click.option(
     "--top", type=options.Integer(1, 10_000), default=10, metavar="N", help="List the N best."
@@ -138,9 +159,10 @@ def _report(result: ScanResult, scored: int, job: Scan, command: str) -> None:
 @options.as_json
 def scan(
     source: inputs.Source,
-    score: str,
+    score: str | None,
+    score_command: str | None,
     whole: bool,
-    steps: range | None,
+    steps: range | list[int] | None,
     ref: int,
     top: int,
     plot: str | None,
@@ -156,6 +178,7 @@ def scan(
     \b
     Examples:
       dunary scan data.bin
+      dunary scan data.bin --steps 16,32,64:70 --score zstd:19
       dunary scan data.bin --score bits --all --checkpoint data.json --plot data.png
     """
     if whole and steps is not None:
@@ -163,6 +186,7 @@ def scan(
     if plot and checkpoint and os.path.realpath(plot) == os.path.realpath(checkpoint):
         raise click.UsageError("--plot and --checkpoint name the same file")
     with ExitStack() as stack:
+        chosen = stack.enter_context(_score(score, score_command))
         if plot is not None:  # any fault in this comes before the work
             picture_format = outputs.picture_format(plot)
             from dunary._pictures import plots
@@ -170,14 +194,14 @@ def scan(
             picture = stack.enter_context(outputs.opened(plot, force, source.allowed, binary=True))
         given = source.load()
         bits = values.read(given.value, given.width)
-        job = scans.prepared(bits, scores.chosen(score), options.usable_ref(ref, given.width), top)
+        job = scans.prepared(bits, chosen, options.usable_ref(ref, given.width), top)
         saved = None if checkpoint is None else Checkpoint(checkpoint, source.allowed)
         with _executor(scheduler) as executor, progress.bar() as update:
             result, bands, scored = scans.resumable(
                 job, range(job.period) if whole else steps, executor, saved, update
             )
         if plot is not None:
-            title = f"{source.label}: {scored:,} members scored by {score}"
+            title = f"{source.label}: {scored:,} members scored by {chosen.name}"
             picture.write(
                 plots.scan_plot(bands, result.best[0], result.baseline, title, picture_format)
             )

@@ -1,11 +1,14 @@
 """``table`` and ``spectrum``."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import click
 
+from dunary import drop_t
 from dunary._algebra import numbering
-from dunary._bits.checks import MAX_WIDTH, checked_width
+from dunary._bits.checks import MAX_WIDTH, checked_width, counted
+from dunary._bits.digits import BINARY
 from dunary._cli import options, reports
 from dunary._cycles import surveys
 from dunary._cycles.partition import Partition
@@ -28,22 +31,50 @@ def _table_lines(partitions: Sequence[Partition]) -> Iterator[str]:
         yield from (f"({' '.join(map(str, cycle))})" for cycle in surveys.table(p.width, p.ref))
 
 
+def _drop_t_table(width: int, terminus: int, as_json: bool) -> None:
+    cycles = drop_t.cycles(width, terminus)
+    if as_json:
+        reports.as_json({"width": width, "terminus": terminus, "cycles": cycles})
+        return
+    counts = drop_t.spectrum(width)
+    summary = f"{counted(counts[1], 'cycle')} of 1, and {counts[3]:,} of 3"
+    reports.lines([f"width {width}, terminus {terminus}: {summary}"])
+    in_bits = (" ".join(BINARY.format(member, width) for member in cycle) for cycle in cycles)
+    reports.lines(f"({members})" for members in in_bits)
+
+
 @click.command()
 @click.argument("width", type=options.INTEGER)
 @_ref("each in turn")
+@click.option(
+    "--drop-t", "of_drop_t", is_flag=True, help="List Drop-T's cycles, as in section 5.1."
+)
+@click.option(
+    "--terminus", type=options.Integer(0, 1), metavar="T", help="Drop-T's terminus; 1 by default."
+)
 @options.as_json
-def table(width: int, ref: int | None, as_json: bool) -> None:
+def table(
+    width: int, ref: int | None, of_drop_t: bool, terminus: int | None, as_json: bool
+) -> None:
     """List every cycle of a width, as the paper's Table 1 does.
 
     Cycles come in the order of their smallest members, each with that member last. The list
-    streams, for any width up to 64.
+    streams, for any width up to 64. Drop-T's are in bits, each with its smallest member first.
 
     \b
     Examples:
       dunary table 4
       dunary table 8 --ref 1 --json
+      dunary table 3 --drop-t --terminus 0
     """
+    if of_drop_t and ref is not None:
+        raise click.UsageError("Drop-T takes no --ref; it always exports the last bit")
+    if terminus is not None and not of_drop_t:
+        raise click.UsageError("--terminus goes with --drop-t")
     first = _partition(width, ref or 0, surveys.TABLE_LIMIT)
+    if of_drop_t:
+        _drop_t_table(width, 1 if terminus is None else terminus, as_json)
+        return
     partitions = [Partition(width, p) for p in range(width)] if ref is None else [first]
     if as_json:
         reports.as_json(
@@ -59,34 +90,56 @@ def _facts(p: Partition, for_a_person: bool = False) -> dict[str, object]:
     return {"width": p.width, "ref": p.ref, "period": p.period, "count": count}
 
 
-def _sums(p: Partition) -> Iterator[dict[str, object]]:
-    return ({"sum": total, "count": count} for total, count in surveys.sums(p.width, p.ref))
+def _sums(p: Partition, with_numbers: bool) -> Iterator[dict[str, Any]]:
+    if not with_numbers:
+        return ({"sum": total, "count": count} for total, count in surveys.sums(p.width, p.ref))
+    return (
+        {"sum": total, "count": len(numbers), "numbers": numbers}
+        for total, numbers in surveys.numbers_by_sum(p.width, p.ref)
+    )
+
+
+def _sum_rows(partitions: Sequence[Partition], with_numbers: bool) -> Iterator[list[object]]:
+    for p in partitions:
+        for found in _sums(p, with_numbers):
+            row: list[object] = [p.width, p.ref, p.period, found["sum"], found["count"]]
+            if with_numbers:
+                row.append(" ".join(map(str, found["numbers"])))
+            yield row
 
 
 @click.command()
 @click.argument("widths", type=options.INTEGER, nargs=-1, required=True, metavar="WIDTH...")
 @_ref("0, and 1 too where it gives another period; higher ones give the period of 1")
 @click.option("--sums", is_flag=True, help="Count the cycles that have each sum, up to width 28.")
+@click.option("--list", "with_numbers", is_flag=True, help="With --sums, give the cycles' numbers.")
 @options.as_json
-def spectrum(widths: Sequence[int], ref: int | None, sums: bool, as_json: bool) -> None:
+def spectrum(
+    widths: Sequence[int], ref: int | None, sums: bool, with_numbers: bool, as_json: bool
+) -> None:
     """Show the period and the number of cycles of some widths.
 
     \b
     Examples:
       dunary spectrum 7 8 9 1000
-      dunary spectrum 6 --sums --ref 1
+      dunary spectrum 6 --sums --ref 1 --list
     """
+    if with_numbers and not sums:
+        raise click.UsageError("--list goes with --sums")
     partitions = []
     for width in widths:
         partitions.append(_partition(width, ref or 0, surveys.SUMS_LIMIT if sums else MAX_WIDTH))
         if ref is None and numbering.is_doubled(width, 0):
             partitions.append(Partition(width, 1))
     if as_json:
-        reports.as_json({**_facts(p), "sums": _sums(p)} if sums else _facts(p) for p in partitions)
+        reports.as_json(
+            {**_facts(p), "sums": _sums(p, with_numbers)} if sums else _facts(p) for p in partitions
+        )
     elif sums:
-        starts = ((p, (p.width, p.ref, p.period)) for p in partitions)
-        rows = (start + pair for p, start in starts for pair in surveys.sums(p.width, p.ref))
-        reports.table(["width", "ref", "period", "sum", "count"], rows)
+        headings = ["width", "ref", "period", "sum", "count"]
+        if with_numbers:
+            headings.append("numbers")
+        reports.table(headings, _sum_rows(partitions, with_numbers))
     else:
         facts = [_facts(p, for_a_person=reports.on_terminal()) for p in partitions]
         reports.table(list(facts[0]), [list(row.values()) for row in facts])

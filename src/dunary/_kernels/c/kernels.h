@@ -68,6 +68,14 @@ typedef struct {
     void (*moebius)(uint8_t *work, size_t size);
     void (*moebius_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words, bool flip,
                           bool inverse);
+    bool (*moebius_rows)(uint8_t *dst, const uint8_t *src, size_t rows, size_t width, bool flip,
+                         bool inverse);
+    void (*jump_words)(uint8_t *dst, const uint8_t *src, const uint8_t *steps, size_t size,
+                       Words words, unsigned ref);
+    void (*locate_words)(uint8_t *numbers, uint8_t *positions, const uint8_t *src, size_t size,
+                         Words words, unsigned ref, unsigned period);
+    bool (*jump_rows)(uint8_t *dst, const uint8_t *src, const uint64_t *steps, size_t rows,
+                      size_t size, uint64_t offset);
     bool (*count_ones)(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
                        size_t gap_count, size_t depth, bool wide);
     bool (*count_bytes)(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,

@@ -19,6 +19,7 @@
 #include "counts.h"
 #include "lanes.h"
 #include "moebius.h"
+#include "strides.h"
 
 const Kernels KERNELS = {
     .multiply = multiply,
@@ -29,6 +30,10 @@ const Kernels KERNELS = {
     .reverse = reverse,
     .moebius = moebius,
     .moebius_words = moebius_words,
+    .moebius_rows = moebius_rows,
+    .jump_words = jump_words,
+    .locate_words = locate_words,
+    .jump_rows = jump_rows,
     .count_ones = count_ones,
     .count_bytes = count_bytes,
     .walk = walk,

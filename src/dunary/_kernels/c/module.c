@@ -140,6 +140,56 @@ static PyObject *moebius_words(PyObject *self, PyObject *args) {
     return finish(outcome, &dst, &src, NULL);
 }
 
+static PyObject *moebius_rows(PyObject *self, PyObject *args) {
+    Py_buffer dst, src;
+    Py_ssize_t width;
+    int flip, inverse;
+    if (!PyArg_ParseTuple(args, "w*y*npp", &dst, &src, &width, &flip, &inverse)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    const Py_ssize_t size = width > 0 ? (width - 1) / 8 + 1 : 0;
+    RUN(outcome, dst.len == src.len && size && src.len % size == 0, src.len,
+        k->moebius_rows(dst.buf, src.buf, src.len / size, width, flip, inverse))
+    return finish(outcome, &dst, &src, NULL);
+}
+
+static PyObject *jump_words(PyObject *self, PyObject *args) {
+    Py_buffer dst, src, steps;
+    Words w;
+    unsigned ref;
+    if (!PyArg_ParseTuple(args, "w*y*y*III", &dst, &src, &steps, &w.bits, &w.width, &ref)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, dst.len == src.len && steps.len == src.len && holds_words(&src, w) && ref < w.width,
+        src.len, (k->jump_words(dst.buf, src.buf, steps.buf, src.len, w, ref), true))
+    return finish(outcome, &dst, &src, &steps);
+}
+
+static PyObject *locate_words(PyObject *self, PyObject *args) {
+    Py_buffer numbers, positions, src;
+    Words w;
+    unsigned ref, period;
+    if (!PyArg_ParseTuple(args, "w*w*y*IIII", &numbers, &positions, &src, &w.bits, &w.width, &ref,
+                          &period))
+        return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome,
+        numbers.len == src.len && positions.len == src.len && holds_words(&src, w) &&
+            ref < w.width && is_power_of_two(period) && period <= 2 * w.width,
+        src.len, (k->locate_words(numbers.buf, positions.buf, src.buf, src.len, w, ref, period), true))
+    return finish(outcome, &numbers, &positions, &src);
+}
+
+static PyObject *jump_rows(PyObject *self, PyObject *args) {
+    Py_buffer dst, src, steps;
+    Mask offset;
+    if (!PyArg_ParseTuple(args, "w*y*y*K", &dst, &src, &steps, &offset)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    const size_t rows = steps.len / 8, size = rows ? src.len / rows : 0;
+    RUN(outcome,
+        dst.len == src.len && holds_counts(&steps) && size && src.len % rows == 0 && offset <= 8 * size,
+        src.len, k->jump_rows(dst.buf, src.buf, steps.buf, rows, size, offset))
+    return finish(outcome, &dst, &src, &steps);
+}
+
 static PyObject *count_ones(PyObject *self, PyObject *args) {
     Py_buffer counts, work, gaps;
     Py_ssize_t depth;
@@ -265,6 +315,10 @@ static PyMethodDef primitives[] = {
     {"reverse", reverse, METH_VARARGS, NULL},
     {"moebius", moebius, METH_VARARGS, NULL},
     {"moebius_words", moebius_words, METH_VARARGS, NULL},
+    {"moebius_rows", moebius_rows, METH_VARARGS, NULL},
+    {"jump_words", jump_words, METH_VARARGS, NULL},
+    {"locate_words", locate_words, METH_VARARGS, NULL},
+    {"jump_rows", jump_rows, METH_VARARGS, NULL},
     {"count_ones", count_ones, METH_VARARGS, NULL},
     {"count_bytes", count_bytes, METH_VARARGS, NULL},
     {"walk", walk, METH_VARARGS, NULL},

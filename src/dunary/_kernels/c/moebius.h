@@ -70,6 +70,24 @@ static void moebius(uint8_t *work, size_t size) {
     }
 }
 
+/* Drop-T on each row, by way of a scratch copy. */
+static bool moebius_rows(uint8_t *dst, const uint8_t *src, size_t rows, size_t width, bool flip,
+                         bool inverse) {
+    const size_t size = (width + 7) / 8;
+    const uint8_t first_bit_flip = flip ? 0x80 : 0;
+    uint8_t *work = malloc(size);
+    if (!work) return false;
+    for (size_t r = 0; r < rows; r++, dst += size, src += size) {
+        if (inverse) memcpy(work, src, size); else reverse(work, size, src, width);
+        work[0] ^= first_bit_flip;
+        moebius(work, size);
+        work[0] ^= first_bit_flip;
+        if (inverse) reverse(dst, size, work, width); else memcpy(dst, work, size);
+    }
+    free(work);
+    return true;
+}
+
 typedef struct {
     vec flip, all;
     Words words;

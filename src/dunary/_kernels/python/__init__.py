@@ -13,8 +13,9 @@ from dunary._kernels.python.lanes import (
     split_lanes,
     weigh_lanes,
 )
-from dunary._kernels.python.moebius import moebius, moebius_words, reverse
+from dunary._kernels.python.moebius import moebius, moebius_rows, moebius_words, reverse
 from dunary._kernels.python.multiply import fold, multiply, multiply_columns, unwind
+from dunary._kernels.python.strides import jump_rows, jump_words, locate_words
 from dunary._kernels.python.vector import address, prepare
 from dunary._kernels.python.words import affine_words
 
@@ -26,8 +27,12 @@ __all__ = [
     "count_repeats",
     "fold",
     "join_lanes",
+    "jump_rows",
+    "jump_words",
     "lag_costs",
+    "locate_words",
     "moebius",
+    "moebius_rows",
     "moebius_words",
     "multiply",
     "multiply_columns",

@@ -1,6 +1,8 @@
 """The binary Moebius transform and bit reversal, which together make Drop-T."""
 
-from dunary._kernels.python.vector import SLAB, Array, Bytes, as_array, set_bits, slabs
+import numpy as np
+
+from dunary._kernels.python.vector import SLAB, Array, Bytes, as_array, row_slabs, set_bits, slabs
 
 
 def _lower_halves(stride: int, bits: int) -> int:
@@ -51,6 +53,27 @@ def moebius(work: memoryview) -> None:
         short_half = array[whole + stride :]
         short_half ^= array[whole : whole + len(short_half)]
         stride *= 2
+
+
+def moebius_rows(dst: memoryview, src: Bytes, width: int, flip: bool, inverse: bool) -> None:
+    """Reverse each row of ``width`` bits and transform it, or if ``inverse`` transform it first.
+
+    A row is whole bytes. ``flip`` toggles its first bit on both sides of the transform.
+    """
+    source = as_array(src).reshape(-1, (width + 7) // 8)
+    target = as_array(dst).reshape(source.shape)
+    levels = (width - 1).bit_length()
+    for part in row_slabs(source):
+        bits = np.unpackbits(source[part], axis=1, count=width)
+        work = np.zeros((len(bits), 1 << levels), np.uint8)
+        work[:, :width] = bits if inverse else bits[:, ::-1]
+        work[:, 0] ^= flip
+        for level in range(levels):
+            groups = work.reshape(-1, 2, 1 << level)
+            groups[:, 1] ^= groups[:, 0]
+        work[:, 0] ^= flip
+        bits = work[:, :width]
+        target[part] = np.packbits(bits[:, ::-1] if inverse else bits, axis=1)
 
 
 def moebius_words(

@@ -21,6 +21,11 @@ def slabs(array: Array) -> Iterator[slice]:
     return (slice(start, start + count) for start in range(0, len(array), count))
 
 
+def row_slabs(rows: Array) -> Iterator[slice]:
+    count = max(1, SLAB // rows.shape[1])
+    return (slice(start, start + count) for start in range(0, len(rows), count))
+
+
 def set_bits(mask: int) -> list[int]:
     """Return the powers of two that add up to ``mask``."""
     powers = (1 << place for place in range(mask.bit_length()))

@@ -1,0 +1,31 @@
+"""``explain``."""
+
+import click
+
+from dunary._cli import inputs, options, reports
+from dunary._paper import explanation
+
+_LONGEST_FILE = 16 * explanation.WIDEST  # bytes, which leaves room for digits and their spaces
+
+
+@click.command()
+@inputs.takes()
+@options.ref
+@click.option("--decode", is_flag=True, help="Explain a step back.")
+@options.as_json
+def explain(source: inputs.Source, ref: int, decode: bool, as_json: bool) -> None:
+    """Show how one step goes, as section 2 of the paper does.
+
+    \b
+    Examples:
+      dunary explain --text Hello
+      dunary explain --bits 1100110 --decode
+    """
+    given = source.load(_LONGEST_FILE)
+    ref = options.usable_ref(ref, given.width)
+    step = explanation.explain(given.value, ref=ref, width=given.width, decode=decode)
+    if as_json:
+        parts = {"runs": step.runs, "terminus": step.terminus, "codes": step.codes}
+        reports.as_json({**parts, "result": given.reported(step.result)})
+    else:
+        reports.lines([str(step)])
