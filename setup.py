@@ -1,8 +1,28 @@
 """Builds the C kernels. If that fails, the package installs with its Python back end."""
 
+import sysconfig
 from glob import glob
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+HAS_STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
+GCC_FLAGS = [
+    "-O3",
+    "-g0",
+    "-Wall",
+    "-Wextra",
+    "-fvisibility=hidden",
+    "-fno-tree-slp-vectorize",  # the loops have their own vectors, which this would take apart
+]
+
+
+class BuildKernels(build_ext):
+    def build_extension(self, ext):
+        if self.compiler.compiler_type != "msvc":  # the others are GCC or Clang, or act as they do
+            ext.extra_compile_args = GCC_FLAGS
+        super().build_extension(ext)
+
 
 setup(
     ext_modules=[
@@ -10,10 +30,10 @@ setup(
             "dunary._kernels._native",
             sources=sorted(glob("src/dunary/_kernels/c/*.c")),
             depends=sorted(glob("src/dunary/_kernels/c/*.h")),
-            extra_compile_args=["-O3", "-g0", "-Wall", "-Wextra", "-fvisibility=hidden"],
-            py_limited_api=True,
+            py_limited_api=HAS_STABLE_ABI,
             optional=True,
         )
     ],
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    cmdclass={"build_ext": BuildKernels},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if HAS_STABLE_ABI else {},
 )

@@ -11,6 +11,7 @@ import dunary
 from dunary import _kernels
 
 KIB, MIB = 1 << 10, 1 << 20
+PAGE = 4 * KIB
 BEST = dunary.backend()
 COLUMNS = [
     (BEST, None),
@@ -26,8 +27,12 @@ def buffers(size):
 
 
 def copier(size):
-    data, out = buffers(size)
-    view = memoryview(out)
+    """Some processors copy ten times slower to just past the source's place in a page."""
+    data = buffers(size)[0]
+    room = memoryview(bytearray(b"\1" * (size + PAGE)))
+    address = _kernels.active.address
+    start = (address(data) - address(room)) % PAGE
+    view = room[start : start + size]
     return lambda: view.__setitem__(slice(None), data)
 
 

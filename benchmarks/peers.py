@@ -96,6 +96,53 @@ def one_line(x):
     return (x ^ x >> 1 | 1 << 63) ^ (0 if x & 1 else 0xFFFFFFFFFFFFFFFF)
 
 
+def step_bytes(data):
+    width = 8 * len(data)
+    x = int.from_bytes(data)
+    gray = (x ^ (x >> 1)) | (1 << (width - 1))
+    return (gray if x & 1 else gray ^ ((1 << width) - 1)).to_bytes(len(data))
+
+
+def step_str(text):
+    width = len(text)
+    x = int(text, 2)
+    gray = (x ^ (x >> 1)) | (1 << (width - 1))
+    return format(gray if x & 1 else gray ^ ((1 << width) - 1), f"0{width}b")
+
+
+def cycle_64(x):
+    members = []
+    for _ in range(128):
+        members.append(x)
+        x = one_line(x)
+    return members
+
+
+def smallest_32(x):
+    """Walks a cycle of 32 bits, for its smallest member and how far on that is."""
+    smallest = x
+    distance = 0
+    for steps in range(1, 64):
+        x = ((x ^ (x >> 1)) | 0x80000000) ^ (0 if x & 1 else 0xFFFFFFFF)
+        if x < smallest:
+            smallest = x
+            distance = steps
+    return smallest, distance
+
+
+def histograms_with_numpy(data, count):
+    """The counts of the bytes in each of the first members, up to a complement."""
+    w = np.frombuffer(data, np.uint8)
+    w = w.copy() if data[0] >> 7 else ~w
+    found = []
+    for _ in range(count):
+        found.append(np.bincount(w, minlength=256))
+        earlier = w[:-1] * np.uint8(128)
+        w ^= w >> 1
+        w[1:] ^= earlier
+    return found
+
+
 def ones_with_numpy(data, count):
     """The ones in each of the first members, up to a complement."""
     w = np.frombuffer(data, ">u8").astype(np.uint64)

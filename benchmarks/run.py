@@ -99,6 +99,12 @@ def cycles():
         "CycleOn(x, c ^ d)[k]": partial(dunary.CycleOn(data, driver).__getitem__, far),
     }.items():
         row(f"`{name}`, 1 MiB", ours, partial(dunary.encode, data, out=out), "step")
+    driven = dunary.CycleOn(data[::-1], cycle)
+    for index in (1, far):
+        ours = partial(driven.__getitem__, index)
+        row(
+            f"`CycleOn(x, c)[{index:#x}]`, 1 MiB", ours, partial(cycle.__getitem__, index), "`c[k]`"
+        )
 
 
 def searches():
@@ -117,6 +123,17 @@ def searches():
         peers={"NumPy": peer},
         calls=(count, 100, 100),
     )
+    peer = partial(peers.histograms_with_numpy, data, 100)
+    best = dunary.scan(data, score="bytes", steps=range(100)).best[0].steps
+    evenness = [-(counts * np.log(counts)).sum() for counts in peer()]
+    agree("the scan by bytes", best, np.argmin(evenness))
+    row(
+        "`scan` by bytes, a member, 405 KiB",
+        partial(dunary.scan, data, score="bytes", steps=range(8192)),
+        copies,
+        peers={"NumPy": peer},
+        calls=(8192, 100, 100),
+    )
     peer = peers.census_32_with_numpy
     agree("the census", dunary.census(32).cycles, peer())
     row(
@@ -128,23 +145,84 @@ def searches():
     )
 
 
-def integers():
-    numbers = [random.Random(seed).getrandbits(64) for seed in range(1000)]
-    encode, one_line = dunary.encode, peers.one_line
-    agree("integers", [encode(x, width=64) for x in numbers], list(map(one_line, numbers)))
-    row(
+def small_row(case, ours, by_hand, unit_name, values):
+    """`ours` and `by_hand` each take a list, so that no extra call is timed with each value."""
+    count = len(values)
+    row(case, partial(ours, values), partial(by_hand, values), unit_name, calls=(count, count, 1))
+
+
+def small_values():
+    encode, cycle, partition = dunary.encode, dunary.Cycle, dunary.Partition
+    generator = random.Random(0)
+    words = [generator.getrandbits(64) for _ in range(1000)]
+    step = peers.one_line
+    agree("integers", [encode(x, width=64) for x in words], list(map(step, words)))
+    small_row(
         "`encode(x, width=64)`",
-        lambda: [encode(x, width=64) for x in numbers],
-        lambda: [one_line(x) for x in numbers],
-        "one-line function",
-        calls=(1000, 1000, 1),
+        lambda values: [encode(x, width=64) for x in values],
+        lambda values: [step(x) for x in values],
+        "step by hand",
+        words,
     )
+    for case, by_hand, strings in (
+        ("16 bytes", peers.step_bytes, [generator.randbytes(16) for _ in words]),
+        ("1 KiB", peers.step_bytes, [generator.randbytes(KIB) for _ in words]),
+        ("a 32-digit `str`", peers.step_str, [f"{x >> 32:032b}" for x in words]),
+    ):
+        agree(case, list(map(encode, strings)), list(map(by_hand, strings)))
+        small_row(
+            f"`encode` of {case}",
+            lambda values: [encode(x) for x in values],
+            lambda values, by_hand=by_hand: [by_hand(x) for x in values],
+            "step by hand",
+            strings,
+        )
+    agree("a cycle", list(cycle(words[0], width=64)), peers.cycle_64(words[0]))
+    small_row(
+        "`list(Cycle(x, width=64))`",
+        lambda values: [len(list(cycle(x, width=64))) for x in values],
+        lambda values: [len(peers.cycle_64(x)) for x in values],
+        "loop by hand",
+        words[:100],
+    )
+    small_row(
+        "`Partition(32).locate(x)`",
+        lambda values: [partition(32).locate(x) for x in values],
+        lambda values: [peers.smallest_32(x) for x in values],
+        "walk by hand",
+        [x >> 32 for x in words],
+    )
+
+
+def whole_arrays():
+    size = 64 * MIB
+    data, out = buffers(size)
+    words = np.frombuffer(data, np.uint32)
+    image = np.frombuffer(data, np.uint8).reshape(-1, KIB)
+    for case, ours in {
+        "`locate` on 16 million uint32": partial(dunary.Partition(32).locate, words),
+        "uint32 array, a step count each, 64 MiB": partial(
+            dunary.encode, words, words[::-1].copy(), out=np.frombuffer(out, np.uint32)
+        ),
+        "Rows of 1 KiB, 1 step, 64 MiB": partial(dunary.encode, image, axis=1),
+    }.items():
+        row(case, ours, copier(size))
 
 
 GROUPS = {
     group.__name__: group
     for group in (
-        *(one_step, any_steps, arrays, growth, drop_t, cycles, searches, integers),
+        *(
+            one_step,
+            any_steps,
+            small_values,
+            arrays,
+            whole_arrays,
+            growth,
+            drop_t,
+            cycles,
+            searches,
+        ),
         *(commands.start_up, commands.files),
     )
 }

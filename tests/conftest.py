@@ -42,6 +42,7 @@ def small_tiles(monkeypatch):
     """Shrinks every threshold, so that small inputs take the paths of very large ones."""
     monkeypatch.setattr(trips, "ROW", 2048)
     monkeypatch.setattr(trips, "_TILE_STATE", 8192)
+    monkeypatch.setattr(writers, "TURN", 1000)
     monkeypatch.setattr(threads, "SHARE", 2048)
     monkeypatch.setattr(passes, "_BUFFER", 8192)
     monkeypatch.setattr(passes, "_REACH", 1024)

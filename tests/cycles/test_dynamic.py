@@ -2,6 +2,7 @@
 
 import operator
 import pickle
+import random
 from functools import reduce
 
 import numpy as np
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from support import bit_strings, noise, strings
 
 from dunary import Cycle, CycleOn, reference
+from dunary._cycles import driven
 
 OPERATORS = [getattr(operator, name) for name in ["xor", "and_", "or_", "add", "sub", "mul"]]
 
@@ -105,3 +107,23 @@ def test_cycle_on_refusals():
         CycleOn(16, Cycle("0000"))
     with pytest.raises(TypeError, match="dynamic number"):
         CycleOn(1, [1, 2])
+
+
+@pytest.mark.parametrize("width", [1, 2, 7, 8, 9, 16, 31, 64, 256, 300])
+def test_a_long_cycle_on_is_summed_on_bytes(backend, monkeypatch, width):
+    monkeypatch.setattr(driven, "LONG", 0)
+    generator = random.Random(width)
+    for ref in {0, 1 % width, 2 % width, width - 1}:
+        for first_bit, spin in [("0", 1), ("1", 1), ("0", -1), ("1", -1)]:
+            start, other = (f"{generator.getrandbits(width):0{width}b}" for _ in range(2))
+            x = first_bit + other[1:]
+            cycles = [reference.cycle(x, ref=ref, spin=spin), reference.cycle(start)]
+            s = CycleOn(start, Cycle(x, ref=ref, spin=spin) ^ Cycle(start) ^ 1)
+            assert s._integers.is_packed
+            members = [int(start, 2)]
+            for j in range(1, len(s) + 1):
+                first, second = (int(cycle[j % len(cycle)], 2) for cycle in cycles)
+                members.append(members[-1] ^ first ^ second ^ 1)
+            assert members.pop() == members[0]
+            for j in [*range(-4, 9), *generator.choices(range(10**6), k=8)]:
+                assert int(s[j], 2) == members[j % len(members)]

@@ -86,6 +86,12 @@ def everything():
         counts, gaps = np.zeros(6, np.uint64), np.array([0, 1], np.uint64)
         _kernels.active.count_ones(counts.data, memoryview(in_place), gaps.data, 3, True)
         results.append(counts.tolist())
+        counts = np.zeros(9 * 256, np.uint64)
+        _kernels.active.count_pairs(counts.data, memoryview(in_place), gaps[1:].data)
+        results.append(counts.tolist())
+        relay = np.zeros(2, np.uint64)
+        _kernels.active.unwind_in_turns(memoryview(in_place), data, True, relay.data, 700)
+        results += [bytes(in_place), dunary.CycleOn(data, dunary.Cycle(data))[77]]
         for record in (1, 2, 3, 32, 70):
             archive = dunary.compress(bytes(sorted(data)), record=record)
             results += [archive, dunary.decompress(archive)]
@@ -97,6 +103,8 @@ def everything():
 @pytest.mark.parametrize("backend", COMPILED, indirect=True)
 def test_buffers_beside_an_unreadable_page(backend, small_tiles, monkeypatch, at_end):
     monkeypatch.setenv("DUNARY_THREADS", "1")
+    monkeypatch.setattr(_kernels.short, "use", lambda compiled: None)
+    monkeypatch.setattr(_kernels.short, "jump", lambda *arguments: None)  # so all reach the loops
     _kernels.use("python")
     expected = everything()
     _kernels.use(backend)
@@ -128,7 +136,10 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("multiply", (bytearray(3), bytes(4), b"", 1, 0, 0, 0)),
         ("multiply", (bytearray(4), bytes(4), b"", 0, 2, 0, 0)),
         ("multiply_columns", (bytearray(4), bytes(4), 512, 0, 1024, 512, 1, 0, 0, 0)),
-        ("unwind", (bytearray(3), bytes(4), 0, 0)),
+        ("unwind", (bytearray(3), bytes(4), 0)),
+        ("unwind_in_turns", (bytearray(4), bytes(4), 0, bytearray(8), 9)),
+        ("add_differences", (bytearray(4), bytes(4), bytes(4), bytes(3), 0)),
+        ("count_pairs", (bytearray(8), bytearray(4), bytes(8))),
         ("fold", (bytearray(4), bytes(4), -1, 0)),
         ("affine_words", (bytearray(4), bytes(4), 64, 64, 1, 0, 0, 0)),
         ("reverse", (bytearray(4), bytes(4), 33)),

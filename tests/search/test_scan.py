@@ -25,6 +25,7 @@ from dunary import _kernels, reference
 from dunary._files.progress import silent
 from dunary._search import scan as scans
 from dunary._search import scores
+from dunary._search.entropy import histograms
 from dunary._search.entropy import ones as count_ones
 from dunary._search.scan_job import Scan
 
@@ -206,3 +207,14 @@ def test_a_process_pool_is_not_sent_the_data_with_every_batch():
         assert dunary.scan(data, **options, executor=executor) == dunary.scan(data, **options)
     copies = sum(size > len(data) for size in sent)
     assert copies <= 7 < len(sent) / 2  # one a worker, and those in flight when a worker starts
+
+
+@pytest.mark.parametrize("steps", [range(-3, 30), [40, 2, 9, 3, 3, 8, 41, 10**30], [5, 99]])
+@pytest.mark.parametrize("data", [noise(333), b"\0" + noise(50), b"a"], ids=len)
+def test_one_table_of_pairs_gives_nine_histograms(backend, monkeypatch, data, steps):
+    monkeypatch.setattr("dunary._search.entropy._SIZES_FOR_PAIRS", range(1, 999))
+    monkeypatch.setattr("dunary._search.entropy._MEMBERS_FOR_PAIRS", 2)
+    for k, counts in zip(steps, histograms(data, steps), strict=True):
+        member = formula(data, k)
+        shape = member if member[0] >> 7 else bytes(255 - byte for byte in member)
+        assert counts.tolist() == [shape.count(byte) for byte in range(256)]

@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from dunary._algebra import array_jump, jump, writers
-from dunary._bits import integer_arrays, outputs, values
+from dunary._bits import buffers, integer_arrays, outputs, values
 from dunary._bits.buffers import Buffer
-from dunary._bits.checks import checked_ref, checked_width, integer
+from dunary._bits.checks import MAX_WIDTH, checked_ref, checked_width, integer
 from dunary._bits.kinds import Int, Ints, Same
 from dunary._bits.values import Array
+from dunary._kernels import short
 from dunary._kernels.public import public
 
 if TYPE_CHECKING:
@@ -34,12 +35,21 @@ def period(width: Int, ref: Int = 0) -> int:
 
 def _jumped(x: Any, steps: Any, direction: int, ref: Any, width: Any, axis: Any, out: Any) -> Any:
     """Encode (direction 1) or decode (-1) any kind of value."""
-    is_simple = type(steps) is int and axis is None
-    if is_simple and width is None and outputs.are_plain(x, out):
-        width = 8 * len(x)
-        write = writers.jump_writer(width, direction * steps, checked_ref(ref, width))
-        write(memoryview(out), memoryview(x))
-        return out
+    if type(steps) is int and axis is None:
+        # These cost less to encode than to check in full, so valid ones go straight there.
+        kind = type(x)
+        if kind is int:
+            has_plain_settings = type(width) is type(ref) is int and out is None
+            if has_plain_settings and 0 <= ref < width <= MAX_WIDTH and not x >> width:
+                return jump.jump_integer(x, width, direction * steps, ref)
+        elif (kind is bytes or kind is bytearray) and x and width is None:
+            size = len(x)
+            write = writers.jump_writer(8 * size, direction * steps, checked_ref(ref, 8 * size))
+            if out is None:
+                return buffers.new_bytes(size, lambda view: write(view, memoryview(x)))
+            if type(out) is bytearray and len(out) == size:  # these never partly overlap
+                write(memoryview(out), memoryview(x))
+                return out
     if axis is not None or values.is_array(x) or integer_arrays.is_many(steps):
         return array_jump.jumped(x, steps, direction, ref, width, axis, out)
     steps = direction * integer(steps, "steps")
@@ -91,6 +101,10 @@ def encode(
     >>> encode(np.array([[0, 0, 0, 0], [0, 1, 1, 1]]), width=1, axis=-1).tolist()
     [[0, 1, 1, 1], [1, 1, 0, 0]]
     """
+    if out is None and axis is None:
+        result = short.jump(x, width, ref, steps)
+        if result is not None:
+            return result
     return _jumped(x, steps, 1, ref, width, axis, out)
 
 
@@ -117,4 +131,8 @@ def decode(
     >>> decode(bytes.fromhex("ec57da5a58"))
     b'Hello'
     """
+    if out is None and axis is None and type(steps) is int:
+        result = short.jump(x, width, ref, -steps)
+        if result is not None:
+            return result
     return _jumped(x, steps, -1, ref, width, axis, out)

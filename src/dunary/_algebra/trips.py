@@ -16,7 +16,7 @@ from dunary._bits.values import pack
 from dunary._kernels import GRAIN, threads
 
 ROW = 256 << 10  # bytes; what the shorter strides must remember fits the cache
-_TILE_STATE = 256 << 10  # bytes that the second trip may remember
+_TILE_STATE = 1 << 20  # bytes that the second trip may remember
 _WIDEST_TILE = 4096
 
 _LONG_INTEGER = 4096  # bits, from which the kernels can repay converting an integer
@@ -30,7 +30,7 @@ def is_small(size: int) -> bool:
 def _kernel_factors(exponent: int) -> Factors:
     """Return few factors, given that kernels divide only by stride 1, or ``GRAIN`` bytes on."""
     divides_by_one = 0
-    if exponent % 4 == 3:  # then exponent + 1 has fewer bits
+    if exponent % 16 == 15:  # then exponent + 1 has enough fewer bits to pay for the division
         divides_by_one = 1
     grains, rest = divmod(exponent + divides_by_one, 8 * GRAIN)
     long_strides = polynomial.fewest_factors(grains)
@@ -50,7 +50,7 @@ def _row_size(size: int) -> int:
     """Rows grow as the square root of a very large buffer, to balance the two trips' memory."""
     if size * GRAIN <= ROW * ROW:
         return ROW
-    return 1 << (((size * GRAIN).bit_length() // 2) - 1)
+    return 1 << ((size * GRAIN).bit_length() // 2)
 
 
 def _down_columns(

@@ -77,9 +77,8 @@ def locate_each(words: Array, width: int, ref: int) -> tuple[Array, Array]:
     views = [buffers.flat(numbers.data), buffers.flat(positions.data), arrays.native_bytes(words)]
     settings = (8 * words.itemsize, width, ref, jump.period(width, ref))
 
-    def locate(part: slice) -> None:
-        its_numbers, its_positions, src = (view[part] for view in views)
+    def locate(its_numbers: memoryview, its_positions: memoryview, src: memoryview) -> None:
         _kernels.active.locate_words(its_numbers, its_positions, src, *settings)
 
-    threads.parallel_map(locate, threads.shares(words.nbytes))
+    threads.share_out(locate, views)
     return numbers, positions

@@ -1,5 +1,6 @@
 """The jump on packed strings. Each ``Writer`` is planned once, for one width and step count."""
 
+from array import array
 from functools import lru_cache
 
 from dunary import _kernels
@@ -8,6 +9,8 @@ from dunary._algebra.coefficients import BitReader, bit_at
 from dunary._bits.sizes import byte_count
 from dunary._bits.values import Writer
 from dunary._kernels import threads
+
+TURN = 128 << 10  # bytes that a thread decodes at a time, which stay in its cache
 
 
 class _SmallJump:
@@ -45,11 +48,16 @@ class _LargeJump:
 
 def _write_one_back(dst: memoryview, src: memoryview) -> None:
     """Decode whole bytes at ref 0. The terminus gives the last bit, so work from the end."""
-    if threads.count(len(src)) > 1:
-        _LargeJump(8 * len(src), -1, 0).write(dst, src)
+    terminus_is_zero = src[0] < 0x80
+    count = threads.count(len(src))
+    if count == 1:
+        _kernels.active.unwind(dst, src, terminus_is_zero)
         return
-    terminus = src[0] >> 7
-    _kernels.active.unwind(dst, src, not terminus, terminus == 1)
+    relay = memoryview(array("Q", [0, 0]))
+    threads.parallel_map(
+        lambda _: _kernels.active.unwind_in_turns(dst, src, terminus_is_zero, relay, TURN),
+        range(count),
+    )
 
 
 @lru_cache(maxsize=256)

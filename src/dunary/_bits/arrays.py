@@ -73,9 +73,7 @@ def map_words(
     written = target if is_direct else np.empty(target.shape, target.dtype.newbyteorder("="))
     dst = buffers.flat(written.data)
     views = [dst, *(buffers.apart(native_bytes(source), dst) for source in sources)]
-    threads.parallel_map(
-        lambda part: write(*(view[part] for view in views)), threads.shares(len(dst))
-    )
+    threads.share_out(write, views)
     if not is_direct:
         target[...] = written
     return result

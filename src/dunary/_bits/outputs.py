@@ -3,7 +3,7 @@
 from typing import Any
 
 from dunary._bits import buffers
-from dunary._bits.buffers import Buffer, is_instance
+from dunary._bits.buffers import is_instance
 from dunary._bits.values import Array, Bits, Writer, is_array
 
 
@@ -15,11 +15,6 @@ def _writable_view(out: Any, size: int) -> memoryview:
     if view.nbytes != size:
         raise ValueError(f"out has {view.nbytes} bytes, but the value has {size}")
     return view
-
-
-def are_plain(x: Buffer, out: Any) -> bool:
-    """Return whether ``x`` and ``out`` need no more checks. These types never partly overlap."""
-    return type(out) is bytearray and type(x) in (bytes, bytearray) and len(out) == len(x) > 0
 
 
 def _write_with_gaps(view: memoryview, data: bytes | memoryview) -> None:

@@ -15,10 +15,13 @@ from dunary._bits.values import Bits, BitsLike
 from dunary._cycles.dynamic import Operand
 from dunary._cycles.orbit import LONG, Orbit
 from dunary._cycles.sequence import Kind
+from dunary._kernels import short
 from dunary._kernels.public import public
 
 if TYPE_CHECKING:
     from bitarray import bitarray
+
+_LISTED_AT_ONCE = 256  # members
 
 
 @public
@@ -38,7 +41,7 @@ class Cycle(Operand[Kind]):
     [1, 2, 0, 3]
     """
 
-    __slots__ = ()
+    __slots__ = ("_given",)
     _integers: Orbit
 
     @overload
@@ -71,6 +74,7 @@ class Cycle(Operand[Kind]):
         if spin not in (1, -1):
             raise ValueError(f"spin must be 1 or -1, not {brief(spin)}")
         super().__init__(Orbit(start, ref, spin), start.kind)
+        self._given = x if type(x) in (int, str, bytes) else None  # for the short path
 
     @property
     def ref(self) -> int:
@@ -86,7 +90,22 @@ class Cycle(Operand[Kind]):
         """Return whether members are best made as bytes, with no integer on the way."""
         return self.width > LONG and self._kind not in ("int", "str")
 
+    def __len__(self) -> int:
+        return self._integers.period
+
+    def __iter__(self) -> Iterator[Kind]:
+        orbit = self._integers
+        if orbit.period <= _LISTED_AT_ONCE:
+            members = short.members(self._given, orbit.width, orbit.ref, orbit.spin, orbit.period)
+            if members is not None:
+                return iter(members)
+        return super().__iter__()
+
     def _member(self, index: int) -> Any:
+        orbit = self._integers
+        member = short.jump(self._given, orbit.width, orbit.ref, index * orbit.spin)
+        if member is not None:
+            return member
         if self._is_packed():
             return self._integers.packed_at(index).value()
         return super()._member(index)

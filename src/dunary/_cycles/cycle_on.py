@@ -57,6 +57,11 @@ class CycleOn(Members[Kind]):
         super().__init__(Driven(bits, term_of(d)), bits.kind)
         self._driver = d
 
+    def _member(self, index: int) -> Any:
+        if self._integers.is_packed:
+            return self._integers.packed_at(index).value()
+        return super()._member(index)
+
     def __iter__(self) -> Iterator[Kind]:
         # The first round shows whether there is a second, so this need not ask for the length.
         members = self._walk(0, 1)

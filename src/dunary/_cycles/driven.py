@@ -6,10 +6,11 @@ from itertools import accumulate, islice
 from operator import xor
 from typing import NamedTuple
 
+from dunary._algebra import histories
 from dunary._bits.checks import check_walk
-from dunary._bits.values import Bits
+from dunary._bits.values import Bits, pack
 from dunary._cycles.expression import Expression, XorTerms
-from dunary._cycles.orbit import Orbit
+from dunary._cycles.orbit import LONG, Orbit
 from dunary._cycles.sequence import sample_each
 
 
@@ -57,14 +58,43 @@ class Driven:
         return change
 
     @cached_property
+    def is_packed(self) -> bool:
+        """Whether members are best made as bytes: from long cycles, all of the one width."""
+        if self._terms is None or self.width <= LONG:
+            return False
+        return all(orbit.width == self.width for orbit in self._terms.orbits)
+
+    def packed_at(self, index: int) -> Bits:
+        terms = self._terms
+        assert terms is not None
+
+        def write(dst: memoryview, start: memoryview) -> None:
+            total = start
+            for orbit in terms.orbits:
+                orbit.add_running_sum(dst, total, index)
+                total = dst
+            if not terms.orbits:
+                dst[:] = start
+            if terms.constant and index % 2:
+                histories.xor_into(dst, pack(terms.constant, self.width).data)
+
+        return self.start.mapped(write)
+
+    @cached_property
     def _length(self) -> int:
         lap = self.driver.length()
-        return 2 * lap if self._change(lap) else lap
+        if self.is_packed:
+            is_back = self.packed_at(lap).data == self.start.data
+        else:
+            is_back = not self._change(lap)
+        return lap if is_back else 2 * lap
 
     def length(self) -> int:
         return self._length
 
     def at(self, index: int) -> int:
+        if self.is_packed:
+            return int(self.packed_at(index))
         return int(self.start) ^ self._change(index)
 
     def walk(self, index: int, direction: int) -> Iterator[int]:

@@ -1,11 +1,13 @@
 """``Orbit``: the members of one cycle, as integers and as packed strings."""
 
 from collections.abc import Iterator
+from itertools import cycle
 
-from dunary._algebra import jump, numbering, trips, writers
+from dunary._algebra import histories, jump, numbering, running_sums, trips, writers
 from dunary._algebra.coefficients import bit_at, coefficient
 from dunary._bits.sizes import all_ones
 from dunary._bits.values import Bits
+from dunary._kernels import short
 
 LONG = 4096  # bits, from which a jump is faster on bytes than on an integer
 
@@ -41,11 +43,18 @@ class Orbit:
     def at(self, index: int) -> int:
         if self.width > LONG:
             return int(self.packed_at(index))
-        return jump.jump_integer(int(self.start), self.width, index * self.spin, self.ref)
+        start = int(self.start)
+        steps = index * self.spin
+        member: int | None = short.jump(start, self.width, self.ref, steps)
+        return jump.jump_integer(start, self.width, steps, self.ref) if member is None else member
 
     def walk(self, index: int, direction: int) -> Iterator[int]:
-        member = self.at(index)
+        first = self.at(index)
         steps = direction * self.spin
+        lap = short.members(first, self.width, self.ref, steps, self.period)
+        return self._stepped(first, steps) if lap is None else cycle(lap)
+
+    def _stepped(self, member: int, steps: int) -> Iterator[int]:
         while True:
             yield member
             member = jump.jump_integer(member, self.width, steps, self.ref)
@@ -71,6 +80,14 @@ class Orbit:
             return jump.running_sum(start, self.width, last, self.ref)
         # The sum to -last - 1 takes away members 0, -1, ..., -last. Member 0 is not wanted.
         return jump.running_sum(start, self.width, -last - 1, self.ref) ^ start
+
+    def add_running_sum(self, dst: memoryview, total: bytes | memoryview, last: int) -> None:
+        """As ``running_sum``, on packed strings: write ``total`` XOR those members."""
+        if self.spin == 1:
+            running_sums.add(dst, total, self.start, last, self.ref)
+        else:
+            running_sums.add(dst, total, self.start, -last - 1, self.ref)
+            histories.xor_into(dst, self.start.data)
 
     def position(self) -> int:
         return numbering.position(coefficient, self.start.data, self.width, self.ref)

@@ -11,6 +11,7 @@ from dunary._bits.checks import brief, checked_ref, checked_width, integer
 from dunary._bits.kinds import Int, Ints
 from dunary._bits.values import Array, BitsLike
 from dunary._cycles.cycle import Cycle
+from dunary._kernels import short
 from dunary._kernels.public import public
 
 
@@ -79,6 +80,8 @@ class Partition:
 
         For an array of integers, up to a width of 64, these are two unsigned arrays of its shape.
         """
+        if found := short.locate(x, self._width, self._ref):
+            return found
         if values.is_array(x) or integer_arrays.is_many(x):
             strings = integer_arrays.read(x, "the strings")
             dtype = self._word_dtype()

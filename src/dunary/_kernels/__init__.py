@@ -7,6 +7,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from dunary._kernels import short
 from dunary._kernels.public import public
 
 GRAIN = 512
@@ -16,15 +17,19 @@ MAX_DEPTH = 64
 WIDE_SPACING = 512
 """``count_ones`` takes up to ``MAX_DEPTH`` strings at once, 1 or ``WIDE_SPACING`` steps apart."""
 
+PAIR_DEPTH = 9
+"""``count_pairs`` takes this many strings at once, 1 step apart."""
+
 NOTED_STRIDE = 61
 SOUGHT_STRIDE = 67
 """The bytes between the keys that ``count_repeats`` notes, and between those that it seeks."""
 
-_compiled: dict[str, ModuleType]
+_module: ModuleType | None
 try:
-    from dunary._kernels._native import backends as _compiled
+    _module = import_module("dunary._kernels._native")
 except ImportError:
-    _compiled = {}
+    _module = None
+_compiled: dict[str, ModuleType] = _module.backends if _module else {}
 
 
 @public
@@ -56,7 +61,7 @@ def _choose() -> str:
     if not forced and not _compiled:
         warnings.warn(
             "dunary's C kernels are not built, so it uses the slower Python back end; "
-            "reinstall with a C compiler, or set DUNARY_BACKEND=python to accept this",
+            "reinstall with GCC or Clang, or set DUNARY_BACKEND=python to accept this",
             RuntimeWarning,
             stacklevel=2,
         )
@@ -64,13 +69,15 @@ def _choose() -> str:
 
 
 def use(name: str) -> None:
-    """Switch back ends, for the tests and the benchmark."""
+    """Choose the back end: once at the start, and again in the tests and the benchmark."""
     global _name
     _name = name
     vars(sys.modules[__name__]).pop("active", None)
+    short.use(_module if name in _compiled else None)
 
 
-_name = _choose()
+_name: str
+use(_choose())
 
 if TYPE_CHECKING:
     from dunary._kernels import python

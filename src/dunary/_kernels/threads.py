@@ -60,6 +60,15 @@ def parallel_map(function: Callable[[Item], Result], items: Sequence[Item]) -> l
         return [function(items[0]), *(future.result() for future in others)]
 
 
+def share_out(function: Callable[..., None], views: Sequence[memoryview]) -> None:
+    """Call a function on the same slices of some buffers of one size, a thread for each slice."""
+    size = len(views[0])
+    if count(size) == 1:
+        function(*views)
+    else:
+        parallel_map(lambda part: function(*(view[part] for view in views)), shares(size))
+
+
 def one_ahead(items: Iterator[Item]) -> Generator[Item, None, None]:
     """Yield the items, making the next one in a thread while the caller uses this one."""
     if cores() == 1:

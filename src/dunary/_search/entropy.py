@@ -12,7 +12,10 @@ from dunary._algebra import trips
 from dunary._algebra.polynomial import Complements
 from dunary._bits.sizes import ceil_divide, ceil_power
 from dunary._bits.values import Array
-from dunary._kernels import MAX_DEPTH, WIDE_SPACING
+from dunary._kernels import MAX_DEPTH, PAIR_DEPTH, WIDE_SPACING
+
+_SIZES_FOR_PAIRS = range(32 << 10, 1 << 31)  # bytes that repay a table of pairs, and fit in one
+_MEMBERS_FOR_PAIRS = 3  # that one table must give, on average, to repay it
 
 
 def _shape(data: bytes, steps: int) -> memoryview:
@@ -66,5 +69,28 @@ def of_bits(data: bytes, steps: Sequence[int]) -> Array:
     return _entropy(np.column_stack([counts, width - counts]), width)
 
 
+def _window_starts(steps: Sequence[int]) -> dict[int, int]:
+    """Cover the steps with windows of ``PAIR_DEPTH``, and return where each one's starts."""
+    starts = {}
+    start = min(steps)
+    for step in sorted(steps):
+        if step >= start + PAIR_DEPTH:
+            start = step
+        starts[step] = start
+    return starts
+
+
+def histograms(data: bytes, steps: Sequence[int]) -> Array:
+    """Return how often each byte occurs in each step's shape."""
+    start_of = _window_starts(steps)
+    starts = sorted(set(start_of.values()))
+    if len(data) not in _SIZES_FOR_PAIRS or len(steps) < _MEMBERS_FOR_PAIRS * len(starts):
+        return _counted(data, steps, 256, _kernels.active.count_bytes)
+    counts = _counted(data, starts, PAIR_DEPTH * 256, _kernels.active.count_pairs)
+    first_row = {start: PAIR_DEPTH * index for index, start in enumerate(starts)}
+    rows = [first_row[start_of[step]] + (step - start_of[step]) for step in steps]
+    return counts.reshape(-1, 256)[rows]
+
+
 def of_bytes(data: bytes, steps: Sequence[int]) -> Array:
-    return _entropy(_counted(data, steps, 256, _kernels.active.count_bytes), len(data))
+    return _entropy(histograms(data, steps), len(data))

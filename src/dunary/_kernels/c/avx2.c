@@ -14,42 +14,56 @@
 #define KERNELS avx2_kernels
 typedef uint64_t vec __attribute__((vector_size(32)));
 
-static inline vec bytes_swapped(vec v) {
+INLINE vec bytes_swapped(vec v) {
     const vec order = {0x0001020304050607, 0x08090a0b0c0d0e0f, 0x0001020304050607,
                        0x08090a0b0c0d0e0f};
     return (vec)_mm256_shuffle_epi8((__m256i)v, (__m256i)order);
 }
 
-static inline vec lanes_back(vec previous, vec v, unsigned count) {
-    __m256i two = _mm256_permute2x128_si256((__m256i)previous, (__m256i)v, 0x21);
-    return (vec)(count == 2 ? two : _mm256_alignr_epi8((__m256i)v, two, 8));
+INLINE vec bytes_back(vec previous, vec v, unsigned count) {
+    const __m256i half_back = _mm256_permute2x128_si256((__m256i)previous, (__m256i)v, 0x21);
+    return (vec)UNDER_16_BACK(_mm256_alignr_epi8, half_back, (__m256i)v, count);
 }
 
 #define HAS_LOOKUP
 
-static inline vec bytes_summed(vec v) {
-    return (vec)_mm256_sad_epu8((__m256i)v, _mm256_setzero_si256());
+INLINE vec bytes_summed(vec v) { return (vec)_mm256_sad_epu8((__m256i)v, _mm256_setzero_si256()); }
+INLINE vec larger_bytes(vec a, vec b) { return (vec)_mm256_max_epu8((__m256i)a, (__m256i)b); }
+
+INLINE vec lookup(vec v, const uint8_t table[16], unsigned shift) {
+    const __m256i tables = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table));
+    return (vec)_mm256_shuffle_epi8(tables, (__m256i)((v >> shift) & 0x0f0f0f0f0f0f0f0f));
 }
 
-static inline vec larger_bytes(__m256i a, __m256i b) { return (vec)_mm256_max_epu8(a, b); }
+#define HAS_RUNNING_XOR
 
-/* Looks up the low (shift 0) or high (shift 4) nibble of each byte. */
-static inline __m256i lookup(vec v, __m128i table, int shift) {
-    __m256i nibbles = (__m256i)((v >> shift) & 0x0f0f0f0f0f0f0f0f);
-    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(table), nibbles);
+INLINE uint64_t lowest_bits(vec v) { return (uint32_t)_mm256_movemask_epi8((__m256i)(v << 7)); }
+
+/* Does each byte by table, and returns a bit for each: whether an odd number of ones precede it. */
+INLINE vec start_running(vec v[DEPTH], uint64_t *carry) {
+    vec flips;
+    EACH(i) v[i] = lookup(v[i], RUNNING_LOW, 0) ^ lookup(v[i], RUNNING_HIGH, 4);
+    EACH(i) if (i % 2 == 0) {
+        const uint64_t odd = RUNNING_UP(lowest_bits(v[i]) | (lowest_bits(v[i + 1]) << 32));
+        flips[i / 2] = (odd << 1) ^ *carry;
+        *carry ^= -(odd >> 63);
+    }
+    return flips;
 }
 
-/* Does each byte by table, then complements the bytes that follow an odd number of ones. */
-static inline vec running_xor(vec v, uint64_t *carry) {
-    __m256i bytes = lookup(v, _mm_setr_epi8(RUNNING_LOW), 0) ^ lookup(v, _mm_setr_epi8(RUNNING_HIGH), 4);
-    uint64_t odd = RUNNING_UP((uint32_t)_mm256_movemask_epi8(_mm256_slli_epi64(bytes, 7)));
-    __m256i flips = _mm256_set1_epi32((int)((odd << 1) ^ *carry));
-    *carry ^= -(odd >> 63);
-    /* Widen each bit of `flips` to a byte. */
-    const vec which = (vec){0, 1, 2, 3} * 0x0101010101010101, bit = (vec){0} + 0x8040201008040201;
-    flips = _mm256_shuffle_epi8(flips, (__m256i)which) & (__m256i)bit;
-    return (vec)(bytes ^ _mm256_cmpeq_epi8(flips, (__m256i)bit));
+/* Widens each bit of `flips` to a byte. */
+INLINE void finish_running(vec v[DEPTH], vec flips) {
+    const __m256i bit = _mm256_set1_epi64x(0x8040201008040201);
+    EACH(i) {
+        const __m256i half = i < 4 ? _mm256_permute4x64_epi64((__m256i)flips, 0x44)
+                                   : _mm256_permute4x64_epi64((__m256i)flips, 0xee);
+        const vec which = ((vec){0, 1, 2, 3} + 4 * (i % 4)) * 0x0101010101010101;
+        v[i] ^= (vec)_mm256_cmpeq_epi8(_mm256_shuffle_epi8(half, (__m256i)which) & bit, bit);
+    }
 }
+
+#define CAN_STREAM true
+INLINE void stream(uint8_t *to, vec v) { _mm256_stream_si256((void *)to, (__m256i)v); }
 
 #include "loops.h"
 

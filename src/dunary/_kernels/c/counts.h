@@ -2,9 +2,11 @@
 
 /* The number of ones in each lane. */
 INLINE vec lane_counts(vec v) {
-#ifdef HAS_LOOKUP
-    const __m128i table = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
-    return bytes_summed((vec)lookup(v, table, 0) + (vec)lookup(v, table, 4));
+#if defined(HAS_BIT_TRICKS)
+    return bytes_summed(byte_counts(v));
+#elif defined(HAS_LOOKUP)
+    static const uint8_t table[] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
+    return bytes_summed(lookup(v, table, 0) + lookup(v, table, 4));
 #else
     EACH_STRIDE(j, s) v = (v & LOWER[j]) + ((v >> s) & LOWER[j]);
     return v;
@@ -46,6 +48,16 @@ INLINE void tally_block(Tally *t, const vec v[DEPTH]) {
     t->eights += lane_counts(add_bits(&t->fours, fours[0], fours[1]));
 }
 
+/* Goes on to the next string, 1 step on or whole vectors on. Each lane's first byte is highest. */
+INLINE void next_string(vec v[DEPTH], vec *carry, unsigned spacing) {
+    if (spacing > 1) byte_stage(v, carry, spacing / 8);
+    else EACH(i) {
+        const vec previous = *carry;
+        *carry = v[i];
+        v[i] ^= (v[i] >> 1) ^ (lanes_back(previous, v[i], 1) << 63);
+    }
+}
+
 /* Takes each block through all `depth` strings while it is in registers. */
 INLINE void count_spaced(uint64_t *counts, size_t depth, const uint8_t *src, size_t size,
                          unsigned spacing) {
@@ -57,7 +69,7 @@ INLINE void count_spaced(uint64_t *counts, size_t depth, const uint8_t *src, siz
         EACH(i) v[i] = big_endian(load(src + at + i * VEC));
         for (Tally *t = tallies; t < tallies + depth; t++) {
             tally_block(t, v);
-            short_stage(v, t->carry, spacing);
+            next_string(v, t->carry, spacing);
         }
     }
     uint8_t last[BLOCK] = {0}, inside[BLOCK] = {0};
@@ -67,7 +79,7 @@ INLINE void count_spaced(uint64_t *counts, size_t depth, const uint8_t *src, siz
     for (Tally *t = tallies; t < tallies + depth; t++) {
         EACH(i) kept[i] = v[i] & big_endian(load(inside + i * VEC));
         tally_block(t, kept);
-        short_stage(v, t->carry, spacing);
+        next_string(v, t->carry, spacing);
         *counts++ = lanes_summed(lane_counts(t->ones) + 2 * lane_counts(t->twos) +
                                  4 * lane_counts(t->fours) + 8 * t->eights);
     }
@@ -104,6 +116,42 @@ static bool count_bytes(uint64_t *counts, uint8_t *work, size_t size, const uint
             counts[b] = parts[0][b] + parts[1][b] + parts[2][b] + parts[3][b];
     }
     return true;
+}
+
+/* After j steps, a byte depends only on itself and on the last j bits of the byte before it. So
+ * this goes from j = 8 down, and each time adds together the rows that differ in one more bit. */
+static void counts_from_pairs(uint64_t *counts, uint32_t pairs[256][256]) {
+    for (unsigned j = PAIR_DEPTH; j-- > 0;) {
+        const unsigned rows = 1 << j;
+        uint8_t own[256];
+        for (unsigned b = 0; b < 256; b++) own[b] = pair_product(b, j);
+        uint32_t totals[256] = {0};
+        for (unsigned row = 0; row < rows; row++) {
+            const uint8_t spill = pair_product(row << 8, j);
+            UNROLLED for (unsigned b = 0; b < 256; b++) totals[own[b] ^ spill] += pairs[row][b];
+        }
+        for (unsigned b = 0; b < 256; b++) counts[256 * j + b] = totals[b];
+        for (unsigned row = 0; row < rows / 2; row++)
+            for (unsigned b = 0; b < 256; b++) pairs[row][b] += pairs[row + rows / 2][b];
+    }
+}
+
+/* Moves `work` along by each gap in turn. One histogram of its overlapping pairs of bytes then
+ * gives those of PAIR_DEPTH strings. */
+static bool count_pairs(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
+                        size_t gap_count) {
+    uint32_t *pairs = malloc(sizeof(uint32_t[256][256]));
+    bool ok = pairs != NULL;
+    for (size_t g = 0; ok && g < gap_count; g++, counts += 256 * PAIR_DEPTH) {
+        ok = advance(work, size, gaps[g]);
+        memset(pairs, 0, sizeof(uint32_t[256][256]));
+        pairs[work[0]]++;
+        _Pragma("GCC unroll 8") for (size_t at = 1; at < size; at++)
+            pairs[(work[at - 1] << 8) | work[at]]++;
+        counts_from_pairs(counts, (uint32_t(*)[256])pairs);
+    }
+    free(pairs);
+    return ok;
 }
 
 INLINE bool any(vec v) {

@@ -7,9 +7,20 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#if defined(__x86_64__)
-#define DUNARY_X86 1
+#if !defined(__GNUC__) && !defined(__clang__)
+#error "The kernels need the vector extensions of GCC or Clang. dunary works without them, more slowly."
 #endif
+
+#if defined(__x86_64__) && !defined(_WIN32) /* where GCC does not align wide vectors on the stack */
+#define DUNARY_X86 1
+#elif defined(__aarch64__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define DUNARY_NEON 1
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 32")
+#define DEPTH 8 /* vectors in a block */
+#define EACH(i) UNROLLED for (unsigned i = 0; i < DEPTH; i++)
 
 /* Division needs a stride of one bit or of at least this many bytes, and column tiles are multiples of it. */
 #define GRAIN 512
@@ -17,6 +28,9 @@
 /* count_ones takes this many strings at once, 1 step apart or else whole vectors apart. */
 #define MAX_DEPTH 64
 #define WIDE_SPACING 512
+
+/* count_pairs gives the histograms of this many strings, 1 step apart. */
+#define PAIR_DEPTH 9
 
 /* count_repeats notes a key, and seeks one, every so many bytes, in a table with these slots. */
 #define NOTED_STRIDE 61
@@ -27,14 +41,22 @@
 /* Puts the first byte of each lane highest, or back. */
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
 #define big_endian(v) (v)
+#define big_endian_word(word) (word)
 #else
 #define big_endian(v) bytes_swapped(v)
+#define big_endian_word(word) __builtin_bswap64(word)
 #endif
+
+/* Goes 1, 2, 4, 8 or 16 bytes back, with an instruction that joins two vectors by a constant. */
+#define UNDER_16_BACK(join, earlier, later, count)                                  \
+    (count == 1   ? join(later, earlier, 15) : count == 2 ? join(later, earlier, 14) \
+     : count == 4 ? join(later, earlier, 12) : count == 8 ? join(later, earlier, 8) : earlier)
 
 #ifdef DUNARY_X86
 /* The running XOR, from the high bit down, of each nibble as a byte's low and its high half. */
-#define RUNNING_LOW 0, 1, 3, 2, 7, 6, 4, 5, 15, 14, 12, 13, 8, 9, 11, 10
-#define RUNNING_HIGH 0, 31, 63, 32, 127, 96, 64, 95, -1, -32, -64, -33, -128, -97, -65, -96
+#define RUNNING_LOW (const uint8_t[]){0, 1, 3, 2, 7, 6, 4, 5, 15, 14, 12, 13, 8, 9, 11, 10}
+#define RUNNING_HIGH \
+    (const uint8_t[]){0, 31, 63, 32, 127, 96, 64, 95, 255, 224, 192, 223, 128, 159, 191, 160}
 
 /* The running XOR of a word from its low bit up: a carry-less product with all ones. */
 #define RUNNING_UP(word) \
@@ -59,7 +81,11 @@ typedef struct {
                      size_t history_size, Factors factors);
     bool (*multiply_columns)(uint8_t *dst, const uint8_t *src, size_t size, size_t pitch,
                              size_t start, size_t stop, size_t tile, Factors factors);
-    void (*unwind)(uint8_t *dst, const uint8_t *src, size_t size, bool before, bool last);
+    void (*unwind)(uint8_t *dst, const uint8_t *src, size_t size, bool complement);
+    void (*unwind_in_turns)(uint8_t *dst, const uint8_t *src, size_t size, bool complement,
+                            uint64_t *relay, size_t chunk);
+    void (*add_differences)(uint8_t *dst, const uint8_t *total, const uint8_t *a, const uint8_t *b,
+                            size_t size, bool complement);
     void (*fold)(uint8_t *sum, size_t sum_size, const uint8_t *src, size_t size, size_t end,
                  uint64_t mask);
     void (*affine_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words,
@@ -80,6 +106,8 @@ typedef struct {
                        size_t gap_count, size_t depth, bool wide);
     bool (*count_bytes)(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
                         size_t gap_count);
+    bool (*count_pairs)(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
+                        size_t gap_count);
     void (*walk)(uint64_t *returns, size_t limit, uint64_t first, uint64_t stop, unsigned width,
                  unsigned ref, uint64_t free_bits);
     bool (*split_lanes)(uint8_t *lanes, const uint8_t *src, size_t size, size_t record);
@@ -91,6 +119,9 @@ typedef struct {
                           size_t sought_start, size_t key_size);
 } Kernels;
 
-extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;
+/* Lets another thread run, in case the one that we wait for has no core. */
+void give_way(void);
+
+extern const Kernels portable_kernels, avx2_kernels, avx512_kernels, neon_kernels;
 
 #endif

@@ -93,8 +93,8 @@ static bool join_lanes(uint8_t *dst, const uint8_t *lanes, size_t size, size_t r
 /* The sum of the bit lengths of the bytes of each lane. */
 INLINE vec bit_lengths(vec v) {
 #ifdef HAS_LOOKUP
-    const __m128i of_low = _mm_setr_epi8(0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4);
-    const __m128i of_high = _mm_setr_epi8(0, 5, 6, 6, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8);
+    static const uint8_t of_low[] = {0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4};
+    static const uint8_t of_high[] = {0, 5, 6, 6, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8};
     return bytes_summed(larger_bytes(lookup(v, of_low, 0), lookup(v, of_high, 4)));
 #else
     /* Set every bit below each byte's highest, and count. */

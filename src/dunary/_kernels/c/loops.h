@@ -2,18 +2,25 @@
  *
  * The including file defines KERNELS (the name of its table), `vec` (a vector of uint64_t) and:
  *   bytes_swapped(v)       the bytes of each lane in the opposite order
- *   lanes_back(p, v, n)    the lanes that lie n before those of v, where p precedes v
- *   running_xor(v, &c)     each bit XORed with all before it and with c, which is all zeros or
- *                          all ones and becomes the last bit
- * With HAS_LOOKUP it also defines `lookup`, `larger_bytes` and `bytes_summed`, which count bits faster.
- * It may define TERNARY, any function of three bits in one instruction.
+ *   bytes_back(p, v, n)    the bytes that lie n before those of v, where p precedes v and n is a
+ *                          power of two under a vector's size
+ * It may also define these, to go faster:
+ *   HAS_LOOKUP       lookup(v, table, shift), of the low (shift 0) or high (4) nibble of each byte;
+ *                    larger_bytes(a, b); and bytes_summed(v), over each lane
+ *   HAS_BIT_TRICKS   byte_counts(v), of ones; bytes_mirrored(v); and running_in_bytes(v)
+ *   HAS_RUNNING_XOR  its own start_running and finish_running, in place of those in running.h
+ *   CAN_STREAM       whether to use stream(to, v), an aligned store that bypasses the cache
+ *   TERNARY          any function of three bits in one instruction
  */
 #include <stdlib.h>
 #include <string.h>
 
 #include "vector.h"
 
+#include "running.h"
+
 #include "multiply.h"
+#include "unwind.h"
 #include "words.h"
 
 #include "counts.h"
@@ -25,6 +32,8 @@ const Kernels KERNELS = {
     .multiply = multiply,
     .multiply_columns = multiply_columns,
     .unwind = unwind,
+    .unwind_in_turns = unwind_in_turns,
+    .add_differences = add_differences,
     .fold = fold,
     .affine_words = affine_words,
     .reverse = reverse,
@@ -36,6 +45,7 @@ const Kernels KERNELS = {
     .jump_rows = jump_rows,
     .count_ones = count_ones,
     .count_bytes = count_bytes,
+    .count_pairs = count_pairs,
     .walk = walk,
     .split_lanes = split_lanes,
     .join_lanes = join_lanes,

@@ -1,15 +1,15 @@
 /* The binding: takes buffers, checks their sizes, releases the GIL and calls a loop. */
-#define Py_LIMITED_API 0x030B0000
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
+#include "binding.h"
 
-#ifdef __linux__
+#ifdef _WIN32
+#include <windows.h>
+void give_way(void) { SwitchToThread(); }
+#else
+#include <sched.h>
 #include <sys/mman.h>
+void give_way(void) { sched_yield(); }
 #endif
 
-#include "kernels.h"
-
-typedef unsigned long long Mask; /* what the format "K" fills */
 typedef enum { DONE, BAD_SIZES, NO_MEMORY } Outcome;
 
 /* Each back end is a module object of its own, whose state points to its table. */
@@ -23,9 +23,6 @@ typedef enum { DONE, BAD_SIZES, NO_MEMORY } Outcome;
         outcome = (call) ? DONE : NO_MEMORY;                                   \
         if (saved) PyEval_RestoreThread(saved);                                \
     }
-
-/* Not Py_RETURN_NONE: the headers of 3.12 and 3.13 make it skip a count that 3.11 needs. */
-static PyObject *none(void) { return Py_BuildValue(""); }
 
 static PyObject *finish(Outcome outcome, Py_buffer *a, Py_buffer *b, Py_buffer *c) {
     PyBuffer_Release(a);
@@ -49,42 +46,67 @@ static bool holds_counts(const Py_buffer *buffer) {
 
 static PyObject *multiply(PyObject *self, PyObject *args) {
     Py_buffer dst, src, history;
-    Mask times, over;
-    int before, after;
-    if (!PyArg_ParseTuple(args, "w*y*y*KKpp", &dst, &src, &history, &times, &over, &before, &after))
+    Factors f;
+    Mask multiplied, divided;
+    if (!PyArg_ParseTuple(args, "w*y*y*KKpp", &dst, &src, &history, &multiplied, &divided,
+                          &f.complement_input, &f.complement_output))
         return NULL;
+    f.multiply_strides = multiplied;
+    f.divide_strides = divided;
     const Kernels *k = KERNELS_OF(self);
-    RUN(outcome, dst.len == src.len && over % (8 * GRAIN) <= 1 && !(times & over), src.len,
-        k->multiply(dst.buf, src.buf, src.len, history.buf, history.len,
-                    (Factors){times, over, before, after}))
+    RUN(outcome, dst.len == src.len && divided % (8 * GRAIN) <= 1 && !(multiplied & divided), src.len,
+        k->multiply(dst.buf, src.buf, src.len, history.buf, history.len, f))
     return finish(outcome, &dst, &src, &history);
 }
 
 static PyObject *multiply_columns(PyObject *self, PyObject *args) {
     Py_buffer dst, src;
     Py_ssize_t pitch, start, stop, tile;
-    Mask times, over;
-    int before, after;
-    if (!PyArg_ParseTuple(args, "w*y*nnnnKKpp", &dst, &src, &pitch, &start, &stop, &tile, &times,
-                          &over, &before, &after))
+    Factors f;
+    Mask multiplied, divided;
+    if (!PyArg_ParseTuple(args, "w*y*nnnnKKpp", &dst, &src, &pitch, &start, &stop, &tile,
+                          &multiplied, &divided, &f.complement_input, &f.complement_output))
         return NULL;
+    f.multiply_strides = multiplied;
+    f.divide_strides = divided;
     const Kernels *k = KERNELS_OF(self);
     RUN(outcome,
         dst.len == src.len && is_power_of_two(tile) && tile >= GRAIN && 0 <= start &&
-            start < stop && stop <= pitch && (stop - start) % tile == 0 && !(times & over),
+            start < stop && stop <= pitch && (stop - start) % tile == 0 && !(multiplied & divided),
         src.len,
-        k->multiply_columns(dst.buf, src.buf, src.len, pitch, start, stop, tile,
-                            (Factors){times, over, before, after}))
+        k->multiply_columns(dst.buf, src.buf, src.len, pitch, start, stop, tile, f))
     return finish(outcome, &dst, &src, NULL);
 }
 
 static PyObject *unwind(PyObject *self, PyObject *args) {
     Py_buffer dst, src;
-    int before, last;
-    if (!PyArg_ParseTuple(args, "w*y*pp", &dst, &src, &before, &last)) return NULL;
+    int complement;
+    if (!PyArg_ParseTuple(args, "w*y*p", &dst, &src, &complement)) return NULL;
     const Kernels *k = KERNELS_OF(self);
-    RUN(outcome, dst.len == src.len, src.len, (k->unwind(dst.buf, src.buf, src.len, before, last), true))
+    RUN(outcome, dst.len == src.len, src.len, (k->unwind(dst.buf, src.buf, src.len, complement), true))
     return finish(outcome, &dst, &src, NULL);
+}
+
+static PyObject *unwind_in_turns(PyObject *self, PyObject *args) {
+    Py_buffer dst, src, relay;
+    int complement;
+    Py_ssize_t chunk;
+    if (!PyArg_ParseTuple(args, "w*y*pw*n", &dst, &src, &complement, &relay, &chunk)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, dst.len == src.len && src.len && holds_counts(&relay) && relay.len == 16 && chunk > 0,
+        src.len, (k->unwind_in_turns(dst.buf, src.buf, src.len, complement, relay.buf, chunk), true))
+    return finish(outcome, &dst, &src, &relay);
+}
+
+static PyObject *add_differences(PyObject *self, PyObject *args) {
+    Py_buffer dst, total, a, b;
+    int complement;
+    if (!PyArg_ParseTuple(args, "w*y*y*y*p", &dst, &total, &a, &b, &complement)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, total.len == dst.len && a.len == dst.len && b.len == dst.len, dst.len,
+        (k->add_differences(dst.buf, total.buf, a.buf, b.buf, dst.len, complement), true))
+    PyBuffer_Release(&b);
+    return finish(outcome, &dst, &total, &a);
 }
 
 static PyObject *fold(PyObject *self, PyObject *args) {
@@ -100,13 +122,13 @@ static PyObject *fold(PyObject *self, PyObject *args) {
 static PyObject *affine_words(PyObject *self, PyObject *args) {
     Py_buffer dst, src;
     Words w;
-    Mask times, top, taps, constant;
-    if (!PyArg_ParseTuple(args, "w*y*IIKKKK", &dst, &src, &w.bits, &w.width, &times, &top, &taps,
+    Mask strides, top, taps, constant;
+    if (!PyArg_ParseTuple(args, "w*y*IIKKKK", &dst, &src, &w.bits, &w.width, &strides, &top, &taps,
                           &constant))
         return NULL;
     const Kernels *k = KERNELS_OF(self);
     RUN(outcome, dst.len == src.len && holds_words(&src, w), src.len,
-        (k->affine_words(dst.buf, src.buf, src.len, w, times, top, taps, constant), true))
+        (k->affine_words(dst.buf, src.buf, src.len, w, strides, top, taps, constant), true))
     return finish(outcome, &dst, &src, NULL);
 }
 
@@ -214,6 +236,17 @@ static PyObject *count_bytes(PyObject *self, PyObject *args) {
     return finish(outcome, &counts, &work, &gaps);
 }
 
+static PyObject *count_pairs(PyObject *self, PyObject *args) {
+    Py_buffer counts, work, gaps;
+    if (!PyArg_ParseTuple(args, "w*w*y*", &counts, &work, &gaps)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome,
+        holds_counts(&counts) && holds_counts(&gaps) && counts.len == gaps.len * 256 * PAIR_DEPTH &&
+            0 < work.len && work.len <= INT32_MAX,
+        work.len + counts.len, k->count_pairs(counts.buf, work.buf, work.len, gaps.buf, gaps.len / 8))
+    return finish(outcome, &counts, &work, &gaps);
+}
+
 static PyObject *walk(PyObject *self, PyObject *args) {
     Py_buffer returns;
     Mask first, stop, free_bits;
@@ -310,6 +343,8 @@ static PyMethodDef primitives[] = {
     {"multiply", multiply, METH_VARARGS, NULL},
     {"multiply_columns", multiply_columns, METH_VARARGS, NULL},
     {"unwind", unwind, METH_VARARGS, NULL},
+    {"unwind_in_turns", unwind_in_turns, METH_VARARGS, NULL},
+    {"add_differences", add_differences, METH_VARARGS, NULL},
     {"fold", fold, METH_VARARGS, NULL},
     {"affine_words", affine_words, METH_VARARGS, NULL},
     {"reverse", reverse, METH_VARARGS, NULL},
@@ -321,6 +356,7 @@ static PyMethodDef primitives[] = {
     {"jump_rows", jump_rows, METH_VARARGS, NULL},
     {"count_ones", count_ones, METH_VARARGS, NULL},
     {"count_bytes", count_bytes, METH_VARARGS, NULL},
+    {"count_pairs", count_pairs, METH_VARARGS, NULL},
     {"walk", walk, METH_VARARGS, NULL},
     {"split_lanes", split_lanes, METH_VARARGS, NULL},
     {"join_lanes", join_lanes, METH_VARARGS, NULL},
@@ -345,9 +381,10 @@ static bool add_backend(PyObject *backends, const char *name, const Kernels *ker
     return status == 0;
 }
 
-static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dunary._kernels._native"};
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dunary._kernels._native",
+                                 .m_size = -1, .m_methods = short_path};
 
-/* The module's one attribute, `backends`, holds those that run here by name, best first. */
+/* The module has the short path, and `backends`, which holds those that run here by name, best first. */
 PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition), *backends = PyDict_New();
     bool ok = module && backends && PyModule_AddObjectRef(module, "backends", backends) == 0;
@@ -358,6 +395,12 @@ PyMODINIT_FUNC PyInit__native(void) {
         __builtin_cpu_supports("avx512dq"))
         ok = add_backend(backends, "avx512", &avx512_kernels);
     if (ok && avx2) ok = add_backend(backends, "avx2", &avx2_kernels);
+#endif
+#ifdef DUNARY_NEON
+    ok = ok && add_backend(backends, "neon", &neon_kernels);
+#endif
+#ifdef Py_GIL_DISABLED
+    ok = ok && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) == 0; /* no state is shared */
 #endif
     ok = ok && add_backend(backends, "portable", &portable_kernels);
     Py_XDECREF(backends);

@@ -6,7 +6,9 @@ INLINE vec swapped(vec v, unsigned j) {
     return ((v >> distance) & LOWER[j]) | ((v & LOWER[j]) << distance);
 }
 
+#ifndef HAS_BIT_TRICKS
 INLINE vec bytes_mirrored(vec v) { return swapped(swapped(swapped(v, 0), 1), 2); }
+#endif
 
 /* Reads from the end back. It first shifts out the padding, then turns lanes, bytes and bits. */
 static void reverse(uint8_t *dst, size_t size, const uint8_t *src, size_t end) {
@@ -53,7 +55,7 @@ static void moebius(uint8_t *work, size_t size) {
     size_t part = BLOCK;
     while (part * DEPTH < size) part *= DEPTH;
     if (part == BLOCK)
-        map_blocks(work, work, size, AHEAD, moebius_block, NULL);
+        map_blocks(work, work, size, (Flow){AHEAD, false}, moebius_block, NULL);
     else
         for (size_t at = 0; at < size; at += part) moebius(work + at, least(part, size - at));
     if (size == part * DEPTH) {
@@ -112,5 +114,5 @@ INLINE void moebius_words_block(vec v[DEPTH], void *context) {
 static void moebius_words(uint8_t *dst, const uint8_t *src, size_t size, Words words, bool flip,
                           bool inverse) {
     DropT d = {repeated(flip, words.bits), repeated(low_bits(words.width), words.bits), words, inverse};
-    map_blocks(dst, src, size, ahead_for(size), moebius_words_block, &d);
+    map_blocks(dst, src, size, (Flow){ahead_for(size), false}, moebius_words_block, &d);
 }

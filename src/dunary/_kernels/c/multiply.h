@@ -14,11 +14,19 @@ typedef struct {
 typedef struct {
     vec complement_input, complement_output;
     vec carry[12][DEPTH / 2];
+    uint8_t own[2][16], spill[2][16]; /* for bit_stages, by the low and the high nibble */
     uint64_t multiply_strides, divide_strides, parity;
     size_t position, ring_count, slot_count;
     Ring rings[64];
     void *memory;
 } Pipeline;
+
+/* The second byte of a pair of bytes times (1 + z)**exponent, for an exponent up to 8. */
+INLINE uint8_t pair_product(unsigned pair, unsigned exponent) {
+    for (unsigned s = 1; s <= 8; s *= 2)
+        if (exponent & s) pair ^= pair >> s;
+    return pair;
+}
 
 /* Sets up the stages for a stream of `size` bytes; longer strides would change nothing. */
 static bool open_pipeline(Pipeline *p, Factors f, size_t size) {
@@ -30,6 +38,13 @@ static bool open_pipeline(Pipeline *p, Factors f, size_t size) {
     p->position = p->ring_count = p->slot_count = 0;
     p->memory = NULL;
     memset(p->carry, 0, sizeof p->carry);
+    const unsigned under_a_byte = f.multiply_strides % 8;
+    if (under_a_byte & (under_a_byte - 1))
+        for (unsigned half = 0; half < 2; half++)
+            for (unsigned nibble = 0; nibble < 16; nibble++) {
+                p->own[half][nibble] = pair_product(nibble << (4 * half), under_a_byte);
+                p->spill[half][nibble] = pair_product(nibble << (4 * half + 8), under_a_byte);
+            }
     for (uint64_t stride = 8 * BLOCK; stride && stride / 8 < size; stride *= 2) {
         if (!((f.multiply_strides | f.divide_strides) & stride)) continue;
         size_t slots = stride / 8 / VEC;
@@ -45,22 +60,45 @@ static bool open_pipeline(Pipeline *p, Factors f, size_t size) {
     return slots != NULL;
 }
 
-/* One factor whose stride is under a block: XORs each bit with the one `stride` before it.
- * `carry` holds the end of the previous block. The first byte of each lane is highest. */
-INLINE void short_stage(vec v[DEPTH], vec *carry, unsigned stride) {
-    unsigned back = stride < 8 * VEC ? 1 : stride / (8 * VEC);
+/* One factor whose stride is under a byte. Each byte keeps a part of its product, and spills the
+ * rest into the next. `carry` holds what the previous block spilled. */
+INLINE void bit_stage(vec v[DEPTH], vec *carry, unsigned stride) {
+    vec previous = *carry;
+    EACH(i) {
+        const vec spill = bytes_up(v[i], 8 - stride);
+        v[i] ^= bytes_down(v[i], stride) ^ bytes_back(previous, spill, 1);
+        previous = spill;
+    }
+    *carry = previous;
+}
+
+/* All the factors whose strides are under a byte. Tables do two or three of them at once. */
+INLINE void bit_stages(vec v[DEPTH], Pipeline *p, unsigned strides) {
+#ifdef HAS_LOOKUP
+    if (strides & (strides - 1)) {
+        vec previous = p->carry[0][0];
+        EACH(i) {
+            const vec spill = lookup(v[i], p->spill[0], 0) ^ lookup(v[i], p->spill[1], 4);
+            const vec own = lookup(v[i], p->own[0], 0) ^ lookup(v[i], p->own[1], 4);
+            v[i] = own ^ bytes_back(previous, spill, 1);
+            previous = spill;
+        }
+        p->carry[0][0] = previous;
+        return;
+    }
+#endif
+    UNROLLED for (unsigned j = 0; j < 3; j++)
+        if ((strides >> j) & 1) bit_stage(v, p->carry[j], 1u << j);
+}
+
+/* One factor whose stride is whole bytes, under a block. `carry` holds the previous block's end. */
+INLINE void byte_stage(vec v[DEPTH], vec *carry, unsigned bytes) {
+    const unsigned back = bytes < VEC ? 1 : bytes / VEC;
     vec seen[DEPTH + DEPTH / 2]; /* seen[i] lies `back` vectors before v[i] */
     EACH(i) if (i < back) seen[i] = carry[i];
     EACH(i) seen[i + back] = v[i];
     EACH(i) if (i < back) carry[i] = seen[DEPTH + i];
-    EACH(i) {
-        if (stride < 64)
-            v[i] ^= (v[i] >> stride) ^ (lanes_back(seen[i], v[i], 1) << (64 - stride));
-        else if (stride < 8 * VEC)
-            v[i] ^= lanes_back(seen[i], v[i], stride / 64);
-        else
-            v[i] ^= seen[i];
-    }
+    EACH(i) v[i] ^= bytes < VEC ? bytes_back(seen[i], v[i], bytes) : seen[i];
 }
 
 /* Takes one block through every stage. A ring that multiplies remembers its input, and one that
@@ -69,17 +107,11 @@ INLINE void pipe_block(vec v[DEPTH], void *context) {
     Pipeline *p = context;
     uint64_t multiply_strides = p->multiply_strides;
     EACH(i) v[i] ^= p->complement_input;
-    if (p->divide_strides & 1) {
-        uint64_t parity = p->parity;
-        EACH(i) v[i] = running_xor(v[i], &parity);
-        p->parity = parity;
-    }
-    if (multiply_strides % (8 * BLOCK)) {
-        EACH(i) v[i] = big_endian(v[i]);
-        UNROLLED for (unsigned j = 0; j < SHORT_STAGES; j++)
-            if ((multiply_strides >> j) & 1) short_stage(v, p->carry[j], 1u << j);
-        EACH(i) v[i] = big_endian(v[i]);
-    }
+    if (p->divide_strides & 1) finish_running(v, start_running(v, &p->parity));
+    if (multiply_strides % 8) bit_stages(v, p, multiply_strides % 8);
+    if (multiply_strides / 8 % BLOCK)
+        UNROLLED for (unsigned j = 3; j < SHORT_STAGES; j++)
+            if ((multiply_strides >> j) & 1) byte_stage(v, p->carry[j], 1u << (j - 3));
     size_t position = p->position;
     for (const Ring *ring = p->rings, *end = ring + p->ring_count; ring < end; ring++) {
         vec *slot = ring->slots + (position & ring->mask);
@@ -97,8 +129,9 @@ INLINE void pipe_block(vec v[DEPTH], void *context) {
     EACH(i) v[i] ^= p->complement_output;
 }
 
-static void pipe_bytes(Pipeline *p, uint8_t *dst, const uint8_t *src, size_t size, size_t ahead) {
-    map_blocks(dst, src, size, ahead, pipe_block, p);
+static void pipe_bytes(Pipeline *p, uint8_t *dst, const uint8_t *src, size_t size, Flow flow) {
+    map_blocks(dst, src, size, flow, pipe_block, p);
+    end_flow(flow);
 }
 
 /* One trip along a buffer, after priming the stages with its history. */
@@ -108,17 +141,17 @@ static bool multiply(uint8_t *dst, const uint8_t *src, size_t size, const uint8_
     if (!open_pipeline(&p, factors, history_size + size)) return false;
     /* The history and the bytes before dst is aligned go first, as whole blocks. Their start is
      * padded with what is zero once inside. */
-    size_t head = least(size, -(uintptr_t)dst % VEC);
+    size_t head = least(size, -(uintptr_t)dst % LINE);
     size_t pad = -(history_size + head) % BLOCK, lead_size = pad + history_size + head;
     uint8_t *lead = malloc(lead_size + 1);
     if (!lead) return free(p.memory), false;
     memset(lead, factors.complement_input ? 0xff : 0, pad);
     memcpy(lead + pad, history, history_size);
     memcpy(lead + pad + history_size, src, head);
-    pipe_bytes(&p, lead, lead, lead_size, 0);
+    pipe_bytes(&p, lead, lead, lead_size, (Flow){0});
     memcpy(dst, lead + pad + history_size, head);
     free(lead);
-    pipe_bytes(&p, dst + head, src + head, size - head, ahead_for(size));
+    pipe_bytes(&p, dst + head, src + head, size - head, flow_for(dst, src, size));
     free(p.memory);
     return true;
 }
@@ -134,34 +167,10 @@ static bool multiply_columns(uint8_t *dst, const uint8_t *src, size_t size, size
     for (size_t column = start; column < stop; column += tile) {
         if (p.ring_count) memset(p.rings[0].slots, 0, p.slot_count * VEC);
         for (size_t at = column; at < size; at += pitch)
-            pipe_bytes(&p, dst + at, src + at, least(tile, size - at), ahead);
+            pipe_bytes(&p, dst + at, src + at, least(tile, size - at), (Flow){ahead, false});
     }
     free(p.memory);
     return true;
-}
-
-typedef struct {
-    vec pattern;   /* what complementing the input adds to a running XOR; its last bit is 0 */
-    uint64_t last; /* the bit that the block must end in, in every position */
-} Unwinding;
-
-INLINE void unwind_block(vec v[DEPTH], void *context) {
-    Unwinding *u = context;
-    uint64_t parity = 0;
-    EACH(i) v[i] = running_xor(v[i], &parity);
-    u->last ^= parity;
-    EACH(i) v[i] ^= u->pattern ^ splat(u->last);
-}
-
-/* Takes aligned blocks from the end back, so the last bit needs no pass of its own to find. */
-static void unwind(uint8_t *dst, const uint8_t *src, size_t size, bool complement, bool last) {
-    Unwinding u = {splat(complement ? 0xaaaaaaaaaaaaaaaa : 0), -(uint64_t)last};
-    const size_t behind = -ahead_for(size);
-    while (size) {
-        size_t count = least(size, ((uintptr_t)dst + size - 1) % BLOCK + 1);
-        size -= count;
-        map_blocks(dst + size, src + size, count, behind, unwind_block, &u);
-    }
 }
 
 INLINE void xor_into(uint8_t *dst, const uint8_t *src, size_t size) {
@@ -195,4 +204,20 @@ static void fold(uint8_t *sum, size_t sum_size, const uint8_t *src, size_t size,
     }
     if (held) UNROLLED for (unsigned i = 0; i < GRAIN / VEC; i++)
         store(sum + i * VEC, load(sum + i * VEC) ^ total[i]);
+}
+
+/* With d = a + b, adds each bit of d and the one after it to `total`. */
+static void add_differences(uint8_t *dst, const uint8_t *total, const uint8_t *a, const uint8_t *b,
+                            size_t size, bool complement) {
+    const uint8_t flip = complement ? 0xff : 0;
+    size_t at = 0;
+    for (; size - at > VEC; at += VEC) {
+        const vec d = load(a + at) ^ load(b + at), next = load(a + at + 1) ^ load(b + at + 1);
+        const vec following = bytes_up(d, 1) | bytes_down(next, 7);
+        store(dst + at, load(total + at) ^ d ^ following ^ all_or_none(complement));
+    }
+    for (; at < size; at++) {
+        const uint8_t d = a[at] ^ b[at], next = at + 1 < size ? a[at + 1] ^ b[at + 1] : 0;
+        dst[at] = total[at] ^ d ^ (d << 1) ^ (next >> 7) ^ flip;
+    }
 }

@@ -1,14 +1,13 @@
 /* Helpers on vectors, and on blocks of them that stay in registers. */
 
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 32")
+typedef uint8_t octets __attribute__((vector_size(sizeof(vec))));
 
 #define VEC sizeof(vec)
 #define LANES (VEC / 8)
-#define DEPTH 8             /* vectors in a block */
 #define BLOCK (DEPTH * VEC) /* bytes in a block */
 #define AHEAD 4096          /* bytes between a prefetch and its use */
-#define EACH(i) UNROLLED for (unsigned i = 0; i < DEPTH; i++)
+#define LINE 64             /* bytes in a cache line */
+#define STREAMED_SIZE (24 << 20)
 
 _Static_assert(GRAIN % BLOCK == 0, "a grain is whole blocks");
 
@@ -23,6 +22,18 @@ INLINE vec load(const uint8_t *from) {
     return v;
 }
 
+INLINE vec lanes_back(vec previous, vec v, unsigned count) { return bytes_back(previous, v, 8 * count); }
+
+/* Shifts within each byte. Only NEON has an instruction for that. */
+#ifdef __ARM_NEON
+INLINE vec bytes_down(vec v, unsigned bits) { return (vec)((octets)v >> bits); }
+INLINE vec bytes_up(vec v, unsigned bits) { return (vec)((octets)v << bits); }
+#else
+INLINE vec in_each_byte(uint8_t value) { return splat(value * 0x0101010101010101u); }
+INLINE vec bytes_down(vec v, unsigned bits) { return (v >> bits) & in_each_byte(0xff >> bits); }
+INLINE vec bytes_up(vec v, unsigned bits) { return (v << bits) & in_each_byte(0xff << bits); }
+#endif
+
 /* A hint only: it never faults, so the address may lie outside the buffer. */
 INLINE void prefetch_bytes(const uint8_t *base, size_t offset, size_t size) {
     UNROLLED for (size_t line = 0; line < size; line += 64)
@@ -35,28 +46,51 @@ static vec *zeroed_vectors(size_t count, void **memory) {
     return *memory ? (vec *)(((uintptr_t)*memory + VEC - 1) & ~(uintptr_t)(VEC - 1)) : NULL;
 }
 
+/* Prefetching only slows a buffer that fits in the cache. */
+INLINE size_t ahead_for(size_t size) { return size > (512 << 10) ? AHEAD : 0; }
+
+/* How a loop meets memory. A plain store first reads the line that it will overwrite. A streaming
+ * one does not, which saves a third of the traffic on an output far larger than the cache. */
+typedef struct {
+    size_t ahead; /* where to prefetch, or 0 */
+    bool streams;
+} Flow;
+
+#ifdef CAN_STREAM
+INLINE void end_flow(Flow flow) { if (flow.streams) _mm_sfence(); }
+#else
+#define CAN_STREAM false
+#define stream store
+INLINE void end_flow(Flow flow) { (void)flow; }
+#endif
+
+INLINE Flow flow_for(const uint8_t *dst, const uint8_t *src, size_t size) {
+    return (Flow){ahead_for(size), size >= STREAMED_SIZE && dst != src && CAN_STREAM};
+}
+
 typedef void BlockMap(vec v[DEPTH], void *context);
 
 /* Passes a buffer through `map` a block at a time. A last, short block is padded with zeros. */
-INLINE void map_blocks(uint8_t *dst, const uint8_t *src, size_t size, size_t ahead, BlockMap *map,
+INLINE void map_blocks(uint8_t *dst, const uint8_t *src, size_t size, Flow flow, BlockMap *map,
                        void *context) {
     uint8_t padded[BLOCK];
+    const bool streams = flow.streams && (uintptr_t)dst % VEC == 0;
     for (size_t at = 0; at < size; at += BLOCK) {
         const uint8_t *from = src + at;
         uint8_t *to = dst + at;
         bool is_short = __builtin_expect(size - at < BLOCK, 0);
         if (is_short) from = to = memcpy(memset(padded, 0, BLOCK), from, size - at);
-        if (ahead) {
-            prefetch_bytes(from, ahead, BLOCK);
-            if (dst != src) prefetch_bytes(to, ahead, BLOCK);
+        if (flow.ahead) {
+            prefetch_bytes(from, flow.ahead, BLOCK);
+            if (dst != src && !streams) prefetch_bytes(to, flow.ahead, BLOCK);
         }
         vec v[DEPTH];
         EACH(i) v[i] = load(from + i * VEC);
         map(v, context);
-        EACH(i) store(to + i * VEC, v[i]);
+        if (streams && !is_short)
+            EACH(i) stream(to + i * VEC, v[i]);
+        else
+            EACH(i) store(to + i * VEC, v[i]);
         if (is_short) memcpy(dst + at, padded, size - at);
     }
 }
-
-/* Prefetching only slows a buffer that fits in the cache. */
-INLINE size_t ahead_for(size_t size) { return size > (512 << 10) ? AHEAD : 0; }

@@ -51,5 +51,9 @@ static void affine_words(uint8_t *dst, const uint8_t *src, size_t size, Words wo
                 .words = words,
                 .multiply_strides = multiply_strides};
     EACH_STRIDE(j, s) a.keep[j] = repeated(low_bits(bits) >> s, bits);
-    map_blocks(dst, src, size, ahead_for(size), affine_block, &a);
+    const Flow flow = flow_for(dst, src, size);
+    const size_t head = flow.streams ? -(uintptr_t)dst % LINE / (bits / 8) * (bits / 8) : 0;
+    for (size_t at = 0, count = head; at < size; at += count, count = size - at)
+        map_blocks(dst + at, src + at, count, flow, affine_block, &a);
+    end_flow(flow);
 }

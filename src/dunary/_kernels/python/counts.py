@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dunary._kernels import WIDE_SPACING
+from dunary._kernels import PAIR_DEPTH, WIDE_SPACING
 from dunary._kernels.python.multiply import multiply, multiply_by_stride
 from dunary._kernels.python.vector import SLAB, Array, Bytes, as_array, set_bits, slabs
 
@@ -33,6 +33,24 @@ def count_bytes(counts: memoryview, work: memoryview, gaps: Bytes) -> None:
     for row, gap in zip(rows, as_array(gaps, 64).tolist(), strict=True):
         _advance(work, gap)
         row[:] = sum(np.bincount(member[part], minlength=256) for part in slabs(member))
+
+
+def count_pairs(counts: memoryview, work: memoryview, gaps: Bytes) -> None:
+    """As ``count_bytes``, but for each gap write ``PAIR_DEPTH`` histograms, 1 step apart.
+
+    A byte of each depends only on a pair of bytes of ``work``, so those are counted once.
+    """
+    tables = as_array(counts, 64).reshape(-1, PAIR_DEPTH, 256)
+    member = as_array(work)
+    for rows, gap in zip(tables, as_array(gaps, 64).tolist(), strict=True):
+        _advance(work, gap)
+        pairs = member.astype(np.uint16)
+        pairs[1:] += 256 * pairs[:-1]
+        pair_counts = sum(np.bincount(pairs[part], minlength=1 << 16) for part in slabs(member))
+        products = np.arange(1 << 16)
+        for row in rows:
+            row[:] = np.bincount(products & 0xFF, pair_counts, minlength=256)
+            products ^= products >> 1
 
 
 def _step(x: Array, width: int, ref: int) -> Array:

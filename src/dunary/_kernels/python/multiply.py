@@ -1,8 +1,12 @@
 """Multiplication and division of a long string by factors ``1 + z**s``."""
 
+import threading
+
 import numpy as np
 
 from dunary._kernels.python.vector import SLAB, Array, Bytes, as_array, set_bits, slabs
+
+_relay_lock = threading.Lock()
 
 
 def _multiply_by_rows(work: Array, back: int) -> None:
@@ -114,13 +118,38 @@ def multiply_columns(
         _copy(target_rest[columns], last_row, complement_output)
 
 
-def unwind(dst: memoryview, src: Bytes, complement_input: bool, last_bit: bool) -> None:
-    """Divide by ``1 + z``, and complement the result if it does not end in ``last_bit``."""
+def unwind(dst: memoryview, src: Bytes, complement: bool) -> None:
+    """Complement if asked, and divide by ``1 + z``. Complement that unless it ends in the terminus.
+
+    The terminus is 0 if ``complement``, and otherwise 1.
+    """
     work = as_array(dst)
-    _copy(work, as_array(src), complement_input)
+    _copy(work, as_array(src), complement)
     _running_xor(work)
-    if (work[-1] & 1) != last_bit:
+    if (work[-1] & 1) == complement:
         np.invert(work, out=work)
+
+
+def unwind_in_turns(
+    dst: memoryview, src: Bytes, complement: bool, relay: memoryview, chunk: int
+) -> None:
+    """Do ``unwind`` between all the threads that call this with one ``relay`` of two zero words.
+
+    In C they take ``chunk`` bytes each in turn. Here the first to come does it all.
+    """
+    with _relay_lock:
+        is_first = not relay[0]
+        relay[0] = 1
+    if is_first:
+        unwind(dst, src, complement)
+
+
+def add_differences(dst: memoryview, total: Bytes, a: Bytes, b: Bytes, complement: bool) -> None:
+    """With ``d = a ^ b``, write ``total`` XOR each bit of ``d`` XOR the bit after it, or 0."""
+    d = as_array(a) ^ as_array(b)
+    differences = d ^ (d << 1)
+    differences[:-1] ^= d[1:] >> 7
+    _copy(as_array(dst), as_array(total) ^ differences, complement)
 
 
 def fold(total: bytearray | memoryview, src: Bytes, end: int, mask: int) -> None:

@@ -1,3 +1,0 @@
-from types import ModuleType
-
-backends: dict[str, ModuleType]

@@ -1,0 +1,17 @@
+/* What the files that talk to Python share. */
+#define PY_SSIZE_T_CLEAN
+#include <pyconfig.h>
+#ifndef Py_GIL_DISABLED /* a free-threaded Python has no stable ABI */
+#define Py_LIMITED_API 0x030B0000
+#endif
+#include <Python.h>
+#include <string.h>
+
+#include "kernels.h"
+
+typedef unsigned long long Mask; /* what the format "K" fills */
+
+/* Not Py_RETURN_NONE: the headers of 3.12 and 3.13 make it skip a count that 3.11 needs. */
+static inline PyObject *none(void) { return Py_BuildValue(""); }
+
+extern PyMethodDef short_path[];

@@ -1,0 +1,29 @@
+"""The short path, in ``c/short.c``: small values of exact built-in types, in one call.
+
+Each function takes a value, its width or None, and a reference. It returns None for whatever it
+does not recognise, so the general code is its Python twin. The Python back end recognises nothing.
+"""
+
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+jump: Callable[[Any, Any, Any, Any], Any]
+"""Also takes a step count, and returns the value that many steps on."""
+
+members: Callable[[Any, Any, int, int, int], list[Any] | None]
+"""Also takes a spin and a length, and returns that many members from the value on."""
+
+locate: Callable[[Any, int, int], tuple[int, int] | None]
+"""Returns the number and the position of a value of up to 64 bits."""
+
+
+def _unrecognised(*arguments: object) -> None:
+    return None
+
+
+def use(compiled: ModuleType | None) -> None:
+    global jump, members, locate
+    jump = compiled.jump if compiled else _unrecognised
+    members = compiled.members if compiled else _unrecognised
+    locate = compiled.locate if compiled else _unrecognised
