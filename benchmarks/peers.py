@@ -96,6 +96,11 @@ def one_line(x):
     return (x ^ x >> 1 | 1 << 63) ^ (0 if x & 1 else 0xFFFFFFFFFFFFFFFF)
 
 
+def step_int(x, width):
+    gray = (x ^ (x >> 1)) | (1 << (width - 1))
+    return gray if x & 1 else gray ^ ((1 << width) - 1)
+
+
 def step_bytes(data):
     width = 8 * len(data)
     x = int.from_bytes(data)

@@ -155,7 +155,7 @@ def small_values():
     encode, cycle, partition = dunary.encode, dunary.Cycle, dunary.Partition
     generator = random.Random(0)
     words = [generator.getrandbits(64) for _ in range(1000)]
-    step = peers.one_line
+    step, step_int = peers.one_line, peers.step_int
     agree("integers", [encode(x, width=64) for x in words], list(map(step, words)))
     small_row(
         "`encode(x, width=64)`",
@@ -163,6 +163,15 @@ def small_values():
         lambda values: [step(x) for x in values],
         "step by hand",
         words,
+    )
+    wide = [generator.getrandbits(256) for _ in words]
+    agree("wide integers", [encode(x, width=256) for x in wide], [step_int(x, 256) for x in wide])
+    small_row(
+        "`encode(x, width=256)`",
+        lambda values: [encode(x, width=256) for x in values],
+        lambda values: [step_int(x, 256) for x in values],
+        "step by hand",
+        wide,
     )
     for case, by_hand, strings in (
         ("16 bytes", peers.step_bytes, [generator.randbytes(16) for _ in words]),

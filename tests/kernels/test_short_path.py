@@ -19,8 +19,7 @@ compiled = pytest.mark.parametrize("backend", COMPILED[:1], indirect=True)
 
 def each_kind(text):
     yield text
-    if len(text) <= 64:
-        yield int(text, 2)
+    yield int(text, 2)
     if len(text) % 8 == 0:
         yield int(text, 2).to_bytes(len(text) // 8)
 
@@ -49,6 +48,16 @@ def test_each_side_of_the_longest(backend, size):
 
 
 @compiled
+@pytest.mark.parametrize("width", [4089, 4095, 4096, 4097])
+def test_each_side_of_the_widest_int(backend, width):
+    text = as_text(noise(513))[:width]
+    x = int(text, 2)
+    assert (short.jump(x, width, 0, 1) is None) == (width > 4096)
+    assert dunary.encode(x, 3, width=width) == int(reference.encode(text, 3), 2)
+    assert dunary.decode(x, width=width) == int(reference.decode(text), 2)
+
+
+@compiled
 @given(text=bit_strings(64), ref=st.sampled_from([0, 1, 63]))
 def test_locating(backend, text, ref):
     width = len(text)
@@ -71,7 +80,10 @@ class Text(str):
         (2**64, 64, 0, 1),
         (16, 4, 0, 1),
         (1, 0, 0, 1),
-        (1, 65, 0, 1),
+        (-1, 65, 0, 1),
+        (2**65, 65, 0, 1),
+        (2**72, 72, 0, 1),
+        (1, 4097, 0, 1),
         (1, None, 0, 1),
         (1, 2**64 + 8, 0, 1),
         (1, 8, 8, 1),
@@ -105,6 +117,8 @@ def test_it_keeps_no_object_and_frees_none(backend):
         for _ in range(3000):
             short.jump(x, 64, 0, 3), short.jump(-x, 64, 0, 3), short.jump("0101", None, 0, 1)
             short.members(b"ab", None, 0, 1, 4), short.locate(x, 64, 0)
+            short.jump(x, 100, 0, 3), short.jump(x, 128, 0, 3), short.jump(-x, 100, 0, 3)
+            short.locate(x, 100, 0)
 
     calls()
     before = sys.getrefcount(x), sys.getrefcount(None)

@@ -13,15 +13,13 @@ from dunary._bits.checks import brief, check_has_cycle, checked_ref, integer
 from dunary._bits.kinds import Int
 from dunary._bits.values import Bits, BitsLike
 from dunary._cycles.dynamic import Operand
-from dunary._cycles.orbit import LONG, Orbit
+from dunary._cycles.orbit import LISTED_AT_ONCE, LONG, Orbit
 from dunary._cycles.sequence import Kind
 from dunary._kernels import short
 from dunary._kernels.public import public
 
 if TYPE_CHECKING:
     from bitarray import bitarray
-
-_LISTED_AT_ONCE = 256  # members
 
 
 @public
@@ -95,7 +93,7 @@ class Cycle(Operand[Kind]):
 
     def __iter__(self) -> Iterator[Kind]:
         orbit = self._integers
-        if orbit.period <= _LISTED_AT_ONCE:
+        if orbit.period <= LISTED_AT_ONCE:
             members = short.members(self._given, orbit.width, orbit.ref, orbit.spin, orbit.period)
             if members is not None:
                 return iter(members)

@@ -10,6 +10,7 @@ from dunary._bits.values import Bits
 from dunary._kernels import short
 
 LONG = 4096  # bits, from which a jump is faster on bytes than on an integer
+LISTED_AT_ONCE = 256  # members. A longer cycle is made as it is read.
 
 
 class Orbit:
@@ -51,8 +52,11 @@ class Orbit:
     def walk(self, index: int, direction: int) -> Iterator[int]:
         first = self.at(index)
         steps = direction * self.spin
-        lap = short.members(first, self.width, self.ref, steps, self.period)
-        return self._stepped(first, steps) if lap is None else cycle(lap)
+        if self.period <= LISTED_AT_ONCE:
+            lap = short.members(first, self.width, self.ref, steps, self.period)
+            if lap is not None:
+                return cycle(lap)
+        return self._stepped(first, steps)
 
     def _stepped(self, member: int, steps: int) -> Iterator[int]:
         while True:

@@ -15,3 +15,4 @@ typedef unsigned long long Mask; /* what the format "K" fills */
 static inline PyObject *none(void) { return Py_BuildValue(""); }
 
 extern PyMethodDef short_path[];
+bool prepare_short_path(void);

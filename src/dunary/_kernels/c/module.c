@@ -388,6 +388,7 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dunary._kerne
 PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition), *backends = PyDict_New();
     bool ok = module && backends && PyModule_AddObjectRef(module, "backends", backends) == 0;
+    ok = ok && prepare_short_path();
 #ifdef DUNARY_X86
     /* These also ask whether the operating system saves the registers. */
     bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("pclmul");
@@ -400,7 +401,7 @@ PyMODINIT_FUNC PyInit__native(void) {
     ok = ok && add_backend(backends, "neon", &neon_kernels);
 #endif
 #ifdef Py_GIL_DISABLED
-    ok = ok && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) == 0; /* no state is shared */
+    ok = ok && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) == 0; /* no shared state changes */
 #endif
     ok = ok && add_backend(backends, "portable", &portable_kernels);
     Py_XDECREF(backends);

@@ -3,8 +3,9 @@
 #include "binding.h"
 
 #define MOST_WORDS 256
+#define WIDEST_INT 4096 /* bits. Past that, converting costs more than it saves. */
 
-typedef enum { INT, BYTES, STR } Kind;
+typedef enum { INT, WIDE_INT, BYTES, STR } Kind;
 
 /* A string, as its first bit and its shape. The shape starts at the high bit of words[0], and what
  * follows its end never matters. */
@@ -34,6 +35,25 @@ INLINE void advance(String *x, uint64_t steps) {
     for (; steps && (steps & -steps) <= x->width; steps &= steps - 1) stride(x, steps & -steps);
 }
 
+/* The stable ABI reaches the bits of a wide int only through these two methods. */
+static PyObject *to_bytes, *from_bytes;
+
+bool prepare_short_path(void) {
+    to_bytes = PyObject_GetAttrString((PyObject *)&PyLong_Type, "to_bytes");
+    from_bytes = to_bytes ? PyObject_GetAttrString((PyObject *)&PyLong_Type, "from_bytes") : NULL;
+    return from_bytes != NULL;
+}
+
+/* Shifts an int by the bits that bring a width up to whole bytes. It takes over the reference. */
+static PyObject *shifted(binaryfunc shift, PyObject *number, size_t width) {
+    if (!number || width % 8 == 0) return number;
+    PyObject *padding = PyLong_FromSize_t(8 - width % 8);
+    PyObject *result = padding ? shift(number, padding) : NULL;
+    Py_XDECREF(padding);
+    Py_DECREF(number);
+    return result;
+}
+
 static bool read_small(PyObject *object, long *number) {
     int overflow;
     if (!PyLong_CheckExact(object)) return false;
@@ -42,7 +62,7 @@ static bool read_small(PyObject *object, long *number) {
 }
 
 static bool read_int(String *x, PyObject *object, long width) {
-    if (width < 1 || width > 64) return false;
+    if (width < 1) return false;
     const uint64_t number = sizeof(long) == 8 ? PyLong_AsUnsignedLong(object) /* the faster */
                                               : PyLong_AsUnsignedLongLong(object);
     if (number == UINT64_MAX && PyErr_Occurred()) return PyErr_Clear(), false;
@@ -62,6 +82,22 @@ static bool read_bytes(String *x, PyObject *object) {
     x->words[word_count(x) - 1] = 0;
     memcpy(x->words, data, size);
     for (size_t i = 0; i < word_count(x); i++) x->words[i] = big_endian_word(x->words[i]);
+    return true;
+}
+
+/* to_bytes refuses an int that is negative or too wide. */
+static bool read_wide_int(String *x, PyObject *object, long width) {
+    if (width > WIDEST_INT) return false;
+    PyObject *size = PyLong_FromLong((width + 7) / 8);
+    PyObject *padded = size ? shifted(PyNumber_Lshift, Py_NewRef(object), width) : NULL;
+    PyObject *bytes = padded ? PyObject_CallFunctionObjArgs(to_bytes, padded, size, NULL) : NULL;
+    Py_XDECREF(size);
+    Py_XDECREF(padded);
+    if (!bytes) return PyErr_Clear(), false;
+    read_bytes(x, bytes);
+    Py_DECREF(bytes);
+    x->kind = WIDE_INT;
+    x->width = width;
     return true;
 }
 
@@ -90,7 +126,9 @@ INLINE bool read_string(String *x, PyObject *const *args) {
     long width = 0, ref;
     if (args[1] != Py_None && !read_small(args[1], &width)) return false;
     if (!read_small(args[2], &ref)) return false;
-    const bool is_read = PyLong_CheckExact(value)      ? read_int(x, value, width)
+    const bool is_int = PyLong_CheckExact(value);
+    const bool is_read = is_int && width <= 64         ? read_int(x, value, width)
+                         : is_int                      ? read_wide_int(x, value, width)
                          : PyBytes_CheckExact(value)   ? read_bytes(x, value)
                          : PyUnicode_CheckExact(value) ? read_str(x, value)
                                                        : false;
@@ -109,7 +147,14 @@ static PyObject *as_bytes(const String *x) {
     uint64_t words[MOST_WORDS];
     words[0] = 0; /* which the compiler cannot see is always written */
     for (size_t i = 0; i < word_count(x); i++) words[i] = big_endian_word(string_word(x, i));
-    return PyBytes_FromStringAndSize((const char *)words, x->width / 8);
+    return PyBytes_FromStringAndSize((const char *)words, (x->width + 7) / 8);
+}
+
+static PyObject *as_wide_int(const String *x) {
+    PyObject *bytes = as_bytes(x);
+    PyObject *padded = bytes ? PyObject_CallFunctionObjArgs(from_bytes, bytes, NULL) : NULL;
+    Py_XDECREF(bytes);
+    return shifted(PyNumber_Rshift, padded, x->width);
 }
 
 static PyObject *as_str(const String *x) {
@@ -121,6 +166,7 @@ static PyObject *as_str(const String *x) {
 
 INLINE PyObject *as_object(const String *x) {
     if (x->kind == INT) return PyLong_FromUnsignedLongLong(string_word(x, 0) >> (64 - x->width));
+    if (x->kind == WIDE_INT) return as_wide_int(x);
     return x->kind == BYTES ? as_bytes(x) : as_str(x);
 }
 
