@@ -61,11 +61,7 @@ def test_a_killed_run_leaves_a_checkpoint_that_goes_on(number):
     reached = 0
     for _ in range(2):
         arguments = [*COMMAND, "census", "64", "--checkpoint", "saved"]
-        with subprocess.Popen(
-            arguments,
-            stderr=subprocess.PIPE,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # `make &` ignores it
-        ) as running:
+        with subprocess.Popen(arguments, stderr=subprocess.PIPE) as running:
             try:
                 wait_for(lambda reached=reached: done() > reached)
                 time.sleep(0.2)  # out of the instant in which a save has a temporary name
