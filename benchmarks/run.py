@@ -175,7 +175,8 @@ def small_values():
     )
     for case, by_hand, strings in (
         ("16 bytes", peers.step_bytes, [generator.randbytes(16) for _ in words]),
-        ("1 KiB", peers.step_bytes, [generator.randbytes(KIB) for _ in words]),
+        # With more results than these, the allocator frees and refetches pages on each round.
+        ("1 KiB", peers.step_bytes, [generator.randbytes(KIB) for _ in range(100)]),
         ("a 32-digit `str`", peers.step_str, [f"{x >> 32:032b}" for x in words]),
     ):
         agree(case, list(map(encode, strings)), list(map(by_hand, strings)))

@@ -13,7 +13,7 @@ from dunary._bits.checks import brief, check_has_cycle, checked_ref, integer
 from dunary._bits.kinds import Int
 from dunary._bits.values import Bits, BitsLike
 from dunary._cycles.dynamic import Operand
-from dunary._cycles.orbit import LISTED_AT_ONCE, LONG, Orbit
+from dunary._cycles.orbit import LONG, Orbit
 from dunary._cycles.sequence import Kind
 from dunary._kernels import short
 from dunary._kernels.public import public
@@ -92,12 +92,8 @@ class Cycle(Operand[Kind]):
         return self._integers.period
 
     def __iter__(self) -> Iterator[Kind]:
-        orbit = self._integers
-        if orbit.period <= LISTED_AT_ONCE:
-            members = short.members(self._given, orbit.width, orbit.ref, orbit.spin, orbit.period)
-            if members is not None:
-                return iter(members)
-        return super().__iter__()
+        members = self._integers.short_lap(self._given, 1)
+        return super().__iter__() if members is None else iter(members)
 
     def _member(self, index: int) -> Any:
         orbit = self._integers

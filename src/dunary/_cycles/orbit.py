@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import cycle
+from typing import Any
 
 from dunary._algebra import histories, jump, numbering, running_sums, trips, writers
 from dunary._algebra.coefficients import bit_at, coefficient
@@ -10,7 +11,7 @@ from dunary._bits.values import Bits
 from dunary._kernels import short
 
 LONG = 4096  # bits, from which a jump is faster on bytes than on an integer
-LISTED_AT_ONCE = 256  # members. A longer cycle is made as it is read.
+_LISTED_AT_ONCE = 256  # members. A longer cycle is made as it is read.
 
 
 class Orbit:
@@ -49,14 +50,16 @@ class Orbit:
         member: int | None = short.jump(start, self.width, self.ref, steps)
         return jump.jump_integer(start, self.width, steps, self.ref) if member is None else member
 
+    def short_lap(self, first: object, direction: int) -> list[Any] | None:
+        """Return every member from ``first`` on, of its kind, if the short path can list them."""
+        if self.period > _LISTED_AT_ONCE:
+            return None
+        return short.members(first, self.width, self.ref, direction * self.spin, self.period)
+
     def walk(self, index: int, direction: int) -> Iterator[int]:
         first = self.at(index)
-        steps = direction * self.spin
-        if self.period <= LISTED_AT_ONCE:
-            lap = short.members(first, self.width, self.ref, steps, self.period)
-            if lap is not None:
-                return cycle(lap)
-        return self._stepped(first, steps)
+        lap = self.short_lap(first, direction)
+        return self._stepped(first, direction * self.spin) if lap is None else cycle(lap)
 
     def _stepped(self, member: int, steps: int) -> Iterator[int]:
         while True:

@@ -3,7 +3,7 @@
 #include "binding.h"
 
 #define MOST_WORDS 256
-#define WIDEST_INT 4096 /* bits. Past that, converting costs more than it saves. */
+#define WIDEST_INT 4096 /* bits. Past that, converting costs one step more than it saves. */
 
 typedef enum { INT, WIDE_INT, BYTES, STR } Kind;
 
@@ -196,7 +196,9 @@ static PyObject *members(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ss
 /* locate(x, width, ref): steps on to the anchor, as in "The anchor", and reads its free bits. */
 static PyObject *locate(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ssize_t count) {
     String x;
-    if (count != 3 || !read_string(&x, args) || x.width > 64) return none();
+    long width;
+    if (count != 3 || !read_small(args[1], &width) || width > 64 || !read_string(&x, args))
+        return none();
     size_t period = 1, steps = 0;
     for (; period < x.width; period *= 2)
         if (!shape_bit(&x, period)) stride(&x, period), steps += period;
