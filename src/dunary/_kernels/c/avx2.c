@@ -36,29 +36,27 @@ INLINE vec lookup(vec v, const uint8_t table[16], unsigned shift) {
 }
 
 #define HAS_RUNNING_XOR
+#define SPAN 2
+typedef uint64_t Flips; /* a bit for each byte */
 
 INLINE uint64_t lowest_bits(vec v) { return (uint32_t)_mm256_movemask_epi8((__m256i)(v << 7)); }
 
-/* Does each byte by table, and returns a bit for each: whether an odd number of ones precede it. */
-INLINE vec start_running(vec v[DEPTH], uint64_t *carry) {
-    vec flips;
-    EACH(i) v[i] = lookup(v[i], RUNNING_LOW, 0) ^ lookup(v[i], RUNNING_HIGH, 4);
-    EACH(i) if (i % 2 == 0) {
-        const uint64_t odd = RUNNING_UP(lowest_bits(v[i]) | (lowest_bits(v[i + 1]) << 32));
-        flips[i / 2] = (odd << 1) ^ *carry;
-        *carry ^= -(odd >> 63);
-    }
+/* Does each byte by table, and returns which of them follow an odd number of ones. */
+INLINE Flips start_running(vec v[SPAN], uint64_t *carry) {
+    EACH_OF_SPAN(i) v[i] = lookup(v[i], RUNNING_LOW, 0) ^ lookup(v[i], RUNNING_HIGH, 4);
+    const uint64_t odd_so_far = RUNNING_UP(lowest_bits(v[0]) | (lowest_bits(v[1]) << 32));
+    const Flips flips = (odd_so_far << 1) ^ *carry;
+    *carry ^= -(odd_so_far >> 63);
     return flips;
 }
 
 /* Widens each bit of `flips` to a byte. */
-INLINE void finish_running(vec v[DEPTH], vec flips) {
+INLINE void finish_running(vec v[SPAN], Flips flips) {
     const __m256i bit = _mm256_set1_epi64x(0x8040201008040201);
-    EACH(i) {
-        const __m256i half = i < 4 ? _mm256_permute4x64_epi64((__m256i)flips, 0x44)
-                                   : _mm256_permute4x64_epi64((__m256i)flips, 0xee);
-        const vec which = ((vec){0, 1, 2, 3} + 4 * (i % 4)) * 0x0101010101010101;
-        v[i] ^= (vec)_mm256_cmpeq_epi8(_mm256_shuffle_epi8(half, (__m256i)which) & bit, bit);
+    EACH_OF_SPAN(i) {
+        const vec which = ((vec){0, 1, 2, 3} + (4 * i)) * 0x0101010101010101;
+        const __m256i bits = _mm256_shuffle_epi8(_mm256_set1_epi64x(flips), (__m256i)which);
+        v[i] ^= (vec)_mm256_cmpeq_epi8(bits & bit, bit);
     }
 }
 

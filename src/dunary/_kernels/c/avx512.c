@@ -41,9 +41,11 @@ INLINE vec lookup(vec v, const uint8_t table[16], unsigned shift) {
 }
 
 #define HAS_RUNNING_XOR
+#define SPAN DEPTH
+typedef uint64_t Flips; /* the same for every word */
 
 /* Does each byte by table, then complements the bytes that follow an odd number of ones. */
-INLINE vec start_running(vec v[DEPTH], uint64_t *carry) {
+INLINE Flips start_running(vec v[SPAN], uint64_t *carry) {
     EACH(i) {
         __m512i bytes = (__m512i)(lookup(v[i], RUNNING_LOW, 0) ^ lookup(v[i], RUNNING_HIGH, 4));
         uint64_t odd = RUNNING_UP(_mm512_test_epi8_mask(bytes, _mm512_set1_epi8(1)));
@@ -51,10 +53,10 @@ INLINE vec start_running(vec v[DEPTH], uint64_t *carry) {
         *carry ^= -(odd >> 63);
         v[i] = (vec)_mm512_mask_sub_epi8(bytes, flips, _mm512_set1_epi8(-1), bytes);
     }
-    return (vec){0};
+    return 0;
 }
 
-INLINE void finish_running(vec v[DEPTH], vec flips) { EACH(i) v[i] ^= flips; }
+INLINE void finish_running(vec v[SPAN], Flips flips) { EACH(i) v[i] ^= flips; }
 
 /* Skylake's Xeons, known by their lack of VBMI, outrun a streaming copy with plain stores. */
 #define CAN_STREAM __builtin_cpu_supports("avx512vbmi")

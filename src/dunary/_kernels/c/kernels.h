@@ -21,6 +21,7 @@
 #define UNROLLED _Pragma("GCC unroll 32")
 #define DEPTH 8 /* vectors in a block */
 #define EACH(i) UNROLLED for (unsigned i = 0; i < DEPTH; i++)
+#define EACH_OF_SPAN(i) UNROLLED for (unsigned i = 0; i < SPAN; i++)
 
 /* Division needs a stride of one bit or of at least this many bytes, and column tiles are multiples of it. */
 #define GRAIN 512

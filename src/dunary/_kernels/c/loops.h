@@ -8,7 +8,7 @@
  *   HAS_LOOKUP       lookup(v, table, shift), of the low (shift 0) or high (4) nibble of each byte;
  *                    larger_bytes(a, b); and bytes_summed(v), over each lane
  *   HAS_BIT_TRICKS   byte_counts(v), of ones; bytes_mirrored(v); and running_in_bytes(v)
- *   HAS_RUNNING_XOR  its own start_running and finish_running, in place of those in running.h
+ *   HAS_RUNNING_XOR  its own SPAN, Flips, start_running and finish_running: see running.h
  *   CAN_STREAM       whether to use stream(to, v), an aligned store that bypasses the cache
  *   TERNARY          any function of three bits in one instruction
  */

@@ -107,7 +107,8 @@ INLINE void pipe_block(vec v[DEPTH], void *context) {
     Pipeline *p = context;
     uint64_t multiply_strides = p->multiply_strides;
     EACH(i) v[i] ^= p->complement_input;
-    if (p->divide_strides & 1) finish_running(v, start_running(v, &p->parity));
+    if (p->divide_strides & 1)
+        EACH(i) if (i % SPAN == 0) finish_running(v + i, start_running(v + i, &p->parity));
     if (multiply_strides % 8) bit_stages(v, p, multiply_strides % 8);
     if (multiply_strides / 8 % BLOCK)
         UNROLLED for (unsigned j = 3; j < SHORT_STAGES; j++)

@@ -1,7 +1,11 @@
-/* The running XOR, which is division by 1 + z: each bit of a block XORed with all before it and
+/* The running XOR, which is division by 1 + z: each bit of a span XORed with all before it and
  * with *carry, which is all zeros or all ones and becomes the last bit. It comes in two halves, so
- * that a loop can start the next block while the first half's answer is on its way. */
+ * that a loop can start other spans while the first half's answer, the Flips, is on its way.
+ * A span is SPAN vectors: whole cache lines, and a divisor of a block. */
 #ifndef HAS_RUNNING_XOR
+
+#define SPAN DEPTH
+typedef vec Flips; /* a bit for each byte of a span */
 
 #ifndef HAS_BIT_TRICKS
 /* Within each byte, from its high bit down. */
@@ -11,9 +15,9 @@ INLINE vec running_in_bytes(vec v) {
 }
 #endif
 
-/* Does each byte of a block alone, and returns which of them follow an odd number of ones. For
+/* Does each byte of a span alone, and returns which of them follow an odd number of ones. For
  * that, the eight vectors' parities share the eight bits of one, with v[0] highest. */
-INLINE vec start_running(vec v[DEPTH], uint64_t *carry) {
+INLINE Flips start_running(vec v[SPAN], uint64_t *carry) {
     octets odd = {0};
     EACH(i) {
         v[i] = running_in_bytes(v[i]);
@@ -28,7 +32,7 @@ INLINE vec start_running(vec v[DEPTH], uint64_t *carry) {
     return odd_so_far ^ (vec)(odd ^ odd_before);
 }
 
-INLINE void finish_running(vec v[DEPTH], vec flips) {
+INLINE void finish_running(vec v[SPAN], Flips flips) {
     typedef int8_t signed_octets __attribute__((vector_size(VEC)));
     EACH(i) {
         v[i] ^= (vec)((signed_octets)flips < 0);

@@ -1,61 +1,92 @@
 /* One step back at ref 0. The terminus gives the result's last bit, so these work from the end. */
 
-#define GROUP 4 /* blocks that are started before any is finished */
+#define SPAN_SIZE (SPAN * VEC)
+#define GROUP_SIZE 1024
+#define GROUP (GROUP_SIZE / SPAN_SIZE) /* spans that are started and not yet finished */
 
 /* The processor fetches ahead by itself only if addresses keep to one direction. */
-#define EACH_BACKWARD(i) UNROLLED for (unsigned i = DEPTH; i-- > 0;)
+#define EACH_BACKWARD(i) UNROLLED for (unsigned i = SPAN; i-- > 0;)
 
-INLINE void prefetch_backward(const uint8_t *block, size_t distance) {
-    UNROLLED for (size_t end = BLOCK; end; end -= LINE) prefetch_bytes(block, end - LINE - distance, LINE);
+INLINE void prefetch_backward(const uint8_t *span, size_t distance) {
+    UNROLLED for (size_t end = SPAN_SIZE; end; end -= LINE)
+        prefetch_bytes(span, end - LINE - distance, LINE);
 }
 
-/* Unwinds some blocks, given the bit that they must end in, and returns that for those before. */
-INLINE uint64_t unwind_blocks(uint8_t *dst, const uint8_t *src, unsigned count, uint64_t pattern,
+/* A group of spans between the two halves of their running XOR. */
+typedef struct {
+    vec v[GROUP][SPAN];
+    Flips flips[GROUP];
+} Started;
+
+/* Takes the bit that a span must end in, and returns that for the span before. */
+INLINE uint64_t start_span(Started *group, size_t s, const uint8_t *src, uint64_t last) {
+    uint64_t parity = 0;
+    vec v[SPAN];
+    EACH_BACKWARD(i) v[i] = load(src + (s * SPAN_SIZE) + (i * VEC));
+    const Flips flips = start_running(v, &parity);
+    const uint64_t before = last ^ parity;
+    EACH_OF_SPAN(i) group->v[s][i] = v[i];
+    group->flips[s] = flips ^ before; /* a 1 before the span complements all of it */
+    return before;
+}
+
+INLINE void finish_span(const Started *group, size_t s, uint8_t *dst, uint64_t pattern, bool streams) {
+    vec v[SPAN];
+    EACH_OF_SPAN(i) v[i] = group->v[s][i] ^ pattern;
+    finish_running(v, group->flips[s]);
+    if (streams)
+        EACH_BACKWARD(i) stream(dst + (s * SPAN_SIZE) + (i * VEC), v[i]);
+    else
+        EACH_BACKWARD(i) store(dst + (s * SPAN_SIZE) + (i * VEC), v[i]);
+}
+
+/* Unwinds whole groups, and passes the last bit on as start_span does. Each is finished while the
+ * one before it is started, so the processor never waits for the flips. */
+INLINE uint64_t unwind_groups(uint8_t *dst, const uint8_t *src, size_t size, uint64_t pattern,
                               uint64_t last, Flow flow) {
-    vec blocks[GROUP][DEPTH], flips[GROUP];
-    for (unsigned b = count; b-- > 0;) {
-        uint64_t parity = 0;
-        vec v[DEPTH];
-        if (flow.ahead) prefetch_backward(src + b * BLOCK, flow.ahead);
-        if (flow.ahead && !flow.streams && dst != src) prefetch_backward(dst + b * BLOCK, flow.ahead);
-        EACH_BACKWARD(i) v[i] = load(src + b * BLOCK + i * VEC);
-        flips[b] = start_running(v, &parity);
-        EACH(i) blocks[b][i] = v[i];
-        last ^= parity;
-        flips[b] ^= splat(last); /* which complements the block */
+    if (!size) return last;
+    Started group;
+    for (size_t s = GROUP; s-- > 0;) last = start_span(&group, s, src + size - GROUP_SIZE, last);
+    for (size_t at = size - GROUP_SIZE; at; at -= GROUP_SIZE) {
+        const uint8_t *earlier = src + at - GROUP_SIZE;
+        _Pragma("GCC unroll 2") for (size_t s = GROUP; s-- > 0;) {
+            if (flow.ahead) prefetch_backward(earlier + (s * SPAN_SIZE), flow.ahead);
+            if (flow.ahead && !flow.streams && dst != src)
+                prefetch_backward(dst + at + (s * SPAN_SIZE), flow.ahead);
+            finish_span(&group, s, dst + at, pattern, flow.streams);
+            last = start_span(&group, s, earlier, last);
+        }
     }
-    for (unsigned b = count; b-- > 0;) {
-        vec v[DEPTH];
-        EACH(i) v[i] = blocks[b][i] ^ splat(pattern);
-        finish_running(v, flips[b]);
-        if (flow.streams)
-            EACH_BACKWARD(i) stream(dst + b * BLOCK + i * VEC, v[i]);
-        else
-            EACH_BACKWARD(i) store(dst + b * BLOCK + i * VEC, v[i]);
-    }
+    for (size_t s = GROUP; s-- > 0;) finish_span(&group, s, dst, pattern, flow.streams);
     return last;
 }
 
-/* Takes aligned blocks from the end back, so the last bit needs no pass of its own to find. */
+/* The same for less than a group, which is padded with zeros to whole spans. */
+static uint64_t unwind_part(uint8_t *dst, const uint8_t *src, size_t size, uint64_t pattern,
+                            uint64_t last) {
+    const size_t spans = (size + SPAN_SIZE - 1) / SPAN_SIZE;
+    uint8_t padded[GROUP_SIZE];
+    Started group;
+    memcpy(padded, src, size);
+    memset(padded + size, 0, (spans * SPAN_SIZE) - size);
+    for (size_t s = spans; s-- > 0;) last = start_span(&group, s, padded, last);
+    for (size_t s = spans; s-- > 0;) finish_span(&group, s, padded, pattern, false);
+    memcpy(dst, padded, size);
+    return last;
+}
+
+/* Works from the end back, so the last bit needs no pass of its own to find. Between a short head
+ * and a short tail lie whole groups, which start on cache lines. */
 static void unwind_to(uint8_t *dst, const uint8_t *src, size_t size, bool complement, bool last_bit,
                       Flow flow) {
     /* What complementing the input adds to a running XOR. Its last bit is 0. */
     const uint64_t pattern = complement ? 0xaaaaaaaaaaaaaaaa : 0;
+    const size_t head = least(size, -(uintptr_t)dst % LINE);
+    const size_t tail = (size - head) % GROUP_SIZE;
     uint64_t last = -(uint64_t)last_bit;
-    while (size) {
-        const size_t past_a_line = ((uintptr_t)dst + size) % LINE;
-        if (!past_a_line && size >= GROUP * BLOCK) {
-            size -= GROUP * BLOCK;
-            last = unwind_blocks(dst + size, src + size, GROUP, pattern, last, flow);
-            continue;
-        }
-        const size_t count = least(size, past_a_line ? past_a_line : BLOCK);
-        uint8_t padded[BLOCK] = {0};
-        size -= count;
-        memcpy(padded, src + size, count);
-        last = unwind_blocks(padded, padded, 1, pattern, last, (Flow){0});
-        memcpy(dst + size, padded, count);
-    }
+    last = unwind_part(dst + size - tail, src + size - tail, tail, pattern, last);
+    last = unwind_groups(dst + head, src + head, size - head - tail, pattern, last, flow);
+    unwind_part(dst, src, head, pattern, last);
     end_flow(flow);
 }
 
