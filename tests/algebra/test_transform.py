@@ -11,6 +11,7 @@ from support import TABLE_1, as_text, bit_strings, formula, noise, strings
 
 import dunary
 from dunary import reference
+from dunary._algebra import jump
 
 BOUNDARIES = [2**j + d for j in range(2, 14) for d in (-1, 0, 1)] + [1, 2, 1536, 2049 + 512]
 
@@ -91,6 +92,19 @@ def test_tiles_and_threads(backend, small_tiles, size, steps, ref, seed):
     assert dunary.encode(data, steps, ref=ref) == expected
     in_place = bytearray(data)
     assert dunary.encode(in_place, steps, ref=ref, out=in_place) == expected
+
+
+@pytest.mark.parametrize("width", [65536, 65535, 65537, 70003])
+def test_each_trip_is_a_jump_of_its_own(backend, small_tiles, width):
+    """A row is 2**14 bits here. The reference takes the short strides, an integer the long."""
+    for seed, ref in enumerate([0, 0, 1, width - 1, width // 2]):
+        start = as_text(noise(9000, seed))[:width]
+        near = start
+        for _ in range(3):
+            near = reference.encode(near, ref=ref)
+        for far in (1 << 14, 3 << 14, 5 << 14):
+            expected = jump.jump_integer(int(near, 2), width, far, ref)
+            assert int(dunary.encode(start, far + 3, ref=ref), 2) == expected
 
 
 @pytest.mark.parametrize("size", [512 << 10, (512 << 10) + 1, (4 << 20) + 77])

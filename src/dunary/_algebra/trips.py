@@ -53,6 +53,16 @@ def _row_size(size: int) -> int:
     return 1 << ((size * GRAIN).bit_length() // 2)
 
 
+def legs(exponent: int, size: int) -> list[int]:
+    """Return one or two exponents that add up to this one, and that each take one ``Trip``."""
+    pitch = _row_size(size)
+    under_a_row = exponent % (8 * pitch)
+    has_long_strides = polynomial.reduced(exponent, size, pitch) >= 8 * pitch
+    if under_a_row and has_long_strides:
+        return [under_a_row, exponent - under_a_row]
+    return [exponent]
+
+
 def _down_columns(
     dst: memoryview, src: memoryview, pitch: int, exponent: int, complements: Complements
 ) -> None:
@@ -70,15 +80,15 @@ def _down_columns(
     threads.parallel_map(run, threads.split(pitch, threads.count(len(src)), tile))
 
 
-class Product:
-    """``src * (1 + z)**exponent`` for a buffer too large for the cache, in at most two trips."""
+class Trip:
+    """``src * (1 + z)**exponent`` for a buffer too large for the cache, and one of the ``legs``."""
 
     def __init__(self, src: memoryview, exponent: int) -> None:
         self._src = src
         self._exponent = exponent
         self._pitch = _row_size(len(src))
-        self._near = polynomial.reduced(exponent, len(src), self._pitch)  # for the first trip
-        self._far = 0  # for the second, in rows
+        self._near = polynomial.reduced(exponent, len(src), self._pitch)  # along the rows
+        self._far = 0  # or down the columns, counted in rows
         if self._near >= 0:
             self._far, self._near = divmod(self._near, 8 * self._pitch)
         unit = max(GRAIN, ceil_power(histories.size_for(self._near)))
@@ -123,14 +133,10 @@ class Product:
         threads.parallel_map(run, range(len(self._parts)))
 
     def write(self, dst: memoryview, complements: Complements) -> None:
-        if not self._far:
-            self._along_rows(dst, complements)
-        elif not self._near:
+        if self._far:
             _down_columns(dst, self._src, self._pitch, self._far, complements)
         else:
-            self._along_rows(dst, Complements(complements.of_input, of_output=False))
-            last = Complements(of_input=False, of_output=complements.of_output)
-            _down_columns(dst, dst, self._pitch, self._far, last)
+            self._along_rows(dst, complements)
 
 
 def multiply(
@@ -140,8 +146,13 @@ def multiply(
     if is_small(len(src)):
         factors = small_factors(exponent, len(src))
         _kernels.active.multiply(dst, src, b"", *factors, *complements)
-    else:
-        Product(src, exponent).write(dst, complements)
+        return
+    first, *others = legs(exponent, len(src))
+    if not others:
+        Trip(src, first).write(dst, complements)
+        return
+    Trip(src, first).write(dst, Complements(complements.of_input, of_output=False))
+    Trip(dst, others[0]).write(dst, Complements(of_input=False, of_output=complements.of_output))
 
 
 def multiply_integer(number: int, width: int, exponent: int) -> int:

@@ -36,14 +36,18 @@ class _SmallJump:
 
 
 class _LargeJump:
+    """Each trip is a jump of its own, which reads far fewer bits to find its complements."""
+
     def __init__(self, width: int, steps: int, ref: int) -> None:
-        self._steps = steps
+        self._legs = trips.legs(steps, byte_count(width))
         self._offset = jump.offset_after_ref(width, ref)
 
     def write(self, dst: memoryview, src: memoryview) -> None:
-        product = trips.Product(src, self._steps)
-        change = product.bit(self._offset) ^ bit_at(src, self._offset)
-        product.write(dst, jump.complements_given(src[0] >> 7, change, self._steps, self._offset))
+        for steps in self._legs:
+            trip = trips.Trip(src, steps)
+            change = trip.bit(self._offset) ^ bit_at(src, self._offset)
+            trip.write(dst, jump.complements_given(src[0] >> 7, change, steps, self._offset))
+            src = dst
 
 
 def _write_one_back(dst: memoryview, src: memoryview) -> None:
