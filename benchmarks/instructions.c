@@ -6,8 +6,6 @@
 
 #include "kernels.h"
 
-void give_way(void) {}
-
 static _Alignas(64) uint8_t src[1 << 16], dst[1 << 16], spare[1 << 16];
 static const char *cases = "encode decode dense-steps uint32 locate drop-t count-ones split-lanes";
 

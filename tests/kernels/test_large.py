@@ -5,6 +5,7 @@ import pytest
 from support import formula, noise
 
 import dunary
+from dunary import _kernels
 from dunary._algebra import writers
 
 STREAMED_SIZE = 24 << 20  # as in vector.h
@@ -49,3 +50,17 @@ def test_more_threads_than_cores_take_turns(backend, small_tiles, monkeypatch, t
     expected = formula(data, -1)
     assert dunary.decode(data) == expected
     assert dunary.decode(data, out=data) == expected
+
+
+@pytest.mark.parametrize("backend", COMPILED, indirect=True)
+def test_a_stalled_thread_holds_up_no_other(backend):
+    chunk, taken = 1000, 3
+    for seed in range(8):
+        data = noise(10_500, seed)
+        out = bytearray(data)
+        relay = np.zeros(12, np.uint64)
+        relay[0] = taken  # by threads that have done nothing since
+        view = memoryview(out)
+        _kernels.active.unwind_in_turns(view, view, data[0] < 0x80, relay.data, chunk)
+        theirs = taken * chunk
+        assert out == formula(data, -1)[:-theirs] + data[-theirs:]

@@ -89,7 +89,7 @@ def everything():
         counts = np.zeros(9 * 256, np.uint64)
         _kernels.active.count_pairs(counts.data, memoryview(in_place), gaps[1:].data)
         results.append(counts.tolist())
-        relay = np.zeros(2, np.uint64)
+        relay = np.zeros(2 + (size // 700), np.uint64)
         _kernels.active.unwind_in_turns(memoryview(in_place), data, True, relay.data, 700)
         results += [bytes(in_place), dunary.CycleOn(data, dunary.Cycle(data))[77]]
         for record in (1, 2, 3, 32, 70):
@@ -138,6 +138,7 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("multiply_columns", (bytearray(4), bytes(4), 512, 0, 1024, 512, 1, 0, 0, 0)),
         ("unwind", (bytearray(3), bytes(4), 0)),
         ("unwind_in_turns", (bytearray(4), bytes(4), 0, bytearray(8), 9)),
+        ("unwind_in_turns", (bytearray(4), bytes(4), 0, bytearray(16), 3)),
         ("add_differences", (bytearray(4), bytes(4), bytes(4), bytes(3), 0)),
         ("count_pairs", (bytearray(8), bytearray(4), bytes(8))),
         ("fold", (bytearray(4), bytes(4), -1, 0)),

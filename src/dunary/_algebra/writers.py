@@ -6,7 +6,7 @@ from functools import lru_cache
 from dunary import _kernels
 from dunary._algebra import jump, trips
 from dunary._algebra.coefficients import BitReader, bit_at
-from dunary._bits.sizes import byte_count
+from dunary._bits.sizes import byte_count, ceil_divide
 from dunary._bits.values import Writer
 from dunary._kernels import threads
 
@@ -57,7 +57,7 @@ def _write_one_back(dst: memoryview, src: memoryview) -> None:
     if count == 1:
         _kernels.active.unwind(dst, src, terminus_is_zero)
         return
-    relay = memoryview(array("Q", [0, 0]))
+    relay = memoryview(array("Q", [0]) * (1 + ceil_divide(len(src), TURN)))
     threads.parallel_map(
         lambda _: _kernels.active.unwind_in_turns(dst, src, terminus_is_zero, relay, TURN),
         range(count),

@@ -84,7 +84,7 @@ typedef struct {
                              size_t start, size_t stop, size_t tile, Factors factors);
     void (*unwind)(uint8_t *dst, const uint8_t *src, size_t size, bool complement);
     void (*unwind_in_turns)(uint8_t *dst, const uint8_t *src, size_t size, bool complement,
-                            uint64_t *relay, size_t chunk);
+                            void *relay, size_t chunk);
     void (*add_differences)(uint8_t *dst, const uint8_t *total, const uint8_t *a, const uint8_t *b,
                             size_t size, bool complement);
     void (*fold)(uint8_t *sum, size_t sum_size, const uint8_t *src, size_t size, size_t end,
@@ -119,9 +119,6 @@ typedef struct {
     bool (*count_repeats)(uint64_t *hits, const uint8_t *src, size_t size, size_t noted_stop,
                           size_t sought_start, size_t key_size);
 } Kernels;
-
-/* Lets another thread run, in case the one that we wait for has no core. */
-void give_way(void);
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels, neon_kernels;
 

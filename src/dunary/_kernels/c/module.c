@@ -1,13 +1,8 @@
 /* The binding: takes buffers, checks their sizes, releases the GIL and calls a loop. */
 #include "binding.h"
 
-#ifdef _WIN32
-#include <windows.h>
-void give_way(void) { SwitchToThread(); }
-#else
-#include <sched.h>
+#ifndef _WIN32
 #include <sys/mman.h>
-void give_way(void) { sched_yield(); }
 #endif
 
 typedef enum { DONE, BAD_SIZES, NO_MEMORY } Outcome;
@@ -93,7 +88,8 @@ static PyObject *unwind_in_turns(PyObject *self, PyObject *args) {
     Py_ssize_t chunk;
     if (!PyArg_ParseTuple(args, "w*y*pw*n", &dst, &src, &complement, &relay, &chunk)) return NULL;
     const Kernels *k = KERNELS_OF(self);
-    RUN(outcome, dst.len == src.len && src.len && holds_counts(&relay) && relay.len == 16 && chunk > 0,
+    const Py_ssize_t turns = src.len && chunk > 0 ? ((src.len - 1) / chunk) + 1 : 0;
+    RUN(outcome, dst.len == src.len && turns && holds_counts(&relay) && relay.len / 8 > turns,
         src.len, (k->unwind_in_turns(dst.buf, src.buf, src.len, complement, relay.buf, chunk), true))
     return finish(outcome, &dst, &src, &relay);
 }

@@ -104,24 +104,49 @@ static bool parity_of(const uint8_t *src, size_t size) {
     return __builtin_parityll(word);
 }
 
-/* Several threads call this at once, and take chunks in turn from the end back. Each finds its
- * chunk's parity, waits only to be handed the bit that the chunk must end in, hands on the next such
- * bit, and then unwinds the chunk from its cache. So memory is read once.
- *
- * relay[0] counts the chunks taken. relay[1] is twice the chunks handed on, plus their parity. */
+/* What threads share as they take chunks in turn, from the end back. It starts as zeros. */
+typedef struct {
+    uint64_t turns_taken;
+    uint64_t parities[]; /* of each turn's chunk: 0, and later KNOWN plus the parity */
+} Relay;
+
+#define KNOWN 2
+#define PATIENCE 4096 /* looks at another thread's note, which is about the time to make it */
+
+/* Returns a chunk's parity, and notes it. If its owner is late we find it ourselves. The owner
+ * writes the chunk only once there is a note, so the first note is always true, and it stands. */
+static bool noted_parity(uint64_t *note, const uint8_t *chunk, size_t size, unsigned patience) {
+    uint64_t noted;
+    do noted = __atomic_load_n(note, __ATOMIC_ACQUIRE);
+    while (!noted && patience--);
+    if (noted) return noted % 2;
+    const uint64_t found = KNOWN + parity_of(chunk, size);
+    const bool is_first =
+        __atomic_compare_exchange_n(note, &noted, found, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE);
+    return (is_first ? found : noted) % 2;
+}
+
+/* Several threads call this at once. The bit that a chunk must end in follows from the parities of
+ * those after it. Each thread finds its own chunk's parity, and then unwinds the chunk from its
+ * cache, so memory is read once. */
 static void unwind_in_turns(uint8_t *dst, const uint8_t *src, size_t size, bool complement,
-                            uint64_t *relay, size_t chunk) {
+                            void *shared, size_t chunk) {
+    Relay *relay = shared;
     Flow flow = flow_for(dst, src, size);
-    uint64_t turn = __atomic_fetch_add(&relay[0], 1, __ATOMIC_RELAXED);
+    bool last_bit = !complement;
+    uint64_t counted = 0; /* the turns whose parities are in last_bit */
+    uint64_t turn = __atomic_fetch_add(&relay->turns_taken, 1, __ATOMIC_RELAXED);
     while (turn <= (size - 1) / chunk) {
-        const size_t stop = size - turn * chunk, start = stop - least(stop, chunk);
-        const bool parity = parity_of(src + start, stop - start);
-        uint64_t handed;
-        while ((handed = __atomic_load_n(&relay[1], __ATOMIC_ACQUIRE)) / 2 != turn) give_way();
-        __atomic_store_n(&relay[1], (handed + 2) ^ parity, __ATOMIC_RELEASE);
-        const uint64_t next = __atomic_fetch_add(&relay[0], 1, __ATOMIC_RELAXED);
+        const size_t stop = size - (turn * chunk);
+        const size_t start = stop - least(stop, chunk);
+        noted_parity(&relay->parities[turn], src + start, stop - start, 0);
+        for (; counted < turn; counted++) {
+            const uint8_t *later = src + size - ((counted + 1) * chunk);
+            last_bit ^= noted_parity(&relay->parities[counted], later, chunk, PATIENCE);
+        }
+        const uint64_t next = __atomic_fetch_add(&relay->turns_taken, 1, __ATOMIC_RELAXED);
         flow.ahead = (next - turn) * chunk; /* fetch that chunk while this one is unwound */
-        unwind_to(dst + start, src + start, stop - start, complement, !complement ^ (handed % 2), flow);
+        unwind_to(dst + start, src + start, stop - start, complement, last_bit, flow);
         turn = next;
     }
 }

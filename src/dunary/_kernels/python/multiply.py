@@ -133,9 +133,10 @@ def unwind(dst: memoryview, src: Bytes, complement: bool) -> None:
 def unwind_in_turns(
     dst: memoryview, src: Bytes, complement: bool, relay: memoryview, chunk: int
 ) -> None:
-    """Do ``unwind`` between all the threads that call this with one ``relay`` of two zero words.
+    """Do ``unwind`` between all the threads that call this with one ``relay``.
 
-    In C they take ``chunk`` bytes each in turn. Here the first to come does it all.
+    In C they take ``chunk`` bytes each in turn. Here the first to come does it all. The relay
+    starts as zeros: a 64-bit word, and another for each chunk.
     """
     with _relay_lock:
         is_first = not relay[0]
