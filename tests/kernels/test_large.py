@@ -62,5 +62,6 @@ def test_a_stalled_thread_holds_up_no_other(backend):
         relay[0] = taken  # by threads that have done nothing since
         view = memoryview(out)
         _kernels.active.unwind_in_turns(view, view, data[0] < 0x80, relay.data, chunk)
-        theirs = taken * chunk
+        odd_bytes = (_kernels.active.address(view) + len(data)) % 64
+        theirs = odd_bytes + (taken * chunk)
         assert out == formula(data, -1)[:-theirs] + data[-theirs:]

@@ -126,6 +126,13 @@ static bool noted_parity(uint64_t *note, const uint8_t *chunk, size_t size, unsi
     return (is_first ? found : noted) % 2;
 }
 
+/* Returns where a turn's chunk stops, and so where the one of the turn before starts. The first
+ * takes the odd bytes too, so that the others are whole cache lines of dst. */
+INLINE size_t stop_of(uint64_t turn, const uint8_t *dst, size_t size, size_t chunk) {
+    const size_t odd_bytes = turn ? ((uintptr_t)dst + size) % LINE : 0;
+    return size - least(size, odd_bytes + (turn * chunk));
+}
+
 /* Several threads call this at once. The bit that a chunk must end in follows from the parities of
  * those after it. Each thread finds its own chunk's parity, and then unwinds the chunk from its
  * cache, so memory is read once. */
@@ -137,12 +144,13 @@ static void unwind_in_turns(uint8_t *dst, const uint8_t *src, size_t size, bool 
     uint64_t counted = 0; /* the turns whose parities are in last_bit */
     uint64_t turn = __atomic_fetch_add(&relay->turns_taken, 1, __ATOMIC_RELAXED);
     while (turn <= (size - 1) / chunk) {
-        const size_t stop = size - (turn * chunk);
-        const size_t start = stop - least(stop, chunk);
+        const size_t stop = stop_of(turn, dst, size, chunk);
+        const size_t start = stop_of(turn + 1, dst, size, chunk);
         noted_parity(&relay->parities[turn], src + start, stop - start, 0);
         for (; counted < turn; counted++) {
-            const uint8_t *later = src + size - ((counted + 1) * chunk);
-            last_bit ^= noted_parity(&relay->parities[counted], later, chunk, PATIENCE);
+            const size_t from = stop_of(counted + 1, dst, size, chunk);
+            const size_t to = stop_of(counted, dst, size, chunk);
+            last_bit ^= noted_parity(&relay->parities[counted], src + from, to - from, PATIENCE);
         }
         const uint64_t next = __atomic_fetch_add(&relay->turns_taken, 1, __ATOMIC_RELAXED);
         flow.ahead = (next - turn) * chunk; /* fetch that chunk while this one is unwound */
