@@ -66,7 +66,7 @@ _HOMES = {
     "encode": "_algebra.transform",
     "encode_file": "_files.transform",
     "explain": "_paper.explanation",
-    "period": "_algebra.transform",
+    "period": "_algebra.period",
     "plot": "_cycles.drawing",
     "scan": "_search.scan",
 }
@@ -88,7 +88,8 @@ TYPE_CHECKING = False  # as in typing, which is slow to import
 if TYPE_CHECKING:
     from dunary import drop_t, reference, simmons, unary
     from dunary._algebra.construct import construct, deconstruct
-    from dunary._algebra.transform import decode, encode, period
+    from dunary._algebra.period import period
+    from dunary._algebra.transform import decode, encode
     from dunary._archive.files import compress_file, decompress_file
     from dunary._archive.memory import compress, decompress
     from dunary._cycles.cycle import Cycle

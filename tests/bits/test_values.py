@@ -209,6 +209,12 @@ def test_import_loads_nothing_heavy():
     assert not {"numpy", "click", "rich"} & set(python(code).split())
 
 
+def test_a_small_value_loads_only_the_short_path(backend):
+    code = "import sys, dunary; dunary.encode('0000'); print(*sys.modules)"
+    loaded = python(code, env={**os.environ, "DUNARY_BACKEND": backend}).split()
+    assert ("dunary._algebra.jump" in loaded) == (backend == "python")
+
+
 def test_a_back_end_can_be_forced(backend):
     environment = {**os.environ, "DUNARY_BACKEND": backend}
     assert python("import dunary; print(dunary.backend())", env=environment) == backend

@@ -1,13 +1,12 @@
-"""``encode``, ``decode`` and ``period``: argument checks in front of the algebra."""
+"""``encode`` and ``decode``: they try the short path, and then the general one."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from dunary._algebra import array_jump, jump, writers
-from dunary._bits import buffers, integer_arrays, outputs, values
 from dunary._bits.buffers import Buffer
-from dunary._bits.checks import MAX_WIDTH, checked_ref, checked_width, integer
 from dunary._bits.kinds import Int, Ints, Same
 from dunary._bits.values import Array
 from dunary._kernels import short
@@ -19,46 +18,12 @@ if TYPE_CHECKING:
 Out = TypeVar("Out")
 
 
-@public
-def period(width: Int, ref: Int = 0) -> int:
-    """Return the number of members in each cycle of strings of ``width`` bits.
+@cache
+def _general_path() -> Callable[..., Any]:
+    """Import it when first needed, so that a program with only small values starts sooner."""
+    from dunary._algebra.general import jumped
 
-    It is the smallest power of two that is at least ``width``, except that it doubles when
-    ``ref`` is 0 and ``width`` is itself a power of two above 1.
-
-    >>> period(12), period(16), period(16, ref=1)
-    (16, 32, 16)
-    """
-    width = checked_width(width)
-    return jump.period(width, checked_ref(ref, width))
-
-
-def _jumped(x: Any, steps: Any, direction: int, ref: Any, width: Any, axis: Any, out: Any) -> Any:
-    """Encode (direction 1) or decode (-1) any kind of value."""
-    if type(steps) is int and axis is None:
-        # These cost less to encode than to check in full, so valid ones go straight there.
-        kind = type(x)
-        if kind is int:
-            has_plain_settings = type(width) is type(ref) is int and out is None
-            if has_plain_settings and 0 <= ref < width <= MAX_WIDTH and not x >> width:
-                return jump.jump_integer(x, width, direction * steps, ref)
-        elif (kind is bytes or kind is bytearray) and x and width is None:
-            size = len(x)
-            write = writers.jump_writer(8 * size, direction * steps, checked_ref(ref, 8 * size))
-            if out is None:
-                return buffers.new_bytes(size, lambda view: write(view, memoryview(x)))
-            if type(out) is bytearray and len(out) == size:  # these never partly overlap
-                write(memoryview(out), memoryview(x))
-                return out
-    if axis is not None or values.is_array(x) or integer_arrays.is_many(steps):
-        return array_jump.jumped(x, steps, direction, ref, width, axis, out)
-    steps = direction * integer(steps, "steps")
-    if out is None and values.is_integer(x):
-        x, width = values.read_integer(x, width)
-        return jump.jump_integer(x, width, steps, checked_ref(ref, width))
-    bits = values.read(x, width)
-    write = writers.jump_writer(bits.width, steps, checked_ref(ref, bits.width))
-    return outputs.map_single(bits, write, out)
+    return jumped
 
 
 # fmt: off
@@ -105,7 +70,7 @@ def encode(
         result = short.jump(x, width, ref, steps)
         if result is not None:
             return result
-    return _jumped(x, steps, 1, ref, width, axis, out)
+    return _general_path()(x, steps, 1, ref, width, axis, out)
 
 
 # fmt: off
@@ -135,4 +100,4 @@ def decode(
         result = short.jump(x, width, ref, -steps)
         if result is not None:
             return result
-    return _jumped(x, steps, -1, ref, width, axis, out)
+    return _general_path()(x, steps, -1, ref, width, axis, out)

@@ -100,6 +100,7 @@ def _stop(number: int, frame: object) -> NoReturn:
 
 def main() -> NoReturn:
     gc.freeze()  # spares the collector what is imported by now, at exit too
+    gc.enable()
     sys.set_int_max_str_digits(0)  # the command sets its own limits
     streams.make_patient()
     warnings.showwarning = lambda message, *details, **named: say(f"warning: {message}")
