@@ -1,9 +1,9 @@
 """Strings written as digits, in the forms that people save and type. See docs/command.md."""
 
 import codecs
+import re
 
 from dunary._bits.digits import Notation, Number
-from dunary._bits.text import dumps, groups
 
 _MARKS = [  # UTF-32's little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,11 +28,22 @@ def decoded(data: bytes) -> str:
     return data.decode(_encoding(data), "replace")
 
 
+def _is_plain(word: str, notation: Notation) -> bool:
+    """Return whether a text is one run of digits, and so neither groups nor a dump."""
+    could_be_empty_dump = word == "0000000"  # od writes only that offset
+    return not could_be_empty_dump and bool(re.fullmatch(f"[{notation.digits}]+", word))
+
+
 def parse(text: str, notation: Notation, group: int | None, limit: int) -> Number:
     """Return the string that a text spells, unless it has more than ``limit`` bytes.
 
     With ``group``, each group of digits is a number of that many bits.
     """
+    word = text.strip()
+    if group is None and _is_plain(word, notation):
+        return Number(notation.parse(word), len(word) * notation.digit_bits)
+    from dunary._bits.text import dumps, groups  # which are slow to import
+
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not dumps.is_dump(text, notation):
         return groups.parse(text, notation, group, limit)
