@@ -82,3 +82,12 @@ def test_dumps_without_the_tools(cli, text):
 def test_refusals(cli, text, cause):
     Path("in").write_text(text)
     assert cause in cli("encode", "in", "--format", "hex", status=1)
+
+
+@pytest.mark.parametrize("zeros", range(5, 10))
+@pytest.mark.parametrize("remark", ["", "  # like an offset"])
+def test_a_lone_run_of_zeros_is_digits(cli, zeros, remark):
+    expected = "7" + ("f" * (zeros - 1)) + "\n"
+    Path("in").write_text(("0" * zeros) + remark + "\n")
+    assert cli("encode", "in", "--format", "hex") == expected
+    assert cli("encode", "--hex", "0" * zeros) == expected

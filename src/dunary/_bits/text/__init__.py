@@ -28,19 +28,13 @@ def decoded(data: bytes) -> str:
     return data.decode(_encoding(data), "replace")
 
 
-def _is_plain(word: str, notation: Notation) -> bool:
-    """Return whether a text is one run of digits, and so neither groups nor a dump."""
-    could_be_empty_dump = word == "0000000"  # od writes only that offset
-    return not could_be_empty_dump and bool(re.fullmatch(f"[{notation.digits}]+", word))
-
-
 def parse(text: str, notation: Notation, group: int | None, limit: int) -> Number:
     """Return the string that a text spells, unless it has more than ``limit`` bytes.
 
     With ``group``, each group of digits is a number of that many bits.
     """
     word = text.strip()
-    if group is None and _is_plain(word, notation):
+    if group is None and re.fullmatch(f"[{notation.digits}]+", word):  # one plain run of digits
         return Number(notation.parse(word), len(word) * notation.digit_bits)
     from dunary._bits.text import dumps, groups  # which are slow to import
 

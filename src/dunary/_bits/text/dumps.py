@@ -70,8 +70,8 @@ def is_dump(text: str, notation: Notation) -> bool:
     second = next(lines, "")
     if column or second == "*":
         return True
-    if not cells:  # od's dump of nothing, which no whole bytes look like
-        return offset == "0000000" and not second
+    if not cells:  # plain digits, though od writes the same for an empty file
+        return False
     following = _OD_LINE.match(second)
     has_second_offset = following is not None and len(following[1]) == len(offset)
     is_bytes = all(len(cell) == 2 for cell in cells)
