@@ -33,9 +33,10 @@ def parse(text: str, notation: Notation, group: int | None, limit: int) -> Numbe
 
     With ``group``, each group of digits is a number of that many bits.
     """
-    word = text.strip()
-    if group is None and re.fullmatch(f"[{notation.digits}]+", word):  # one plain run of digits
-        return Number(notation.parse(word), len(word) * notation.digit_bits)
+    one_plain_run = re.fullmatch(rf"\s*([{notation.digits}]+)\s*", text)
+    if one_plain_run and group is None:
+        digits = one_plain_run[1]
+        return Number(notation.parse(digits), len(digits) * notation.digit_bits)
     from dunary._bits.text import dumps, groups  # which are slow to import
 
     text = text.replace("\r\n", "\n").replace("\r", "\n")
