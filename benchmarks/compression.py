@@ -26,7 +26,9 @@ from measure import fastest, line
 from PIL import Image
 
 import dunary
-from dunary._archive import compressing, frames, lanes, memory, parsing, summary
+from dunary._archive.format import parsing
+from dunary._archive.stages import frames, lanes
+from dunary._archive.streams import compressing, memory, summary
 
 BLOSC_FILTERS = {
     "shuffle": [blosc2.Filter.SHUFFLE],

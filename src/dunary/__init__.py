@@ -55,13 +55,13 @@ _HOMES = {
     "backend": "_kernels",
     "backends": "_kernels",
     "census": "_search.census",
-    "compress": "_archive.memory",
-    "compress_file": "_archive.files",
+    "compress": "_archive.streams.memory",
+    "compress_file": "_archive.streams.files",
     "construct": "_algebra.construct",
     "decode": "_algebra.transform",
     "decode_file": "_files.transform",
-    "decompress": "_archive.memory",
-    "decompress_file": "_archive.files",
+    "decompress": "_archive.streams.memory",
+    "decompress_file": "_archive.streams.files",
     "deconstruct": "_algebra.construct",
     "encode": "_algebra.transform",
     "encode_file": "_files.transform",
@@ -90,8 +90,8 @@ if TYPE_CHECKING:
     from dunary._algebra.construct import construct, deconstruct
     from dunary._algebra.period import period
     from dunary._algebra.transform import decode, encode
-    from dunary._archive.files import compress_file, decompress_file
-    from dunary._archive.memory import compress, decompress
+    from dunary._archive.streams.files import compress_file, decompress_file
+    from dunary._archive.streams.memory import compress, decompress
     from dunary._cycles.cycle import Cycle
     from dunary._cycles.cycle_on import CycleOn
     from dunary._cycles.drawing import plot

@@ -13,7 +13,7 @@ import atheris
 
 with atheris.instrument_imports(include=["dunary"]):
     from dunary import decompress
-    from dunary._archive.files import unpack
+    from dunary._archive.streams.files import unpack
 
 MOST = 1 << 20
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from support import FIXTURES, channels, noise, prose
 
 import dunary
-from dunary._archive import format
-from dunary._archive.format import UNCHANGED, Block, Lane, Member, Method
+from dunary._archive.format import layout as format
+from dunary._archive.format.layout import UNCHANGED, Block, Lane, Member, Method
 
 FROZEN = FIXTURES / "archives"
 DIGESTS = json.loads((FROZEN / "sha256.json").read_text())

@@ -9,7 +9,10 @@ from support import channels, formula, noise, prose
 
 import dunary
 from dunary import _kernels
-from dunary._archive import compressing, estimates, lanes, parsing, summary
+from dunary._archive.format import parsing
+from dunary._archive.planning import estimates
+from dunary._archive.stages import lanes
+from dunary._archive.streams import compressing, summary
 
 
 def blocks(archive):

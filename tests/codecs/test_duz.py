@@ -9,7 +9,7 @@ import zarr
 from support import FIXTURES, channels, noise, python
 
 import dunary
-from dunary._archive import layouts
+from dunary._archive.planning import layouts
 
 FROZEN = (np.arange(3000, dtype=">i4") ** 2).reshape(30, 100)
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dunary._archive import compressing, memory
+from dunary._archive.streams import compressing, memory
 from dunary._bits.values import Array
 
 NAME = "duz"

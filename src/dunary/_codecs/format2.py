@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dunary._archive.memory import decompress
+from dunary._archive.streams.memory import decompress
 from dunary._bits.buffers import check_unmasked
 from dunary._bits.extras import needs
 from dunary._bits.values import Array

@@ -5,7 +5,7 @@ import operator
 from dataclasses import dataclass
 from typing import Any, Self
 
-from dunary._archive.memory import decompress
+from dunary._archive.streams.memory import decompress
 from dunary._bits.extras import needs
 from dunary._codecs import due, duz
 

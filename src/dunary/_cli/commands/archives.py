@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 import click
 
-from dunary._archive import compressing, files
+from dunary._archive.streams import compressing, files
 from dunary._cli import options, outputs, progress
 from dunary._cli.messages import FAILURES, describe, say
 from dunary._files import access, writing

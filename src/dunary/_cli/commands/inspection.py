@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from dunary._archive import files, summary
-from dunary._archive.summary import ArchiveSummary, BlockSummary, LaneSummary
+from dunary._archive.streams import files, summary
+from dunary._archive.streams.summary import ArchiveSummary, BlockSummary, LaneSummary
 from dunary._bits.checks import counted
 from dunary._cli import options, reports
 from dunary._files import reading

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dunary import _kernels
-from dunary._archive import estimates
+from dunary._archive.planning import estimates
 from dunary._bits.values import Array
 
 LONGEST_LAG = 256

@@ -5,10 +5,11 @@ from collections.abc import Generator, Iterable
 from contextlib import closing
 from typing import NamedTuple
 
-from dunary._archive import format, lanes
-from dunary._archive.format import Data, Lane, Method
-from dunary._archive.frames import Unpacker
-from dunary._archive.parsing import Placed, damaged
+from dunary._archive.format import layout as format
+from dunary._archive.format.layout import Data, Lane, Method
+from dunary._archive.format.parsing import Placed, damaged
+from dunary._archive.stages import lanes
+from dunary._archive.stages.frames import Unpacker
 from dunary._kernels import threads
 
 _MOST_WORKERS = 4  # each can hold a few blocks' worth of memory

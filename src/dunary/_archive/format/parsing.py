@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
-from dunary._archive import format
-from dunary._archive.format import Block, Data, Lane, Member, Method
+from dunary._archive.format import layout as format
+from dunary._archive.format.layout import Block, Data, Lane, Member, Method
 
 _FOREIGN = {
     b"\x28\xb5\x2f\xfd": "a zstd file; try zstd -d",

@@ -4,8 +4,8 @@ import numpy as np
 
 from dunary import _kernels
 from dunary._algebra import writers
-from dunary._archive import format
-from dunary._archive.format import Data, Member
+from dunary._archive.format import layout as format
+from dunary._archive.format.layout import Data, Member
 from dunary._bits.sizes import ceil_divide
 
 

@@ -8,9 +8,11 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from dunary._archive import estimates, format, lanes, layouts, planner
-from dunary._archive.format import UNCHANGED, Block, Data, Lane, Method
-from dunary._archive.frames import Packer
+from dunary._archive.format import layout as format
+from dunary._archive.format.layout import UNCHANGED, Block, Data, Lane, Method
+from dunary._archive.planning import estimates, layouts, planner
+from dunary._archive.stages import lanes
+from dunary._archive.stages.frames import Packer
 from dunary._bits.sizes import ceil_divide
 from dunary._kernels import threads
 

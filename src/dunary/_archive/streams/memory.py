@@ -6,9 +6,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from dunary._algebra.transform import encode
-from dunary._archive import compressing, format, lanes, packing, parsing, unpacking
-from dunary._archive.format import Data
-from dunary._archive.packing import Span
+from dunary._archive.format import layout as format
+from dunary._archive.format import parsing
+from dunary._archive.format.layout import Data
+from dunary._archive.planning import packing
+from dunary._archive.planning.packing import Span
+from dunary._archive.stages import lanes, unpacking
+from dunary._archive.streams import compressing
 from dunary._bits import buffers
 from dunary._bits.checks import integer
 from dunary._bits.kinds import Int

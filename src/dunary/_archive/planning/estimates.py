@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from dunary import _kernels
-from dunary._archive.format import Data
+from dunary._archive.format.layout import Data
 from dunary._bits.values import Array
 from dunary._kernels import NOTED_STRIDE, SOUGHT_STRIDE
 

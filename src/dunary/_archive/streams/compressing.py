@@ -5,9 +5,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from dunary._algebra import jump
-from dunary._archive import format, frames, packing
-from dunary._archive.format import Data, Member
-from dunary._archive.packing import Settings, Span
+from dunary._archive.format import layout as format
+from dunary._archive.format.layout import Data, Member
+from dunary._archive.planning import packing
+from dunary._archive.planning.packing import Settings, Span
+from dunary._archive.stages import frames
 from dunary._bits.checks import checked_ref, integer, integer_between
 from dunary._kernels import threads
 

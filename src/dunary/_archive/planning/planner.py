@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from dunary._archive import estimates, lanes
-from dunary._archive.estimates import BIT
-from dunary._archive.frames import Packer
+from dunary._archive.planning import estimates
+from dunary._archive.planning.estimates import BIT
+from dunary._archive.stages import lanes
+from dunary._archive.stages.frames import Packer
 
 DELTA = 8  # the steps that XOR each byte of a lane with the one before it
 GRAY = 1  # the step that marks where runs of bits start, which suits a bitmap

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
-from dunary._archive import compressing, format, lanes, parsing, unpacking
-from dunary._archive.compressing import Options
-from dunary._archive.format import Data
-from dunary._archive.packing import Settings, Span
+from dunary._archive.format import layout as format
+from dunary._archive.format import parsing
+from dunary._archive.format.layout import Data
+from dunary._archive.planning.packing import Settings, Span
+from dunary._archive.stages import lanes, unpacking
+from dunary._archive.streams import compressing
+from dunary._archive.streams.compressing import Options
 from dunary._bits.kinds import Int
 from dunary._files import access, reading, spooling, writing
 from dunary._files.file import File, Path

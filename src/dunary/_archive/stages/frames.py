@@ -2,7 +2,7 @@
 
 import zstandard
 
-from dunary._archive.format import MAX_BLOCK, Data
+from dunary._archive.format.layout import MAX_BLOCK, Data
 
 LOWEST_LEVEL = -(1 << 17)
 HIGHEST_LEVEL = 22

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from dunary._archive import format, parsing
+from dunary._archive.format import layout as format
+from dunary._archive.format import parsing
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Samples in, a plan out: records, fields, candidates and their costs."""
