@@ -5,38 +5,9 @@
 #include <sys/mman.h>
 #endif
 
-typedef enum { DONE, BAD_SIZES, NO_MEMORY } Outcome;
-
-/* Each back end is a module object of its own, whose state points to its table. */
-#define KERNELS_OF(module) (*(const Kernels **)PyModule_GetState(module))
-
-/* Runs `call` if `valid`; without the GIL if it handles enough bytes to repay the switch. */
-#define RUN(outcome, valid, bytes, call)                                       \
-    Outcome outcome = BAD_SIZES;                                               \
-    if (valid) {                                                               \
-        PyThreadState *saved = (bytes) >= 16384 ? PyEval_SaveThread() : NULL;  \
-        outcome = (call) ? DONE : NO_MEMORY;                                   \
-        if (saved) PyEval_RestoreThread(saved);                                \
-    }
-
-static PyObject *finish(Outcome outcome, Py_buffer *a, Py_buffer *b, Py_buffer *c) {
-    PyBuffer_Release(a);
-    if (b) PyBuffer_Release(b);
-    if (c) PyBuffer_Release(c);
-    if (outcome == NO_MEMORY) return PyErr_NoMemory();
-    if (outcome == BAD_SIZES) return PyErr_Format(PyExc_ValueError, "bad sizes for a kernel");
-    return none();
-}
-
-static bool is_power_of_two(Py_ssize_t n) { return n > 0 && !(n & (n - 1)); }
-
 static bool holds_words(const Py_buffer *buffer, Words w) {
     return is_power_of_two(w.bits) && w.bits >= 8 && w.bits <= 64 && w.width >= 1 &&
            w.width <= w.bits && buffer->len % (w.bits / 8) == 0;
-}
-
-static bool holds_counts(const Py_buffer *buffer) {
-    return buffer->len % 8 == 0 && (uintptr_t)buffer->buf % _Alignof(uint64_t) == 0;
 }
 
 static PyObject *multiply(PyObject *self, PyObject *args) {
@@ -257,65 +228,6 @@ static PyObject *walk(PyObject *self, PyObject *args) {
     return finish(outcome, &returns, NULL, NULL);
 }
 
-static bool holds_lanes(const Py_buffer *lanes, Py_ssize_t size, Py_ssize_t record) {
-    return 0 < record && record <= size && lanes->len == (size + record - 1) / record * record;
-}
-
-static PyObject *split_lanes(PyObject *self, PyObject *args) {
-    Py_buffer lanes, src;
-    Py_ssize_t record;
-    if (!PyArg_ParseTuple(args, "w*y*n", &lanes, &src, &record)) return NULL;
-    const Kernels *k = KERNELS_OF(self);
-    RUN(outcome, holds_lanes(&lanes, src.len, record), src.len,
-        k->split_lanes(lanes.buf, src.buf, src.len, record))
-    return finish(outcome, &lanes, &src, NULL);
-}
-
-static PyObject *join_lanes(PyObject *self, PyObject *args) {
-    Py_buffer dst, lanes;
-    Py_ssize_t record;
-    if (!PyArg_ParseTuple(args, "w*y*n", &dst, &lanes, &record)) return NULL;
-    const Kernels *k = KERNELS_OF(self);
-    RUN(outcome, holds_lanes(&lanes, dst.len, record), dst.len,
-        k->join_lanes(dst.buf, lanes.buf, dst.len, record))
-    return finish(outcome, &dst, &lanes, NULL);
-}
-
-static PyObject *lag_costs(PyObject *self, PyObject *args) {
-    Py_buffer costs, probe;
-    if (!PyArg_ParseTuple(args, "w*y*", &costs, &probe)) return NULL;
-    const Kernels *k = KERNELS_OF(self);
-    const Py_ssize_t lags = costs.len / 8;
-    RUN(outcome, holds_counts(&costs) && lags <= probe.len && (probe.len - lags) % 64 == 0,
-        probe.len, (k->lag_costs(costs.buf, lags, probe.buf, probe.len), true))
-    return finish(outcome, &costs, &probe, NULL);
-}
-
-static PyObject *weigh_lanes(PyObject *self, PyObject *args) {
-    Py_buffer totals, src, weights;
-    if (!PyArg_ParseTuple(args, "w*y*y*", &totals, &src, &weights)) return NULL;
-    const Kernels *k = KERNELS_OF(self);
-    const Py_ssize_t record = totals.len / 16;
-    RUN(outcome,
-        holds_counts(&totals) && holds_counts(&weights) && record > 0 &&
-            (src.len + record - 1) / record < weights.len / 8,
-        src.len, (k->weigh_lanes(totals.buf, src.buf, src.len, record, weights.buf), true))
-    return finish(outcome, &totals, &src, &weights);
-}
-
-static PyObject *count_repeats(PyObject *self, PyObject *args) {
-    Py_buffer hits, src;
-    Py_ssize_t noted_stop, sought_start, key_size;
-    if (!PyArg_ParseTuple(args, "w*y*nnn", &hits, &src, &noted_stop, &sought_start, &key_size))
-        return NULL;
-    const Kernels *k = KERNELS_OF(self);
-    RUN(outcome,
-        holds_counts(&hits) && hits.len == 8 && src.len < INT32_MAX && 0 <= noted_stop &&
-            noted_stop <= src.len && 0 <= sought_start && key_size > 0 && key_size % 8 == 0,
-        src.len, k->count_repeats(hits.buf, src.buf, src.len, noted_stop, sought_start, key_size))
-    return finish(outcome, &hits, &src, NULL);
-}
-
 static PyObject *address(PyObject *Py_UNUSED(self), PyObject *object) {
     Py_buffer buffer;
     if (PyObject_GetBuffer(object, &buffer, PyBUF_SIMPLE) < 0) return NULL;
@@ -354,11 +266,6 @@ static PyMethodDef primitives[] = {
     {"count_bytes", count_bytes, METH_VARARGS, NULL},
     {"count_pairs", count_pairs, METH_VARARGS, NULL},
     {"walk", walk, METH_VARARGS, NULL},
-    {"split_lanes", split_lanes, METH_VARARGS, NULL},
-    {"join_lanes", join_lanes, METH_VARARGS, NULL},
-    {"lag_costs", lag_costs, METH_VARARGS, NULL},
-    {"weigh_lanes", weigh_lanes, METH_VARARGS, NULL},
-    {"count_repeats", count_repeats, METH_VARARGS, NULL},
     {"address", address, METH_O, NULL},
     {"prepare", prepare, METH_O, NULL},
     {NULL, NULL, 0, NULL},
@@ -372,7 +279,8 @@ static bool add_backend(PyObject *backends, const char *name, const Kernels *ker
     PyObject *backend = PyModule_Create(&backend_definition);
     if (!backend) return false;
     KERNELS_OF(backend) = kernels;
-    int status = PyDict_SetItemString(backends, name, backend);
+    int status = PyModule_AddFunctions(backend, archive_primitives);
+    if (status == 0) status = PyDict_SetItemString(backends, name, backend);
     Py_DECREF(backend);
     return status == 0;
 }
