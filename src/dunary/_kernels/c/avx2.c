@@ -6,9 +6,9 @@
 #include <string.h>
 
 #ifdef __clang__
-#pragma clang attribute push(__attribute__((target("avx2,pclmul"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx2,pclmul,bmi,bmi2,lzcnt"))), apply_to = function)
 #else
-#pragma GCC target("avx2,pclmul")
+#pragma GCC target("avx2,pclmul,bmi,bmi2,lzcnt")
 #endif
 
 #define KERNELS avx2_kernels

@@ -6,9 +6,9 @@
 #include <string.h>
 
 #ifdef __clang__
-#pragma clang attribute push(__attribute__((target("avx512f,avx512bw,avx512dq,pclmul"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx512f,avx512bw,avx512dq,pclmul,bmi,bmi2,lzcnt"))), apply_to = function)
 #else
-#pragma GCC target("avx512f,avx512bw,avx512dq,pclmul")
+#pragma GCC target("avx512f,avx512bw,avx512dq,pclmul,bmi,bmi2,lzcnt")
 #endif
 
 #define KERNELS avx512_kernels

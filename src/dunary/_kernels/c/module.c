@@ -295,7 +295,8 @@ PyMODINIT_FUNC PyInit__native(void) {
     ok = ok && prepare_short_path();
 #ifdef DUNARY_X86
     /* These also ask whether the operating system saves the registers. */
-    bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("pclmul");
+    bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("pclmul") &&
+                __builtin_cpu_supports("bmi2"); /* which came with BMI and LZCNT, or after them */
     if (ok && avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
         __builtin_cpu_supports("avx512dq"))
         ok = add_backend(backends, "avx512", &avx512_kernels);
