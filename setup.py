@@ -13,6 +13,7 @@ GCC_FLAGS = [
     "-Wall",
     "-Wextra",
     "-fvisibility=hidden",
+    "-fno-fast-math",  # whatever CFLAGS says: archives need IEEE arithmetic
     "-fno-tree-slp-vectorize",  # the loops have their own vectors, which this would take apart
 ]
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from kernels.test_columns import each_column_kernel
 from support import formula, noise
 
 import dunary
@@ -50,16 +51,19 @@ class Fenced:
         moves = {}  # by place, so that a call in place stays one
 
         def moved(argument):
-            if isinstance(argument, int):
+            if argument is None or isinstance(argument, int):
                 return argument
+            if isinstance(argument, list | tuple):
+                return type(argument)(map(moved, argument))
             view = memoryview(argument).cast("B")
             move = (view, bytes(view), fenced(view, self.at_end))
             return moves.setdefault((self.address(view), len(view)), move)[2]
 
-        kernel(*map(moved, arguments))
+        result = kernel(*map(moved, arguments))
         for view, before, copy in moves.values():
             if bytes(copy) != before:
                 view[:] = copy
+        return result
 
 
 def everything():
@@ -96,6 +100,8 @@ def everything():
             archive = dunary.compress(bytes(sorted(data)), record=record)
             results += [archive, dunary.decompress(archive)]
         results.append(dunary.compress(np.arange(size, dtype="<u2")))
+        for width in (1, 2, 4, 8):
+            results += each_column_kernel(size, width)
     return results
 
 
@@ -157,7 +163,28 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("join_lanes", (bytearray(4), bytes(4), 3)),
         ("lag_costs", (bytearray(16), bytes(65))),
         ("weigh_lanes", (bytearray(16), bytes(4), bytes(32))),
-        ("count_repeats", (bytearray(8), bytes(9), 10, 0, 8)),
+        ("weigh_fields", (bytearray(576), bytes(9), bytes(8), bytes(16))),
+        ("count_repeats", (bytes(9), 10, 0, 8, 1, 1)),
+        ("count_repeats", (bytes(9), 9, 0, 8, 0, 1)),
+        ("read_field", (bytearray(4), bytes(4), 2, 1, 2, False, 1)),
+        ("write_field", (bytearray(8), bytes(6), 4, 0, 2, False, 2)),
+        ("differences", (bytearray(4), bytes(4), 3, 1)),
+        ("differences", (bytearray(4), bytes(4), 1, 5)),
+        ("running_sums", (bytearray(3), 2)),
+        ("subtract_prediction", (bytearray(4), bytes(4), 1, [(bytes(3), 0, 1)])),
+        ("add_prediction", (bytearray(4), 1, [(None, 0, 1)])),
+        ("add_prediction", (bytearray(4), 1, [(None, 1, 1)] * 17)),
+        ("divide", (bytearray(4), bytearray(4), bytes(4), 1, 0, 256)),
+        ("multiply_add", (bytearray(4), bytes(3), 1, 0, 2)),
+        ("to_decimals", (bytearray(4), bytearray(4), bytes(4), 2, 10)),
+        ("from_decimals", (bytearray(8), bytes(4), 4, 10)),
+        ("index_values", (bytearray(8), bytearray(1), bytearray(16), bytes(4), 1)),
+        ("look_up", (bytearray(4), bytes(4), bytes(4), 1, 2)),
+        ("to_bins", (bytearray(32), bytearray(1), bytearray(11), bytes(4), 1, 0, 0, 2)),
+        ("from_bins", (bytearray(33), bytes(32), bytes(1), b"", 1, 0, 0, 2)),
+        ("from_bins", (bytearray(32), bytes(32), bytes(1), b"", 1, 0, 8, 2)),
+        ("sort_groups", (bytearray(32), bytes(32), bytes(2))),
+        ("weigh_bins", (bytes(4), 1, 2, 7, bytes(32))),
     ],
 )
 def test_a_kernel_refuses_sizes_that_do_not_fit(backend, name, arguments):

@@ -20,10 +20,6 @@ WIDE_SPACING = 512
 PAIR_DEPTH = 9
 """``count_pairs`` takes this many strings at once, 1 step apart."""
 
-NOTED_STRIDE = 61
-SOUGHT_STRIDE = 67
-"""The bytes between the keys that ``count_repeats`` notes, and between those that it seeks."""
-
 _module: ModuleType | None
 try:
     _module = import_module("dunary._kernels._native")

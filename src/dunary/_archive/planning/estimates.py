@@ -1,7 +1,6 @@
 """Cheap guesses about data, for the planner. All are integers, so every machine guesses alike."""
 
 import math
-from array import array
 from functools import cache
 
 import numpy as np
@@ -9,11 +8,11 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.layout import Data
 from dunary._bits.values import Array
-from dunary._kernels import NOTED_STRIDE, SOUGHT_STRIDE
 
 BIT = 256  # entropies count in these parts of a bit
 MOST_RECORDS = 8192  # in a sample
 _WINDOWS = 4
+_STRIDES = (61, 67)
 
 
 def sample(data: memoryview, size: int, record: int) -> Data:
@@ -60,8 +59,7 @@ def repeated_percent(data: Data, key_size: int, boundary: int | None = None) -> 
     """
     noted_stop = len(data) if boundary is None else boundary
     sought_start = boundary or 0
-    hits = array("Q", [0])
-    _kernels.active.count_repeats(memoryview(hits), data, noted_stop, sought_start, key_size)
+    hits = _kernels.active.count_repeats(data, noted_stop, sought_start, key_size, *_STRIDES)
     # A hit stands for a stride of sought bytes, and had one chance in a stride of being noted.
-    repeated = hits[0] * SOUGHT_STRIDE * NOTED_STRIDE
+    repeated = hits * math.prod(_STRIDES)
     return min(100, (100 * repeated) // (len(data) - sought_start))

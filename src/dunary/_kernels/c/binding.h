@@ -14,7 +14,7 @@ typedef unsigned long long Mask; /* what the format "K" fills */
 /* Not Py_RETURN_NONE: the headers of 3.12 and 3.13 make it skip a count that 3.11 needs. */
 static inline PyObject *none(void) { return Py_BuildValue(""); }
 
-typedef enum { DONE, BAD_SIZES, NO_MEMORY } Outcome;
+typedef enum { DONE, BAD_SIZES, NO_MEMORY, RAISED } Outcome;
 
 /* Each back end is a module object of its own, whose state points to its table. */
 #define KERNELS_OF(module) (*(const Kernels **)PyModule_GetState(module))
@@ -32,6 +32,7 @@ static inline PyObject *finish(Outcome outcome, Py_buffer *a, Py_buffer *b, Py_b
     PyBuffer_Release(a);
     if (b) PyBuffer_Release(b);
     if (c) PyBuffer_Release(c);
+    if (outcome == RAISED) return NULL;
     if (outcome == NO_MEMORY) return PyErr_NoMemory();
     if (outcome == BAD_SIZES) return PyErr_Format(PyExc_ValueError, "bad sizes for a kernel");
     return none();

@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "archives.h"
+
 #if !defined(__GNUC__) && !defined(__clang__)
 #error "The kernels need the vector extensions of GCC or Clang. dunary works without them, more slowly."
 #endif
@@ -32,12 +34,6 @@
 
 /* count_pairs gives the histograms of this many strings, 1 step apart. */
 #define PAIR_DEPTH 9
-
-/* count_repeats notes a key, and seeks one, every so many bytes, in a table with these slots. */
-#define NOTED_STRIDE 61
-#define SOUGHT_STRIDE 67
-#define REPEAT_SLOT_BITS 16
-#define REPEAT_MULTIPLIER 0x9e3779b97f4a7c15
 
 /* Puts the first byte of each lane highest, or back. */
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
@@ -116,8 +112,11 @@ typedef struct {
     void (*lag_costs)(uint64_t *costs, size_t lags, const uint8_t *probe, size_t size);
     void (*weigh_lanes)(uint64_t *totals, const uint8_t *src, size_t size, size_t record,
                         const uint64_t *weights);
-    bool (*count_repeats)(uint64_t *hits, const uint8_t *src, size_t size, size_t noted_stop,
-                          size_t sought_start, size_t key_size);
+    void (*weigh_fields)(uint64_t *totals, const uint8_t *data, const uint64_t *starts, size_t count,
+                         size_t record, const uint64_t *weights);
+    bool (*count_repeats)(size_t *hits, const uint8_t *src, size_t size, Repeats repeats);
+    void (*sort_groups)(uint8_t *dst, const uint8_t *tokens, const uint8_t *classes, size_t groups);
+    const ColumnKernels *columns[4]; /* for values of 1, 2, 4 and 8 bytes */
 } Kernels;
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels, neon_kernels;

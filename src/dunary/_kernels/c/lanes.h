@@ -1,4 +1,4 @@
-/* Records as byte lanes: splitting and joining them, and the estimates that plan an archive. */
+/* Records as byte lanes: splitting and joining them. */
 
 #define TILE_RECORDS 64 /* so that each lane gets a cache line from each tile */
 #define SHORT_TILE 4096 /* bytes in a tile of records whose size is a small power of two */
@@ -87,86 +87,5 @@ static bool join_lanes(uint8_t *dst, const uint8_t *lanes, size_t size, size_t r
         memcpy(dst + first * record, tile, least(t.size, size - first * record));
     }
     free(memory);
-    return true;
-}
-
-/* The sum of the bit lengths of the bytes of each lane. */
-INLINE vec bit_lengths(vec v) {
-#ifdef HAS_LOOKUP
-    static const uint8_t of_low[] = {0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4};
-    static const uint8_t of_high[] = {0, 5, 6, 6, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8};
-    return bytes_summed(larger_bytes(lookup(v, of_low, 0), lookup(v, of_high, 4)));
-#else
-    /* Set every bit below each byte's highest, and count. */
-    UNROLLED for (unsigned s = 1; s < 8; s *= 2) v |= (v >> s) & repeated(0xff >> s, 8);
-    return lane_counts(v);
-#endif
-}
-
-/* Slides the end of a probe back over itself. A record's size is a lag that leaves short XORs. */
-static void lag_costs(uint64_t *costs, size_t lags, const uint8_t *probe, size_t size) {
-    for (size_t lag = 1; lag <= lags; lag++) {
-        vec total = {0};
-        for (size_t at = lags; at < size; at += VEC)
-            total += bit_lengths(load(probe + at) ^ load(probe + at - lag));
-        costs[lag - 1] = lanes_summed(total);
-    }
-}
-
-/* Takes two histograms of each lane, of its bytes and of their XORs, and weighs their counts. */
-static void weigh_lanes(uint64_t *totals, const uint8_t *src, size_t size, size_t record,
-                        const uint64_t *weights) {
-    for (size_t lane = 0; lane < record; lane++) {
-        uint32_t bytes[256] = {0}, changes[256] = {0};
-        uint8_t previous = 0;
-        for (size_t at = lane; at < size; at += record) {
-            bytes[src[at]]++;
-            changes[src[at] ^ previous]++;
-            previous = src[at];
-        }
-        uint64_t of_bytes = 0, of_changes = 0;
-        for (unsigned value = 0; value < 256; value++) {
-            of_bytes += weights[bytes[value]];
-            of_changes += weights[changes[value]];
-        }
-        totals[2 * lane] = of_bytes;
-        totals[2 * lane + 1] = of_changes;
-    }
-}
-
-INLINE size_t slot_of(const uint8_t *key, size_t key_size) {
-    uint64_t hash = 0;
-    for (size_t at = 0; at < key_size; at += 8) {
-        uint64_t word;
-        memcpy(&word, key + at, 8);
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-        word = __builtin_bswap64(word);
-#endif
-        hash = (hash ^ word) * REPEAT_MULTIPLIER;
-    }
-    return hash >> (64 - REPEAT_SLOT_BITS);
-}
-
-/* Notes keys at one stride and looks keys up at another. The strides are coprime, so the two meet
- * somewhere in any long repeat, at whatever distance, while most bytes are never hashed. */
-static bool count_repeats(uint64_t *hits, const uint8_t *src, size_t size, size_t noted_stop,
-                          size_t sought_start, size_t key_size) {
-    uint32_t *noted = calloc((size_t)1 << REPEAT_SLOT_BITS, sizeof *noted); /* offsets, plus 1 */
-    if (!noted) return false;
-    for (size_t at = 0; at + key_size <= noted_stop; at += NOTED_STRIDE)
-        noted[slot_of(src + at, key_size)] = at + 1;
-    *hits = 0;
-    for (size_t at = sought_start; at + key_size <= size; at += SOUGHT_STRIDE) {
-        const uint8_t *key = src + at;
-        const size_t found = noted[slot_of(key, key_size)];
-        if (!found || found == at + 1) continue;
-        uint64_t first, other;
-        memcpy(&first, key, 8);
-        memcpy(&other, src + found - 1, 8);
-        if (first != other) continue;
-        const bool is_run = !memcmp(key, key + 1, key_size - 1);
-        if (!is_run && !memcmp(key, src + found - 1, key_size)) ++*hits;
-    }
-    free(noted);
     return true;
 }

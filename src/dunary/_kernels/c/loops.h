@@ -24,9 +24,22 @@
 #include "words.h"
 
 #include "counts.h"
-#include "lanes.h"
 #include "moebius.h"
 #include "strides.h"
+
+#include "values.h"
+
+#include "estimates.h"
+#include "lanes.h"
+
+#define WIDTH 1
+#include "columns.h"
+#define WIDTH 2
+#include "columns.h"
+#define WIDTH 4
+#include "columns.h"
+#define WIDTH 8
+#include "columns.h"
 
 const Kernels KERNELS = {
     .multiply = multiply,
@@ -51,5 +64,8 @@ const Kernels KERNELS = {
     .join_lanes = join_lanes,
     .lag_costs = lag_costs,
     .weigh_lanes = weigh_lanes,
+    .weigh_fields = weigh_fields,
     .count_repeats = count_repeats,
+    .sort_groups = sort_groups,
+    .columns = {&column_kernels_1, &column_kernels_2, &column_kernels_4, &column_kernels_8},
 };

@@ -5,14 +5,14 @@ too. A buffer is a polynomial over GF(2) in ``z``, the first byte's high bit bei
 term. A destination is either the source itself or apart from it.
 """
 
+from dunary._kernels.python.bins import from_bins, sort_groups, to_bins, weigh_bins
 from dunary._kernels.python.counts import count_bytes, count_ones, count_pairs, walk
-from dunary._kernels.python.lanes import (
-    count_repeats,
-    join_lanes,
-    lag_costs,
-    split_lanes,
-    weigh_lanes,
-)
+from dunary._kernels.python.decimal import from_decimals, to_decimals
+from dunary._kernels.python.dictionary import index_values, look_up
+from dunary._kernels.python.estimates import count_repeats, lag_costs, weigh_fields, weigh_lanes
+from dunary._kernels.python.factor import divide, multiply_add
+from dunary._kernels.python.fields import read_field, write_field
+from dunary._kernels.python.lanes import join_lanes, split_lanes
 from dunary._kernels.python.moebius import moebius, moebius_rows, moebius_words, reverse
 from dunary._kernels.python.multiply import (
     add_differences,
@@ -22,34 +22,53 @@ from dunary._kernels.python.multiply import (
     unwind,
     unwind_in_turns,
 )
+from dunary._kernels.python.predict import add_prediction, subtract_prediction
+from dunary._kernels.python.steps import differences, running_sums
 from dunary._kernels.python.strides import jump_rows, jump_words, locate_words
 from dunary._kernels.python.vector import address, prepare
 from dunary._kernels.python.words import affine_words
 
 __all__ = [
     "add_differences",
+    "add_prediction",
     "address",
     "affine_words",
     "count_bytes",
     "count_ones",
     "count_pairs",
     "count_repeats",
+    "differences",
+    "divide",
     "fold",
+    "from_bins",
+    "from_decimals",
+    "index_values",
     "join_lanes",
     "jump_rows",
     "jump_words",
     "lag_costs",
     "locate_words",
+    "look_up",
     "moebius",
     "moebius_rows",
     "moebius_words",
     "multiply",
+    "multiply_add",
     "multiply_columns",
     "prepare",
+    "read_field",
     "reverse",
+    "running_sums",
+    "sort_groups",
     "split_lanes",
+    "subtract_prediction",
+    "to_bins",
+    "to_decimals",
     "unwind",
     "unwind_in_turns",
     "walk",
+    "weigh_bins",
+    "weigh_fields",
     "weigh_lanes",
+    "write_field",
 ]

@@ -1,0 +1,144 @@
+/* The estimates that plan an archive. */
+
+/* The sum of the bit lengths of the bytes of each lane. */
+INLINE vec bit_lengths(vec v) {
+#ifdef HAS_LOOKUP
+    static const uint8_t of_low[] = {0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4};
+    static const uint8_t of_high[] = {0, 5, 6, 6, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8};
+    return bytes_summed(larger_bytes(lookup(v, of_low, 0), lookup(v, of_high, 4)));
+#else
+    /* Set every bit below each byte's highest, and count. */
+    UNROLLED for (unsigned s = 1; s < 8; s *= 2) v |= (v >> s) & repeated(0xff >> s, 8);
+    return lane_counts(v);
+#endif
+}
+
+/* Slides the end of a probe back over itself. A record's size is a lag that leaves short XORs. */
+static void lag_costs(uint64_t *costs, size_t lags, const uint8_t *probe, size_t size) {
+    for (size_t lag = 1; lag <= lags; lag++) {
+        vec total = {0};
+        for (size_t at = lags; at < size; at += VEC)
+            total += bit_lengths(load(probe + at) ^ load(probe + at - lag));
+        costs[lag - 1] = lanes_summed(total);
+    }
+}
+
+/* Takes two histograms of each lane, of its bytes and of their XORs, and weighs their counts. */
+static void weigh_lanes(uint64_t *totals, const uint8_t *src, size_t size, size_t record,
+                        const uint64_t *weights) {
+    for (size_t lane = 0; lane < record; lane++) {
+        uint32_t bytes[256] = {0}, changes[256] = {0};
+        uint8_t previous = 0;
+        for (size_t at = lane; at < size; at += record) {
+            bytes[src[at]]++;
+            changes[src[at] ^ previous]++;
+            previous = src[at];
+        }
+        uint64_t of_bytes = 0, of_changes = 0;
+        for (unsigned value = 0; value < 256; value++) {
+            of_bytes += weights[bytes[value]];
+            of_changes += weights[changes[value]];
+        }
+        totals[2 * lane] = of_bytes;
+        totals[2 * lane + 1] = of_changes;
+    }
+}
+
+/* The bit lengths of some residuals, weighed as a histogram, and the bits below each leading one.
+ * Zeros that end every residual are not counted. */
+INLINE void weigh_residuals(uint64_t *totals, const uint64_t *residuals, size_t count,
+                            const uint64_t *weights) {
+    uint64_t all = 0;
+    for (size_t i = 0; i < count; i++) all |= residuals[i];
+    const unsigned zeros = all ? __builtin_ctzll(all) : 0;
+    uint32_t lengths[2][65] = {{0}}; /* two, as neighbours are often equal */
+    for (size_t i = 0; i < count; i++) {
+        const int64_t residual = (int64_t)residuals[i] >> zeros;
+        lengths[i % 2][bit_length(((uint64_t)residual << 1) ^ (residual >> 63))]++;
+    }
+    totals[0] = totals[1] = 0;
+    for (unsigned length = 0; length <= 64 - zeros; length++) {
+        const uint32_t seen = lengths[0][length] + lengths[1][length];
+        totals[0] += weights[seen];
+        totals[1] += length ? seen * (length - 1) : 0;
+    }
+}
+
+/* The values' own histogram, by a hash of each, weighed; and how many of them stand alone in it. */
+INLINE void weigh_values(uint64_t *totals, const uint64_t *values, size_t count,
+                         const uint64_t *weights, uint16_t *counts) {
+    uint16_t slots[MOST_PROBED];
+    for (size_t i = 0; i < count; i++) {
+        slots[i] = ((values[i] ^ (values[i] >> 32)) * HASH_MULTIPLIER) >> (64 - VALUE_SLOT_BITS);
+        counts[slots[i]]++;
+    }
+    uint64_t weight = 0, alone = 0;
+    for (size_t i = 0; i < count; i++) {
+        weight += weights[counts[slots[i]]];
+        alone += counts[slots[i]] == 1;
+        counts[slots[i]] = 0; /* so it is weighed once, and is clean for the next field */
+    }
+    totals[0] = weight;
+    totals[1] = alone;
+}
+
+/* A value is held in the high bits of a word, where its differences wrap as they should. */
+INLINE void weigh_field(uint64_t *totals, const uint8_t *probe, const uint64_t *starts, size_t count,
+                        size_t record, unsigned size, bool is_big_endian, const uint64_t *weights,
+                        uint16_t *counts) {
+    const unsigned unused = 64 - (8 * size);
+    uint64_t values[MOST_PROBED], residuals[FIELD_ORDERS][MOST_PROBED];
+    for (size_t i = 0; i < count; i++) {
+        const uint8_t *at = probe + starts[i];
+        const uint64_t oldest = number_at(at, size, is_big_endian) << unused;
+        const uint64_t previous = number_at(at + record, size, is_big_endian) << unused;
+        values[i] = number_at(at + (2 * record), size, is_big_endian) << unused;
+        residuals[1][i] = values[i] - previous;
+        residuals[2][i] = (values[i] - previous) - (previous - oldest);
+    }
+    for (size_t i = 0; i < count; i++) residuals[0][i] = values[i] - values[count / 2];
+    for (unsigned order = 0; order < FIELD_ORDERS; order++)
+        weigh_residuals(totals + (2 * order), residuals[order], count, weights);
+    weigh_values(totals + (2 * FIELD_ORDERS), values, count, weights, counts);
+}
+
+static void weigh_fields(uint64_t *totals, const uint8_t *data, const uint64_t *starts, size_t count,
+                         size_t record, const uint64_t *weights) {
+    uint16_t counts[1 << VALUE_SLOT_BITS] = {0};
+    for (size_t offset = 0; offset < record; offset++) {
+#define WEIGH(size, is_big_endian)                                                            \
+    weigh_field(totals, data + offset, starts, count, record, size, is_big_endian, weights, counts); \
+    totals += FIELD_TOTALS;
+        WEIGH(1, false)
+        WEIGH(2, false) WEIGH(3, false) WEIGH(4, false) WEIGH(8, false)
+        WEIGH(2, true) WEIGH(3, true) WEIGH(4, true) WEIGH(8, true)
+#undef WEIGH
+    }
+}
+
+INLINE size_t slot_of(const uint8_t *key, size_t key_size, unsigned slot_bits) {
+    uint64_t hash = 0;
+    for (size_t at = 0; at < key_size; at += 8) hash = (hash ^ number_at(key + at, 8, false)) * HASH_MULTIPLIER;
+    return hash >> (64 - slot_bits);
+}
+
+/* Notes keys at one stride and looks keys up at another. If the strides are coprime, the two meet
+ * somewhere in any long repeat, at whatever distance, while most bytes are never hashed. */
+static bool count_repeats(size_t *hits, const uint8_t *src, size_t size, Repeats r) {
+    const unsigned slot_bits = least(bit_length(r.noted_stop / r.noted_stride) + 1, MOST_REPEAT_SLOT_BITS);
+    uint32_t *noted = calloc((size_t)1 << slot_bits, sizeof *noted); /* offsets, plus 1 */
+    if (!noted) return false;
+    for (size_t at = 0; at + r.key_size <= r.noted_stop; at += r.noted_stride)
+        noted[slot_of(src + at, r.key_size, slot_bits)] = at + 1;
+    *hits = 0;
+    for (size_t at = r.sought_start; at + r.key_size <= size; at += r.sought_stride) {
+        const uint8_t *key = src + at;
+        const size_t found = noted[slot_of(key, r.key_size, slot_bits)];
+        const uint8_t *other = found ? src + found - 1 : key;
+        if ((other == key) | (*(const Value8 *)key != *(const Value8 *)other)) continue;
+        const bool is_run = !memcmp(key, key + 1, r.key_size - 1);
+        if (!is_run && !memcmp(key, other, r.key_size)) ++*hits;
+    }
+    free(noted);
+    return true;
+}

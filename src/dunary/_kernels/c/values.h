@@ -1,0 +1,120 @@
+/* What the loops on columns share, whatever their width. */
+
+#define JOIN_NOW(a, b) a##b
+#define JOIN(a, b) JOIN_NOW(a, b)
+
+/* A column may start at any address. */
+#define ANYWHERE __attribute__((aligned(1), may_alias))
+typedef uint8_t ANYWHERE Value1;
+typedef uint16_t ANYWHERE Value2;
+typedef uint32_t ANYWHERE Value4;
+typedef uint64_t ANYWHERE Value8;
+typedef int8_t Signed1;
+typedef int16_t Signed2;
+typedef int32_t Signed4;
+typedef int64_t Signed8;
+
+#define HOST_IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
+
+INLINE unsigned bit_length(uint64_t value) { return value ? 64 - __builtin_clzll(value) : 0; }
+
+/* The low `size` bytes of a value in the opposite order. A constant size makes it one instruction. */
+INLINE uint64_t number_swapped(uint64_t value, unsigned size) {
+    if (size == 1) return value;
+    if (size == 2) return __builtin_bswap16(value);
+    if (size == 4) return __builtin_bswap32(value);
+    return __builtin_bswap64(value);
+}
+
+/* Reads a number of 1, 2, 3, 4 or 8 bytes. */
+INLINE uint64_t number_at(const uint8_t *at, unsigned size, bool is_big_endian) {
+    if (size == 3 && is_big_endian) return (at[0] << 16) | (at[1] << 8) | at[2];
+    if (size == 3) return (at[2] << 16) | (at[1] << 8) | at[0];
+    const uint64_t native = size == 1   ? *at
+                            : size == 2 ? *(const Value2 *)at
+                            : size == 4 ? *(const Value4 *)at
+                                        : *(const Value8 *)at;
+    return is_big_endian == HOST_IS_BIG_ENDIAN ? native : number_swapped(native, size);
+}
+
+INLINE void put_number(uint8_t *at, unsigned size, bool is_big_endian, uint64_t number) {
+    if (size == 3) {
+        at[is_big_endian ? 2 : 0] = number;
+        at[1] = number >> 8;
+        at[is_big_endian ? 0 : 2] = number >> 16;
+        return;
+    }
+    const uint64_t native = is_big_endian == HOST_IS_BIG_ENDIAN ? number : number_swapped(number, size);
+    if (size == 1) *at = native;
+    if (size == 2) *(Value2 *)at = native;
+    if (size == 4) *(Value4 *)at = native;
+    if (size == 8) *(Value8 *)at = native;
+}
+
+/* What each token stands for: the lowest value of its bin, and the extra bits to add to that. */
+typedef struct {
+    uint64_t lowest[TOKENS], mask[TOKENS];
+    uint8_t extra_bits[TOKENS];
+} BinTable;
+
+static void fill_bin_table(BinTable *table, Bins bins, unsigned bits) {
+    for (unsigned bin = 0; bin <= LAST_BIN; bin++) {
+        const unsigned octave = bin >> bins.precision;
+        const unsigned dropped = octave ? octave - 1 : 0;
+        const uint64_t leading = bin - (dropped << bins.precision);
+        const unsigned reach = bit_length(leading) + dropped + bins.shift;
+        const bool escapes = reach > bits - 1 || (bin == LAST_BIN && reach < bits - 1);
+        const unsigned extra_bits = escapes ? bits : dropped + bins.shift;
+        const uint64_t mask = extra_bits ? low_bits(extra_bits) : 0;
+        const uint64_t magnitude = escapes ? 0 : leading << extra_bits;
+        const unsigned above = 2 * bin, below = (2 * bin) + 1;
+        table->lowest[above] = bins.centre + magnitude;
+        table->lowest[below] = bins.centre + (escapes ? 0 : ~(magnitude + mask));
+        table->mask[above] = table->mask[below] = mask;
+        table->extra_bits[above] = table->extra_bits[below] = extra_bits;
+    }
+}
+
+/* Writes bits, the lowest first. It stores 8 bytes at a time, so it needs 8 bytes of slack. */
+typedef struct {
+    uint8_t *to;
+    uint64_t held;
+    unsigned count; /* of the bits held: under 8 after a flush, and never 64 */
+} BitWriter;
+
+INLINE void hold_bits(BitWriter *writer, uint64_t bits, unsigned count) {
+    writer->held |= bits << writer->count;
+    writer->count += count;
+}
+
+INLINE void flush_bits(BitWriter *writer) {
+    put_number(writer->to, 8, false, writer->held);
+    writer->to += writer->count / 8;
+    writer->held >>= writer->count & ~7u;
+    writer->count %= 8;
+}
+
+/* At least 57 bits from a position, the first lowest. */
+INLINE uint64_t bits_at(const uint8_t *from, size_t position) {
+    return number_at(from + (position / 8), 8, false) >> (position % 8);
+}
+
+/* Where the tokens of each class start, once the groups are sorted by class. */
+static void find_class_starts(size_t starts[256], const uint8_t *classes, size_t groups) {
+    uint32_t counts[4][256] = {{0}}; /* four, as neighbours are often of one class */
+    for (size_t group = 0; group < groups; group++) counts[group % 4][classes[group]]++;
+    size_t start = 0;
+    for (unsigned class = 0; class < 256; class++) {
+        starts[class] = start;
+        for (unsigned part = 0; part < 4; part++) start += (size_t)GROUP_VALUES * counts[part][class];
+    }
+}
+
+static void sort_groups(uint8_t *dst, const uint8_t *tokens, const uint8_t *classes, size_t groups) {
+    size_t starts[256];
+    find_class_starts(starts, classes, groups);
+    for (size_t group = 0; group < groups; group++) {
+        memcpy(dst + starts[classes[group]], tokens + (group * GROUP_VALUES), GROUP_VALUES);
+        starts[classes[group]] += GROUP_VALUES;
+    }
+}

@@ -1,0 +1,138 @@
+"""The estimates that plan an archive. Counts and weights are native 64-bit words.
+
+To *weigh* a histogram is to add up ``weights[count]`` over its counts. That gives an entropy.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dunary._kernels.limits import (
+    FIELD_ORDERS,
+    FIELD_TYPES,
+    HASH_MULTIPLIER,
+    MOST_REPEAT_SLOT_BITS,
+    VALUE_SLOT_BITS,
+)
+from dunary._kernels.python.values import bit_lengths
+from dunary._kernels.python.vector import Array, Bytes, as_array
+
+_BIT_LENGTHS = np.array([byte.bit_length() for byte in range(256)], np.uint8)
+_MULTIPLIER = np.uint64(HASH_MULTIPLIER)
+
+
+def lag_costs(costs: memoryview, probe: Bytes) -> None:
+    """For each lag from 1, add up the bit lengths of each byte XOR the byte that far back.
+
+    The probe's first bytes, one for each lag, are only looked back at. The rest must be a
+    multiple of 64.
+    """
+    totals = as_array(costs, 64)
+    lags = len(totals)
+    windows = sliding_window_view(as_array(probe), len(probe) - lags)[::-1]  # by their lag
+    totals[:] = _BIT_LENGTHS[windows[0] ^ windows[1:]].sum(axis=1)
+
+
+def weigh_lanes(totals: memoryview, src: Bytes, weights: Bytes) -> None:
+    """Write two totals for each lane: the ``weights`` of the counts in a histogram, added up.
+
+    The first is of its bytes. The second is of each byte XOR the one before it, or 0.
+    """
+    rows = as_array(totals, 64).reshape(-1, 2)
+    record = len(rows)
+    data = as_array(src)
+    changes = data.copy()
+    changes[record:] ^= data[:-record]
+    first_bin_of_lane = 256 * (np.arange(len(data)) % record)
+    for column, values in enumerate((data, changes)):
+        counts = np.bincount(first_bin_of_lane + values, minlength=256 * record)
+        rows[:, column] = as_array(weights, 64)[counts].reshape(record, 256).sum(axis=1)
+
+
+def _counts(rows: Array) -> Array:
+    """Return, once for each distinct value in a row, how often it occurs there. The rest are 0."""
+    ordered = np.sort(rows, axis=1)
+    is_first = np.ones(rows.shape, bool)
+    is_first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+    firsts = np.flatnonzero(is_first)
+    counts = np.zeros(rows.size, np.intp)
+    counts[firsts] = np.diff(firsts, append=rows.size)
+    return counts.reshape(rows.shape)
+
+
+def _weigh_residuals(residuals: Array, weights: Array) -> tuple[Array, Array]:
+    any_set = np.bitwise_or.reduce(residuals, axis=1, keepdims=True)
+    zeros = np.maximum(bit_lengths(any_set & -any_set) - 1, 0)
+    signed = residuals.view(np.int64) >> zeros
+    lengths = bit_lengths(((signed << 1) ^ (signed >> 63)).view(np.uint64))
+    return weights[_counts(lengths)].sum(axis=1), np.maximum(lengths - 1, 0).sum(axis=1)
+
+
+def _weigh_values(values: Array, weights: Array) -> tuple[Array, Array]:
+    counts = _counts(((values ^ (values >> 32)) * _MULTIPLIER) >> (64 - VALUE_SLOT_BITS))
+    return weights[counts].sum(axis=1), (counts == 1).sum(axis=1)
+
+
+def weigh_fields(totals: memoryview, data: Bytes, starts: Bytes, weights: Bytes) -> None:
+    """Write four pairs of totals for each offset in a record, and each of ``FIELD_TYPES`` there.
+
+    It reads three records from each of ``starts``. The first three pairs are for the residuals of
+    0, 1 and 2 steps: the weight of their bit lengths, and the bits below their leading ones. Zeros
+    that end every residual do not count. The last pair is for the values: the weight of their
+    hashes, and how many of those occur once. ``weights[0]`` must be 0.
+    """
+    pairs = as_array(totals, 64).reshape(-1, len(FIELD_TYPES), FIELD_ORDERS + 1, 2)
+    record = len(pairs)
+    table = as_array(weights, 64)
+    places = np.arange(3 * record)[:, np.newaxis] + as_array(starts, 64).astype(np.intp)
+    eight_bytes = sliding_window_view(as_array(data), 8)[places]
+    for index, (size, is_big_endian) in enumerate(FIELD_TYPES):
+        unused = 64 - (8 * size)  # a value is held in the high bits, where differences wrap
+        if is_big_endian:
+            numbers = (eight_bytes.view(">u8") >> unused) << unused
+        else:
+            numbers = eight_bytes.view("<u8") << unused
+        oldest, previous, values = numbers.reshape(3, record, -1)
+        middle = values[:, [values.shape[1] // 2]]
+        residuals = [values - middle, values - previous, (values - previous) - (previous - oldest)]
+        found = [_weigh_residuals(each, table) for each in residuals]
+        found.append(_weigh_values(values, table))
+        for order, (weight, count) in enumerate(found):
+            pairs[:, index, order, 0] = weight
+            pairs[:, index, order, 1] = count
+
+
+def _slots(keys: Array, slot_bits: int) -> Array:
+    hashes = np.zeros(len(keys), np.uint64)
+    for words in np.ascontiguousarray(keys).view("<u8").T:
+        hashes = (hashes ^ words) * _MULTIPLIER
+    return hashes >> (64 - slot_bits)
+
+
+def count_repeats(
+    src: Bytes,
+    noted_stop: int,
+    sought_start: int,
+    key_size: int,
+    noted_stride: int,
+    sought_stride: int,
+) -> int:
+    """Count the sought keys, of ``key_size`` bytes, that were noted at some other offset.
+
+    Keys are noted every ``noted_stride`` bytes up to ``noted_stop``, each replacing any that has
+    its slot. They are sought every ``sought_stride`` bytes from ``sought_start``. A run of one
+    byte does not count.
+    """
+    if len(as_array(src)) < key_size:
+        return 0
+    slot_bits = min((noted_stop // noted_stride).bit_length() + 1, MOST_REPEAT_SLOT_BITS)
+    keys = sliding_window_view(as_array(src), key_size)
+    noted_at = np.arange(0, noted_stop - key_size + 1, noted_stride)
+    noted = np.full(1 << slot_bits, -1)
+    np.maximum.at(noted, _slots(keys[noted_at], slot_bits), noted_at)
+    sought_at = np.arange(sought_start, len(keys), sought_stride)
+    sought = keys[sought_at]
+    found_at = noted[_slots(sought, slot_bits)]
+    is_elsewhere = (found_at >= 0) & (found_at != sought_at)
+    is_equal = (keys[found_at] == sought).all(axis=1)
+    is_run = (sought == sought[:, :1]).all(axis=1)
+    return int(np.count_nonzero(is_elsewhere & is_equal & ~is_run))

@@ -1,0 +1,49 @@
+"""Values less a weighted sum of earlier ones.
+
+A term is a column, a lag and a weight. Its column is None for the one that is predicted, and then
+its lag is positive. Values count as signed, and those before a column's start as 0. The sum has
+32 bits, or 64 for values of that many, and is divided by ``2**WEIGHT_BITS``, halves going up.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from dunary._kernels.limits import WEIGHT_BITS
+from dunary._kernels.python.values import Column, signed
+from dunary._kernels.python.vector import SLAB, Array
+
+Terms: TypeAlias = list[tuple[Column | None, int, int]]
+
+
+def _sources(own: Array, terms: Terms) -> list[tuple[Array, int, int]]:
+    return [
+        (own if column is None else signed(column, own.itemsize), lag, weight)
+        for column, lag, weight in terms
+    ]
+
+
+def _prediction(own: Array, sources: list[tuple[Array, int, int]], start: int, stop: int) -> Array:
+    sum_type = np.int64 if own.itemsize == 8 else np.int32
+    sums = np.full(stop - start, 1 << (WEIGHT_BITS - 1), sum_type)
+    for values, lag, weight in sources:
+        if lag < stop:
+            earlier = values[max(0, start - lag) : stop - lag]
+            sums[len(sums) - len(earlier) :] += earlier * sum_type(weight)
+    return (sums >> WEIGHT_BITS).astype(own.dtype)
+
+
+def subtract_prediction(dst: Column, src: Column, width: int, terms: Terms) -> None:
+    """``dst`` must lie apart from ``src``."""
+    values = signed(src, width)
+    signed(dst, width)[:] = values - _prediction(values, _sources(values, terms), 0, len(values))
+
+
+def add_prediction(column: Column, width: int, terms: Terms) -> None:
+    """Undo ``subtract_prediction``, in place."""
+    values = signed(column, width)
+    sources = _sources(values, terms)
+    at_once = min([SLAB, *(lag for source, lag, _ in terms if source is None)])
+    for start in range(0, len(values), at_once):
+        stop = min(start + at_once, len(values))
+        values[start:stop] += _prediction(values, sources, start, stop)

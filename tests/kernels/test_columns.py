@@ -1,0 +1,156 @@
+"""The kernels on columns: each back end gives what the NumPy twin gives, and each is undone."""
+
+import random
+
+import numpy as np
+import pytest
+
+from dunary import _kernels
+
+WEIGHTS = np.arange(600, dtype=np.uint64) ** 2
+
+
+def mixed(count, width, seed=0):
+    """Returns values of every bit length and both signs, with a quiet stretch among them."""
+    generator = np.random.default_rng([count, width, seed])
+    values = generator.integers(-(2**63), 2**63, count) >> generator.integers(0, 64, count)
+    values >>= 64 - (8 * width)
+    values[count // 3 : count // 2] %= 3
+    return values.astype(f"u{width}")
+
+
+def fields(column):
+    width = column.itemsize
+    for size in {width, 3 if width == 4 else width}:
+        for record, offset, channels in [(size, 0, 1), (size + 3, 2, 1), ((3 * size) + 1, 1, 3)]:
+            for is_big_endian in (False, True):
+                where = (record, offset, size, is_big_endian, channels)
+                records = mixed(len(column) * record, 1)
+                values = np.empty(len(column) * channels, column.dtype)
+                _kernels.active.read_field(values, records, *where)
+                written = ~records
+                _kernels.active.write_field(written, values, *where)
+                is_field = np.isin(np.arange(record) - offset, range(size * channels))
+                assert ((written == records).reshape(-1, record) == is_field).all()
+                yield values
+
+
+def steps(column):
+    for count in range(5):
+        stepped = np.empty_like(column)
+        _kernels.active.differences(stepped, column, column.itemsize, count)
+        yield stepped.copy()
+        for _ in range(count):
+            _kernels.active.running_sums(stepped, column.itemsize)
+        assert (stepped == column).all()
+
+
+def predictions(column):
+    driver = mixed(len(column), column.itemsize, seed=1)
+    for terms in ([(driver, 0, 32)], [(None, 17, -128), (driver, 600, 127), (None, 700, 5)]):
+        residuals = np.empty_like(column)
+        _kernels.active.subtract_prediction(residuals, column, column.itemsize, terms)
+        yield residuals.copy()
+        _kernels.active.add_prediction(residuals, column.itemsize, terms)
+        assert (residuals == column).all()
+
+
+def factors(column):
+    for base, factor in [(0, 1), (200, 16), (7, 255), (3, 256**column.itemsize - 2)]:
+        quotients, remainders = np.empty((2, len(column)), column.dtype)
+        _kernels.active.divide(quotients, remainders, column, column.itemsize, base, factor)
+        yield np.array([quotients, remainders])
+        _kernels.active.multiply_add(quotients, remainders, column.itemsize, base, factor)
+        assert (quotients == column).all()
+
+
+def decimals(column):
+    width = column.itemsize
+    if width < 4:
+        return
+    odd = [np.nan, -np.nan, np.inf, -np.inf, -0.0, 0.5, -0.5, 1.5, 2.0**29, 2.0**52, 1e-40, 1e-310]
+    round_ones = np.arange(-50, 50) / 100
+    floats = np.concatenate([column, np.array([*odd, *round_ones], f"f{width}").view(column.dtype)])
+    for divisor in (1, 100, 2**53):
+        integers, corrections = np.empty((2, len(floats)), column.dtype)
+        _kernels.active.to_decimals(integers, corrections, floats, width, divisor)
+        assert divisor != 100 or not corrections[-100:].any()
+        yield np.array([integers, corrections])
+        _kernels.active.from_decimals(integers, corrections, width, divisor)
+        assert (integers == floats).all()
+        any_integers = floats.copy()
+        _kernels.active.from_decimals(any_integers, corrections, width, divisor)
+        yield any_integers
+
+
+def dictionaries(column):
+    width = column.itemsize
+    distinct = len(set(column.tolist()))
+    indices = np.empty(len(column), np.uint16)
+    for most in range(max(1, distinct - 1), distinct + 1):
+        table, counts = np.empty(most, column.dtype), np.empty(most, np.uint64)
+        found = _kernels.active.index_values(indices, table, counts, column, width)
+        assert found == (distinct if most == distinct else 0)
+    yield from (indices, table, counts)
+    values = np.empty_like(column)
+    assert _kernels.active.look_up(values, table, indices, width, 2)
+    assert (values == column).all()
+    assert not _kernels.active.look_up(values, np.zeros(1, table.dtype), indices + 1, width, 2)
+    assert _kernels.active.look_up(values, table, indices.astype(np.uint8), width, 1)
+    yield values
+
+
+def bins(column):
+    width = column.itemsize
+    groups = -(-len(column) // 32)
+    generator = random.Random(len(column))
+    for precision in range(7):
+        shift = generator.choice([0, 0, 1, generator.randrange(8 * width)])
+        how = (width, generator.choice([0, generator.getrandbits(8 * width)]), shift, precision)
+        tokens, in_order = np.empty((2, 32 * groups), np.uint8)
+        scales, extras = np.empty(groups, np.uint8), np.empty(column.nbytes + 8, np.uint8)
+        used = _kernels.active.to_bins(tokens, scales, extras, column, *how)
+        _kernels.active.sort_groups(in_order, tokens, scales)
+        yield from (tokens, scales, extras[:used], in_order)
+        values = np.empty_like(column)
+        with_more = bytes(extras[:used]) + b"x"
+        assert _kernels.active.from_bins(values, in_order, scales, with_more, *how) == used
+        assert (values == column).all()
+        # Any bytes at all are tokens, however few the extra bits.
+        asked = _kernels.active.from_bins(values, mixed(32 * groups, 1), scales, b"few", *how)
+        yield from (values, np.array(asked))
+        weighed = _kernels.active.weigh_bins(column[:599], width, precision, 3 * precision, WEIGHTS)
+        yield np.array(weighed, np.uint64)
+
+
+def estimates(column):
+    data = column.tobytes()
+    record = column.itemsize + 1
+    if len(data) >= (3 * record) + 7:
+        starts = np.linspace(0, len(data) - (3 * record) - 7, min(len(data), 512)).astype(np.uint64)
+        totals = np.empty((record, 9, 8), np.uint64)
+        _kernels.active.weigh_fields(totals.data, data, starts, WEIGHTS)
+        yield totals
+    yield np.array(_kernels.active.count_repeats(data * 2, len(data), len(data) // 2, 16, 3, 5))
+
+
+USES = [fields, steps, predictions, factors, decimals, dictionaries, bins, estimates]
+
+
+def each_column_kernel(count, width, uses=USES):
+    return [result.tobytes() for use in uses for result in use(mixed(count, width))]
+
+
+@pytest.mark.parametrize("width", [1, 2, 4, 8])
+@pytest.mark.parametrize("use", USES)
+def test_each_back_end_agrees_with_the_twin(backend, use, width):
+    counts = [1, 2, 31, 32, 33, 65, 700, 1500]
+    found = [each_column_kernel(count, width, [use]) for count in counts]
+    _kernels.use("python")
+    assert found == [each_column_kernel(count, width, [use]) for count in counts]
+
+
+def test_a_column_longer_than_a_slab_of_the_twin(backend):
+    found = each_column_kernel(40_000, 8, [bins, predictions])
+    _kernels.use("portable" if "portable" in _kernels.backends() else "python")
+    assert found == each_column_kernel(40_000, 8, [bins, predictions])
