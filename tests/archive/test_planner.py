@@ -33,8 +33,8 @@ def test_lanes_are_every_nth_byte(backend, record):
 
 def test_the_cost_of_a_lag(backend):
     probe = noise(5 + 128)
-    costs = np.empty(5, np.uint64)
-    _kernels.active.lag_costs(costs.data, probe)
+    costs = np.zeros(5, np.uint64)
+    _kernels.active.lag_costs(costs.data, probe, False)
     xors = [[probe[at] ^ probe[at - lag] for at in range(5, len(probe))] for lag in range(1, 6)]
     assert costs.tolist() == [sum(map(int.bit_length, row)) for row in xors]
 

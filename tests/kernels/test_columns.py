@@ -16,6 +16,8 @@ def mixed(count, width, seed=0):
     values = generator.integers(-(2**63), 2**63, count) >> generator.integers(0, 64, count)
     values >>= 64 - (8 * width)
     values[count // 3 : count // 2] %= 3
+    values[: count // 4] >>= 8 * (width // 2)
+    values[: count // 8] >>= 2 * width
     return values.astype(f"u{width}")
 
 
@@ -111,6 +113,7 @@ def bins(column):
         scales, extras = np.empty(groups, np.uint8), np.empty(column.nbytes + 8, np.uint8)
         used = _kernels.active.to_bins(tokens, scales, extras, column, *how)
         _kernels.active.sort_groups(in_order, tokens, scales)
+        yield np.array(_kernels.active.count_classes(scales))
         yield from (tokens, scales, extras[:used], in_order)
         values = np.empty_like(column)
         with_more = bytes(extras[:used]) + b"x"
@@ -125,12 +128,24 @@ def bins(column):
 
 def estimates(column):
     data = column.tobytes()
-    record = column.itemsize + 1
+    record = column.itemsize + (len(column) % 2)
     if len(data) >= (3 * record) + 7:
         starts = np.linspace(0, len(data) - (3 * record) - 7, min(len(data), 512)).astype(np.uint64)
-        totals = np.empty((record, 9, 8), np.uint64)
+        totals = np.empty((record, 9, 10), np.uint64)
         _kernels.active.weigh_fields(totals.data, data, starts, WEIGHTS)
+        yield totals.copy()
+        with_a_factor = (mixed(len(data), 8) % 99 * 3000).astype(column.dtype).tobytes()
+        _kernels.active.weigh_fields(totals.data, with_a_factor, starts, WEIGHTS)
         yield totals
+    places = np.arange(len(column))[-599:]
+    for stride, smooth in [(1, column), (1, column % 5), (3, np.arange(len(column)) ** 3)]:
+        values = smooth.astype(column.dtype)
+        search = (places, stride, 2, 3, 1, WEIGHTS)
+        yield np.array(_kernels.active.weigh_steps(values, values.itemsize, *search), np.uint64)
+    for by_ones in (False, True):
+        costs = np.ones(len(data) % 64, np.uint64)
+        _kernels.active.lag_costs(costs.data, data, by_ones)
+        yield costs
     yield np.array(_kernels.active.count_repeats(data * 2, len(data), len(data) // 2, 16, 3, 5))
 
 

@@ -12,12 +12,14 @@ MOST_TERMS = 16  # in a prediction
 WEIGHT_BITS = 5  # after the point, in a term's weight
 MOST_ENTRIES = 65536  # in a dictionary, so that an index has two bytes
 
-SCALE_CAP = 1 << 25  # on a magnitude in the total of its group, which then fits 32 bits
+SCALE_BITS = 25  # to which an offset is capped in the total of its group, which then fits 32 bits
 CENTRE_PICKS = 32  # values whose median is a sample's centre
+MOST_SAMPLED = 2048  # values of a column; they fit on the stack, and more change no choice
 
 FIELD_TYPES = ((1, False), *((size, big) for big in (False, True) for size in (2, 3, 4, 8)))
 """The size of each type that ``weigh_fields`` tries, and whether it is big-endian."""
-FIELD_ORDERS = 3  # it tries 0, 1 and 2 steps
+FIELD_WAYS = 4  # it tries 0, 1 and 2 steps, and 1 step over a common factor
+FACTOR_VOTERS = 6  # differences that name that factor: few, so that a stray is seldom among them
 MOST_PROBED = 512  # records, whose residuals fit on the stack
 VALUE_SLOT_BITS = 13  # so that few of those records collide by chance
 MOST_REPEAT_SLOT_BITS = 16  # so that the table stays in the cache

@@ -35,10 +35,10 @@ class Part(NamedTuple):
 def _probe_costs(data: memoryview, starts: list[int]) -> Array:
     """Return the cost of each lag in the middle of each section."""
     size = LONGEST_LAG + min(_PROBE, 64 * ((len(data) - LONGEST_LAG) // 64))
-    costs = np.empty((len(starts), LONGEST_LAG), np.uint64)
+    costs = np.zeros((len(starts), LONGEST_LAG), np.uint64)
     for row, start, stop in zip(costs, starts, [*starts[1:], len(data)], strict=True):
         first = min(max(0, (start + stop - size) // 2), len(data) - size)
-        _kernels.active.lag_costs(row.data, data[first : first + size])
+        _kernels.active.lag_costs(row.data, data[first : first + size], False)
     return costs.view(np.int64)
 
 

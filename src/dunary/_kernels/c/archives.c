@@ -27,11 +27,12 @@ static PyObject *join_lanes(PyObject *self, PyObject *args) {
 
 static PyObject *lag_costs(PyObject *self, PyObject *args) {
     Py_buffer costs, probe;
-    if (!PyArg_ParseTuple(args, "w*y*", &costs, &probe)) return NULL;
+    int by_ones;
+    if (!PyArg_ParseTuple(args, "w*y*p", &costs, &probe, &by_ones)) return NULL;
     const Kernels *k = KERNELS_OF(self);
     const Py_ssize_t lags = costs.len / 8;
     RUN(outcome, holds_counts(&costs) && lags <= probe.len && (probe.len - lags) % 64 == 0,
-        probe.len, (k->lag_costs(costs.buf, lags, probe.buf, probe.len), true))
+        probe.len, (k->lag_costs(costs.buf, lags, probe.buf, probe.len, by_ones), true))
     return finish(outcome, &costs, &probe, NULL);
 }
 
@@ -47,12 +48,16 @@ static PyObject *weigh_lanes(PyObject *self, PyObject *args) {
     return finish(outcome, &totals, &src, &weights);
 }
 
+static bool all_are_below(const Py_buffer *places, uint64_t limit) {
+    bool is_any_past = false;
+    for (Py_ssize_t i = 0; i < places->len / 8; i++) is_any_past |= ((const uint64_t *)places->buf)[i] >= limit;
+    return !is_any_past;
+}
+
 /* Whether each of three records from each start, and a field that overhangs the last, is inside. */
 static bool starts_are_inside(const Py_buffer *starts, Py_ssize_t record, Py_ssize_t size) {
     const Py_ssize_t last = size - ((3 * record) + 7);
-    for (Py_ssize_t i = 0; i < starts->len / 8; i++)
-        if (last < 0 || ((const uint64_t *)starts->buf)[i] > (uint64_t)last) return false;
-    return true;
+    return last >= 0 && all_are_below(starts, last + 1);
 }
 
 static PyObject *weigh_fields(PyObject *self, PyObject *args) {
@@ -316,12 +321,33 @@ static PyObject *from_bins(PyObject *self, PyObject *args) {
     return with_result(finish(outcome, &dst, &tokens, &classes), used);
 }
 
+static PyObject *count_classes(PyObject *self, PyObject *args) {
+    Py_buffer classes;
+    if (!PyArg_ParseTuple(args, "y*", &classes)) return NULL;
+    size_t counts[256], length = 256;
+    KERNELS_OF(self)->count_classes(counts, classes.buf, classes.len);
+    PyBuffer_Release(&classes);
+    while (length && !counts[length - 1]) length--;
+    PyObject *list = PyList_New(length);
+    for (size_t class = 0; list && class < length; class++) {
+        PyObject *count = PyLong_FromSize_t(counts[class]);
+        if (!count || PyList_SetItem(list, class, count) < 0) Py_CLEAR(list);
+    }
+    return list;
+}
+
 static PyObject *sort_groups(PyObject *self, PyObject *args) {
     Py_buffer dst, tokens, classes;
     if (!PyArg_ParseTuple(args, "w*y*y*", &dst, &tokens, &classes)) return NULL;
     RUN(outcome, dst.len == tokens.len && tokens.len == GROUP_VALUES * classes.len, tokens.len,
         (KERNELS_OF(self)->sort_groups(dst.buf, tokens.buf, classes.buf, classes.len), true))
     return finish(outcome, &dst, &tokens, &classes);
+}
+
+static PyObject *with_weighing(PyObject *finished, Weighing w) {
+    if (!finished) return NULL;
+    Py_DECREF(finished);
+    return Py_BuildValue("KKKII", (Mask)w.weight, (Mask)w.extra_bits, (Mask)w.bins.centre, w.bins.shift, w.steps);
 }
 
 static PyObject *weigh_bins(PyObject *self, PyObject *args) {
@@ -335,10 +361,26 @@ static PyObject *weigh_bins(PyObject *self, PyObject *args) {
         sample.len,
         (w = COLUMNS(width)->weigh_bins(sample.buf, sample.len / width, precision, most_reach, weights.buf),
          true))
-    PyObject *finished = finish(outcome, &sample, &weights, NULL);
-    if (!finished) return NULL;
-    Py_DECREF(finished);
-    return Py_BuildValue("KKKI", (Mask)w.weight, (Mask)w.extra_bits, (Mask)w.bins.centre, w.bins.shift);
+    return with_weighing(finish(outcome, &sample, &weights, NULL), w);
+}
+
+static PyObject *weigh_steps(PyObject *self, PyObject *args) {
+    Py_buffer column, places, weights;
+    unsigned width;
+    Py_ssize_t stride;
+    StepSearch search;
+    if (!PyArg_ParseTuple(args, "y*Iy*nIIIy*", &column, &width, &places, &stride, &search.precision,
+                          &search.bit, &search.margin_percent, &weights))
+        return NULL;
+    search.stride = stride;
+    const Py_ssize_t count = places.len / 8;
+    Weighing w = {0};
+    RUN(outcome,
+        holds_values(&column, width) && holds_counts(&places) && holds_counts(&weights) && 0 < count &&
+            count <= MOST_SAMPLED && count < weights.len / 8 && search.precision <= MOST_PRECISION &&
+            all_are_below(&places, column.len / width),
+        places.len, (w = COLUMNS(width)->weigh_steps(column.buf, places.buf, count, search, weights.buf), true))
+    return with_weighing(finish(outcome, &column, &places, &weights), w);
 }
 
 PyMethodDef archive_primitives[] = {
@@ -362,7 +404,9 @@ PyMethodDef archive_primitives[] = {
     {"look_up", look_up, METH_VARARGS, NULL},
     {"to_bins", to_bins, METH_VARARGS, NULL},
     {"from_bins", from_bins, METH_VARARGS, NULL},
+    {"count_classes", count_classes, METH_VARARGS, NULL},
     {"sort_groups", sort_groups, METH_VARARGS, NULL},
     {"weigh_bins", weigh_bins, METH_VARARGS, NULL},
+    {"weigh_steps", weigh_steps, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

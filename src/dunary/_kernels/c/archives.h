@@ -4,8 +4,9 @@
 #define TOKENS 256
 #define LAST_BIN 127
 #define MOST_PRECISION 6
-#define SCALE_CAP (1 << 25)
+#define SCALE_BITS 25
 #define CENTRE_PICKS 32
+#define MOST_SAMPLED 2048
 
 #define MOST_STEPS 4
 #define MOST_TERMS 16
@@ -13,8 +14,9 @@
 #define MOST_ENTRIES 65536
 
 #define FIELD_TYPES 9
-#define FIELD_ORDERS 3
-#define FIELD_TOTALS (2 * (FIELD_ORDERS + 1))
+#define FIELD_WAYS 4
+#define FIELD_TOTALS (2 * (FIELD_WAYS + 1))
+#define FACTOR_VOTERS 6
 #define MOST_PROBED 512
 #define VALUE_SLOT_BITS 13
 #define MOST_REPEAT_SLOT_BITS 16
@@ -42,7 +44,13 @@ typedef struct {
 typedef struct {
     uint64_t weight, extra_bits;
     Bins bins;
+    unsigned steps;
 } Weighing;
+
+typedef struct {
+    size_t stride;
+    unsigned precision, bit, margin_percent;
+} StepSearch;
 
 typedef struct {
     size_t noted_stop, sought_start, key_size, noted_stride, sought_stride;
@@ -74,4 +82,6 @@ typedef struct {
                         const uint8_t *extras, size_t extras_size, Bins bins);
     Weighing (*weigh_bins)(const void *sample, size_t count, unsigned precision, unsigned most_reach,
                            const uint64_t *weights);
+    Weighing (*weigh_steps)(const void *column, const uint64_t *places, size_t count, StepSearch search,
+                            const uint64_t *weights);
 } ColumnKernels;

@@ -63,6 +63,8 @@ INLINE void finish_running(vec v[SPAN], Flips flips) {
 #define CAN_STREAM true
 INLINE void stream(uint8_t *to, vec v) { _mm256_stream_si256((void *)to, (__m256i)v); }
 
+#define HAS_VARIABLE_SHIFTS
+
 #include "loops.h"
 
 #ifdef __clang__

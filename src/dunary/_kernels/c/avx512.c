@@ -62,6 +62,8 @@ INLINE void finish_running(vec v[SPAN], Flips flips) { EACH(i) v[i] ^= flips; }
 #define CAN_STREAM __builtin_cpu_supports("avx512vbmi")
 INLINE void stream(uint8_t *to, vec v) { _mm512_stream_si512((void *)to, (__m512i)v); }
 
+#define HAS_VARIABLE_SHIFTS
+
 #include "loops.h"
 
 #ifdef __clang__

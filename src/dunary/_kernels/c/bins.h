@@ -1,39 +1,29 @@
 /* Values as tokens and extra bits. Included for each WIDTH: see columns.h. */
 
-#if WIDTH < 8
-/* A bin is the exponent and the first bits of the magnitude as a float, which vectors can convert
- * to. The conversion is exact, so no rounding mode matters. */
-INLINE uint32_t OF_WIDTH(bin_of)(int32_t magnitude, unsigned precision) {
-    const int32_t exact = WIDTH == 4 && magnitude >= (1 << 24) ? magnitude & ~0xff : magnitude;
-    const float as_float = exact;
-    int32_t bits;
-    memcpy(&bits, &as_float, sizeof bits);
-    const int32_t bin = (bits >> (23 - precision)) - (int32_t)((126 + precision) << precision);
-    const int32_t capped = bin < LAST_BIN ? bin : LAST_BIN;
-    return magnitude < (1 << precision) ? magnitude : capped;
-}
-#else
-INLINE uint32_t OF_WIDTH(bin_of)(uint64_t magnitude, unsigned precision) {
-    const unsigned dropped = bit_length(magnitude | (1u << precision)) - 1 - precision;
-    return least((dropped << precision) + (magnitude >> dropped), LAST_BIN);
-}
-#endif
-
 /* Writes the tokens of a group, and returns its scale. */
 INLINE unsigned OF_WIDTH(tokens_of)(uint8_t *restrict tokens, const Value *restrict group, Bins bins) {
+    Value zigzags[GROUP_VALUES], any = 0; /* of the offsets from the centre, after the shift */
+    EACH_OF_GROUP(i) {
+        const Signed offset = group[i] - (Value)bins.centre;
+        zigzags[i] = ((Value)offset << 1) ^ (Value)(offset >> (BITS - 1));
+    }
+    if (bins.shift) EACH_OF_GROUP(i) zigzags[i] = ((zigzags[i] >> bins.shift) & (Value)~1) | (zigzags[i] & 1);
+    EACH_OF_GROUP(i) any |= zigzags[i];
     uint32_t total = 0;
-    _Pragma("GCC unroll 1") for (unsigned i = 0; i < GROUP_VALUES; i++) {
-#if WIDTH < 8
-        const int32_t offset = (Signed)(group[i] - (Value)bins.centre);
-        const int32_t magnitude = (offset ^ (offset >> 31)) >> bins.shift;
-#else
-        const int64_t offset = (Signed)(group[i] - bins.centre);
-        const int64_t magnitude = (offset ^ (offset >> 63)) >> bins.shift;
-#endif
-        const uint32_t is_below = offset < 0;
-        const uint32_t capped = magnitude < SCALE_CAP ? magnitude : SCALE_CAP;
-        tokens[i] = (2 * OF_WIDTH(bin_of)(magnitude, bins.precision)) + is_below;
-        total += (2 * capped) + is_below;
+    if (any < (4u << bins.precision)) { /* each bin holds one magnitude */
+        uint16_t short_total = 0;
+        EACH_OF_GROUP(i) short_total += tokens[i] = zigzags[i];
+        total = short_total;
+    } else if (bit_length(any) <= SCALE_BITS) {
+        EACH_OF_GROUP(i) {
+            tokens[i] = token_by_float(zigzags[i], bins.precision);
+            total += zigzags[i];
+        }
+    } else {
+        EACH_OF_GROUP(i) {
+            tokens[i] = token_by_length(zigzags[i], bins.precision);
+            total += bit_length(zigzags[i]) <= SCALE_BITS ? zigzags[i] : (1 << SCALE_BITS);
+        }
     }
     return bit_length(total);
 }
@@ -45,17 +35,9 @@ INLINE const Value *OF_WIDTH(whole_group)(Value *spare, const Value *group, size
     return spare;
 }
 
-/* The tokens from this one up have extra bits. */
-INLINE unsigned OF_WIDTH(first_wide_token)(const BinTable *table) {
-    unsigned token = 0;
-    while (token < TOKENS && !table->extra_bits[token]) token++;
-    return token;
-}
-
 INLINE unsigned OF_WIDTH(highest_token)(const uint8_t *tokens) {
     uint8_t highest = 0;
-    _Pragma("GCC unroll 1") for (unsigned i = 0; i < GROUP_VALUES; i++)
-        highest = tokens[i] > highest ? tokens[i] : highest;
+    EACH_OF_GROUP(i) highest = tokens[i] > highest ? tokens[i] : highest;
     return highest;
 }
 
@@ -82,18 +64,29 @@ static size_t OF_WIDTH(to_bins)(uint8_t *tokens, uint8_t *scales, uint8_t *extra
                                 size_t count, Bins bins) {
     BinTable table;
     fill_bin_table(&table, bins, BITS);
-    const unsigned first_wide = OF_WIDTH(first_wide_token)(&table);
+    const unsigned first_wide = first_token_over(&table, 0);
+#if WIDTH == 2 && defined(HAS_PAIRS)
+    const unsigned first_unpaired = first_token_over(&table, MOST_PAIRED_BITS);
+#endif
     BitWriter writer = {extras, 0, 0};
     for (size_t first = 0; first < count; first += GROUP_VALUES, tokens += GROUP_VALUES) {
         Value spare[GROUP_VALUES];
         const size_t in_group = least(GROUP_VALUES, count - first);
         const Value *group = OF_WIDTH(whole_group)(spare, (const Value *)column + first, in_group, bins);
         *scales++ = OF_WIDTH(tokens_of)(tokens, group, bins);
-        if (OF_WIDTH(highest_token)(tokens) < first_wide) continue;
+        const unsigned highest = OF_WIDTH(highest_token)(tokens);
+        if (highest < first_wide) continue;
+#if WIDTH == 2 && defined(HAS_PAIRS)
+        if (in_group == GROUP_VALUES && highest < first_unpaired) {
+            write_pairs(&writer, group, tokens, bins);
+            continue;
+        }
+#endif
         if (in_group == GROUP_VALUES) /* a known count is unrolled */
             OF_WIDTH(write_extras)(&writer, group, tokens, GROUP_VALUES, &table, bins.centre);
         else
-            OF_WIDTH(write_extras)(&writer, group, tokens, in_group, &table, bins.centre);
+            for (size_t i = 0; i < in_group; i++)
+                OF_WIDTH(write_extras)(&writer, group + i, tokens + i, 1, &table, bins.centre);
     }
     flush_bits(&writer);
     return (writer.to - extras) + (writer.count > 0);
@@ -118,8 +111,7 @@ INLINE size_t OF_WIDTH(read_group)(Value *group, const uint8_t *tokens, size_t c
 /* Without extra bits, a token is the zigzag code of the offset from the centre. */
 INLINE void OF_WIDTH(read_narrow_group)(Value *restrict group, const uint8_t *restrict tokens,
                                         Value centre) {
-    _Pragma("GCC unroll 1") for (unsigned i = 0; i < GROUP_VALUES; i++)
-        group[i] = centre + ((Value)(tokens[i] >> 1) ^ (Value) - (Value)(tokens[i] & 1));
+    EACH_OF_GROUP(i) group[i] = centre + ((Value)(tokens[i] >> 1) ^ (Value) - (Value)(tokens[i] & 1));
 }
 
 static size_t OF_WIDTH(from_bins)(void *column, size_t count, const uint8_t *sorted,
@@ -127,7 +119,10 @@ static size_t OF_WIDTH(from_bins)(void *column, size_t count, const uint8_t *sor
                                   Bins bins) {
     BinTable table;
     fill_bin_table(&table, bins, BITS);
-    const unsigned first_wide = OF_WIDTH(first_wide_token)(&table);
+    const unsigned first_wide = first_token_over(&table, 0);
+#if WIDTH == 2 && defined(HAS_PAIRS)
+    const unsigned first_unpaired = first_token_over(&table, MOST_PAIRED_BITS);
+#endif
     size_t starts[256];
     find_class_starts(starts, classes, (count + GROUP_VALUES - 1) / GROUP_VALUES);
     enum { MOST_READ = (GROUP_VALUES * WIDTH) + 16 }; /* bytes of extras that a group can touch */
@@ -137,15 +132,23 @@ static size_t OF_WIDTH(from_bins)(void *column, size_t count, const uint8_t *sor
         const uint8_t *tokens = sorted + starts[*classes];
         starts[*classes] += GROUP_VALUES;
         const size_t in_group = least(GROUP_VALUES, count - first), byte = position / 8;
-        if (in_group == GROUP_VALUES && OF_WIDTH(highest_token)(tokens) < first_wide) {
+        const unsigned highest = OF_WIDTH(highest_token)(tokens);
+        const bool is_inside = in_group == GROUP_VALUES && byte + MOST_READ <= extras_size;
+        if (in_group == GROUP_VALUES && highest < first_wide) {
             OF_WIDTH(read_narrow_group)(group, tokens, bins.centre);
-        } else if (in_group == GROUP_VALUES && byte + MOST_READ <= extras_size) {
+#if WIDTH == 2 && defined(HAS_PAIRS)
+        } else if (is_inside && highest < first_unpaired) {
+            position = read_pairs(group, tokens, extras, position, bins);
+#endif
+        } else if (is_inside) {
             position = OF_WIDTH(read_group)(group, tokens, GROUP_VALUES, extras, position, &table);
         } else {
             uint8_t padded[MOST_READ] = {0};
             if (byte < extras_size) memcpy(padded, extras + byte, least(MOST_READ, extras_size - byte));
-            position = (8 * byte) +
-                       OF_WIDTH(read_group)(group, tokens, in_group, padded, position % 8, &table);
+            size_t within = position % 8;
+            for (size_t i = 0; i < in_group; i++)
+                within = OF_WIDTH(read_group)(group + i, tokens + i, 1, padded, within, &table);
+            position = (8 * byte) + within;
         }
     }
     return (position + 7) / 8;
@@ -197,4 +200,27 @@ static Weighing OF_WIDTH(weigh_bins)(const void *sample, size_t count, unsigned 
         weighing.extra_bits += (uint64_t)seen * table.extra_bits[token];
     }
     return weighing;
+}
+
+/* Takes a step at a time on the values at some places, for as long as that gains by a margin. */
+static Weighing OF_WIDTH(weigh_steps)(const void *column, const uint64_t *places, size_t count,
+                                      StepSearch search, const uint64_t *weights) {
+    const Value *values = column;
+    Value earlier[MOST_STEPS + 1][MOST_SAMPLED]; /* row k has taken k steps fewer than row 0 */
+    Weighing best = {0};
+    uint64_t best_cost = 0;
+    for (unsigned steps = 0; steps <= MOST_STEPS; steps++) {
+        const size_t back = steps * search.stride;
+        for (size_t i = 0; i < count; i++) earlier[steps][i] = values[places[i] > back ? places[i] - back : 0];
+        for (unsigned row = steps; row > 0; row--)
+            for (size_t i = 0; i < count; i++) earlier[row - 1][i] -= earlier[row][i];
+        const Weighing found = OF_WIDTH(weigh_bins)(earlier[0], count, search.precision, BITS, weights);
+        const uint64_t entropy = weights[count] > found.weight ? weights[count] - found.weight : 0;
+        const uint64_t cost = entropy + (search.bit * found.extra_bits);
+        if (steps && 100 * cost >= (100 - search.margin_percent) * best_cost) break;
+        best = found;
+        best.steps = steps;
+        best_cost = cost;
+    }
+    return best;
 }

@@ -28,6 +28,7 @@ static const ColumnKernels OF_WIDTH(column_kernels) = {
     .to_bins = OF_WIDTH(to_bins),
     .from_bins = OF_WIDTH(from_bins),
     .weigh_bins = OF_WIDTH(weigh_bins),
+    .weigh_steps = OF_WIDTH(weigh_steps),
 #if WIDTH >= 4
     .to_decimals = OF_WIDTH(to_decimals),
     .from_decimals = OF_WIDTH(from_decimals),

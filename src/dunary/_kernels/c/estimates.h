@@ -13,14 +13,32 @@ INLINE vec bit_lengths(vec v) {
 #endif
 }
 
+#define LAGS_AT_ONCE 4 /* which share each load of the probe's end, and do not wait for each other */
+
+INLINE void cost_lags(uint64_t *costs, size_t first, size_t count, size_t lags, const uint8_t *probe,
+                      size_t size, bool by_ones) {
+    vec totals[LAGS_AT_ONCE] = {{0}};
+    for (size_t at = lags; at < size; at += VEC)
+        UNROLLED for (size_t i = 0; i < count; i++) {
+            const vec changes = load(probe + at) ^ load(probe + at - (first + i + 1));
+            totals[i] += by_ones ? lane_counts(changes) : bit_lengths(changes);
+        }
+    UNROLLED for (size_t i = 0; i < count; i++) costs[first + i] += lanes_summed(totals[i]);
+}
+
+INLINE void cost_each_lag(uint64_t *costs, size_t lags, const uint8_t *probe, size_t size, bool by_ones) {
+    size_t done = 0;
+    for (; done + LAGS_AT_ONCE <= lags; done += LAGS_AT_ONCE)
+        cost_lags(costs, done, LAGS_AT_ONCE, lags, probe, size, by_ones);
+    for (; done < lags; done++) cost_lags(costs, done, 1, lags, probe, size, by_ones);
+}
+
 /* Slides the end of a probe back over itself. A record's size is a lag that leaves short XORs. */
-static void lag_costs(uint64_t *costs, size_t lags, const uint8_t *probe, size_t size) {
-    for (size_t lag = 1; lag <= lags; lag++) {
-        vec total = {0};
-        for (size_t at = lags; at < size; at += VEC)
-            total += bit_lengths(load(probe + at) ^ load(probe + at - lag));
-        costs[lag - 1] = lanes_summed(total);
-    }
+static void lag_costs(uint64_t *costs, size_t lags, const uint8_t *probe, size_t size, bool by_ones) {
+    if (by_ones)
+        cost_each_lag(costs, lags, probe, size, true);
+    else
+        cost_each_lag(costs, lags, probe, size, false);
 }
 
 /* Takes two histograms of each lane, of its bytes and of their XORs, and weighs their counts. */
@@ -46,7 +64,7 @@ static void weigh_lanes(uint64_t *totals, const uint8_t *src, size_t size, size_
 
 /* The bit lengths of some residuals, weighed as a histogram, and the bits below each leading one.
  * Zeros that end every residual are not counted. */
-INLINE void weigh_residuals(uint64_t *totals, const uint64_t *residuals, size_t count,
+static void weigh_residuals(uint64_t *totals, const uint64_t *residuals, size_t count,
                             const uint64_t *weights) {
     uint64_t all = 0;
     for (size_t i = 0; i < count; i++) all |= residuals[i];
@@ -82,38 +100,77 @@ INLINE void weigh_values(uint64_t *totals, const uint64_t *values, size_t count,
     totals[1] = alone;
 }
 
+static uint64_t greatest_divisor(uint64_t a, uint64_t b) {
+    while (b) {
+        const uint64_t remainder = a % b;
+        a = b;
+        b = remainder;
+    }
+    return a;
+}
+
+INLINE uint64_t absolute(uint64_t value) { return (int64_t)value < 0 ? -value : value; }
+
+/* The odd part of the greater of two votes: from the first offsets that are not 0, and the last. */
+static uint64_t odd_factor(const uint64_t *offsets, size_t count) {
+    uint64_t factor = 1;
+    for (unsigned from_the_end = 0; from_the_end < 2; from_the_end++) {
+        uint64_t vote = 0;
+        for (size_t i = 0, voters = 0; i < count && voters < FACTOR_VOTERS && vote != 1; i++) {
+            const uint64_t size = absolute(offsets[from_the_end ? count - 1 - i : i]);
+            if (size) vote = greatest_divisor(size >> __builtin_ctzll(size), vote);
+            voters += size != 0;
+        }
+        factor = vote > factor ? vote : factor;
+    }
+    return factor;
+}
+
+/* `totals` has those of 0, 1 and 2 steps already. A difference that is no multiple stays as it is. */
+static void weigh_quotients(uint64_t *totals, uint64_t *differences, int64_t factor, size_t count,
+                            const uint64_t *weights) {
+    if (factor == 1) {
+        memcpy(totals + 6, totals + 2, 2 * sizeof *totals);
+        return;
+    }
+    for (size_t i = 0; i < count; i++)
+        if ((int64_t)differences[i] % factor == 0) differences[i] = (int64_t)differences[i] / factor;
+    weigh_residuals(totals + 6, differences, count, weights);
+}
+
 /* A value is held in the high bits of a word, where its differences wrap as they should. */
-INLINE void weigh_field(uint64_t *totals, const uint8_t *probe, const uint64_t *starts, size_t count,
+static void weigh_field(uint64_t *totals, const uint8_t *data, const uint64_t *starts, size_t count,
                         size_t record, unsigned size, bool is_big_endian, const uint64_t *weights,
                         uint16_t *counts) {
     const unsigned unused = 64 - (8 * size);
-    uint64_t values[MOST_PROBED], residuals[FIELD_ORDERS][MOST_PROBED];
+    uint64_t values[MOST_PROBED], residuals[3][MOST_PROBED];
     for (size_t i = 0; i < count; i++) {
-        const uint8_t *at = probe + starts[i];
-        const uint64_t oldest = number_at(at, size, is_big_endian) << unused;
-        const uint64_t previous = number_at(at + record, size, is_big_endian) << unused;
-        values[i] = number_at(at + (2 * record), size, is_big_endian) << unused;
-        residuals[1][i] = values[i] - previous;
-        residuals[2][i] = (values[i] - previous) - (previous - oldest);
+        uint64_t three[3];
+        UNROLLED for (unsigned age = 0; age < 3; age++) {
+            const uint64_t word = number_at(data + starts[i] + (age * record), 8, false) << unused;
+            three[age] = is_big_endian ? __builtin_bswap64(word) << unused : word;
+        }
+        values[i] = three[2];
+        residuals[1][i] = three[2] - three[1];
+        residuals[2][i] = (three[2] - three[1]) - (three[1] - three[0]);
     }
     for (size_t i = 0; i < count; i++) residuals[0][i] = values[i] - values[count / 2];
-    for (unsigned order = 0; order < FIELD_ORDERS; order++)
-        weigh_residuals(totals + (2 * order), residuals[order], count, weights);
-    weigh_values(totals + (2 * FIELD_ORDERS), values, count, weights, counts);
+    for (unsigned steps = 0; steps < 3; steps++)
+        weigh_residuals(totals + (2 * steps), residuals[steps], count, weights);
+    weigh_quotients(totals, residuals[1], odd_factor(residuals[0], count), count, weights);
+    weigh_values(totals + (2 * FIELD_WAYS), values, count, weights, counts);
 }
 
 static void weigh_fields(uint64_t *totals, const uint8_t *data, const uint64_t *starts, size_t count,
                          size_t record, const uint64_t *weights) {
     uint16_t counts[1 << VALUE_SLOT_BITS] = {0};
-    for (size_t offset = 0; offset < record; offset++) {
-#define WEIGH(size, is_big_endian)                                                            \
-    weigh_field(totals, data + offset, starts, count, record, size, is_big_endian, weights, counts); \
-    totals += FIELD_TOTALS;
-        WEIGH(1, false)
-        WEIGH(2, false) WEIGH(3, false) WEIGH(4, false) WEIGH(8, false)
-        WEIGH(2, true) WEIGH(3, true) WEIGH(4, true) WEIGH(8, true)
-#undef WEIGH
-    }
+    static const unsigned sizes[FIELD_TYPES] = {1, 2, 3, 4, 8, 2, 3, 4, 8}; /* the last four big-endian */
+    for (size_t offset = 0; offset < record; offset++)
+        for (unsigned type = 0; type < FIELD_TYPES; type++, totals += FIELD_TOTALS)
+            if (sizes[type] > record)
+                memset(totals, 0, FIELD_TOTALS * sizeof *totals);
+            else
+                weigh_field(totals, data + offset, starts, count, record, sizes[type], type > 4, weights, counts);
 }
 
 INLINE size_t slot_of(const uint8_t *key, size_t key_size, unsigned slot_bits) {

@@ -109,12 +109,13 @@ typedef struct {
                  unsigned ref, uint64_t free_bits);
     bool (*split_lanes)(uint8_t *lanes, const uint8_t *src, size_t size, size_t record);
     bool (*join_lanes)(uint8_t *dst, const uint8_t *lanes, size_t size, size_t record);
-    void (*lag_costs)(uint64_t *costs, size_t lags, const uint8_t *probe, size_t size);
+    void (*lag_costs)(uint64_t *costs, size_t lags, const uint8_t *probe, size_t size, bool by_ones);
     void (*weigh_lanes)(uint64_t *totals, const uint8_t *src, size_t size, size_t record,
                         const uint64_t *weights);
     void (*weigh_fields)(uint64_t *totals, const uint8_t *data, const uint64_t *starts, size_t count,
                          size_t record, const uint64_t *weights);
     bool (*count_repeats)(size_t *hits, const uint8_t *src, size_t size, Repeats repeats);
+    void (*count_classes)(size_t counts[256], const uint8_t *classes, size_t groups);
     void (*sort_groups)(uint8_t *dst, const uint8_t *tokens, const uint8_t *classes, size_t groups);
     const ColumnKernels *columns[4]; /* for values of 1, 2, 4 and 8 bytes */
 } Kernels;

@@ -9,6 +9,7 @@
  *                    larger_bytes(a, b); and bytes_summed(v), over each lane
  *   HAS_BIT_TRICKS   byte_counts(v), of ones; bytes_mirrored(v); and running_in_bytes(v)
  *   HAS_RUNNING_XOR  its own SPAN, Flips, start_running and finish_running: see running.h
+ *   HAS_VARIABLE_SHIFTS  if one instruction shifts each element by its own count
  *   CAN_STREAM       whether to use stream(to, v), an aligned store that bypasses the cache
  *   TERNARY          any function of three bits in one instruction
  */
@@ -31,6 +32,7 @@
 
 #include "estimates.h"
 #include "lanes.h"
+#include "pairs.h"
 
 #define WIDTH 1
 #include "columns.h"
@@ -66,6 +68,7 @@ const Kernels KERNELS = {
     .weigh_lanes = weigh_lanes,
     .weigh_fields = weigh_fields,
     .count_repeats = count_repeats,
+    .count_classes = count_classes,
     .sort_groups = sort_groups,
     .columns = {&column_kernels_1, &column_kernels_2, &column_kernels_4, &column_kernels_8},
 };

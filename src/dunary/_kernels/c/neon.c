@@ -35,5 +35,7 @@ INLINE vec running_in_bytes(vec v) {
     return bytes_mirrored((vec)vmulq_p8((poly8x16_t)bytes_mirrored(v), vdupq_n_p8(0xff)));
 }
 
+#define HAS_VARIABLE_SHIFTS
+
 #include "loops.h"
 #endif

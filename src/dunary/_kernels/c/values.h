@@ -51,6 +51,29 @@ INLINE void put_number(uint8_t *at, unsigned size, bool is_big_endian, uint64_t 
     if (size == 8) *(Value8 *)at = native;
 }
 
+/* The loop is kept whole, to be vectorised: unrolled, it would not be. */
+#define EACH_OF_GROUP(i) _Pragma("GCC unroll 1") for (unsigned i = 0; i < GROUP_VALUES; i++)
+
+/* A zigzag code is twice a magnitude plus a sign, and a token is twice a bin plus that sign. */
+INLINE unsigned token_by_length(uint64_t zigzag, unsigned precision) {
+    const uint64_t magnitude = zigzag >> 1;
+    const unsigned dropped = bit_length(magnitude | (1u << precision)) - 1 - precision;
+    return (2 * least((dropped << precision) + (magnitude >> dropped), LAST_BIN)) + (zigzag & 1);
+}
+
+/* The same, for vectors: a bin is the exponent and the first bits of the magnitude as a float. The
+ * code has SCALE_BITS at most, so the conversion is exact and no rounding mode matters. */
+INLINE unsigned token_by_float(int32_t zigzag, unsigned precision) {
+    const int32_t magnitude = zigzag >> 1;
+    const float as_float = magnitude;
+    int32_t bits;
+    memcpy(&bits, &as_float, sizeof bits);
+    const int32_t bin = (bits >> (23 - precision)) - (int32_t)((126 + precision) << precision);
+    const int32_t is_small = -(magnitude < (1 << precision));
+    const int32_t chosen = (magnitude & is_small) | (bin & ~is_small);
+    return (2 * (chosen < LAST_BIN ? chosen : LAST_BIN)) + (zigzag & 1);
+}
+
 /* What each token stands for: the lowest value of its bin, and the extra bits to add to that. */
 typedef struct {
     uint64_t lowest[TOKENS], mask[TOKENS];
@@ -73,6 +96,13 @@ static void fill_bin_table(BinTable *table, Bins bins, unsigned bits) {
         table->mask[above] = table->mask[below] = mask;
         table->extra_bits[above] = table->extra_bits[below] = extra_bits;
     }
+}
+
+/* The tokens from this one up have more than `most` extra bits. */
+static unsigned first_token_over(const BinTable *table, unsigned most) {
+    unsigned token = 0;
+    while (token < TOKENS && table->extra_bits[token] <= most) token += 2;
+    return token;
 }
 
 /* Writes bits, the lowest first. It stores 8 bytes at a time, so it needs 8 bytes of slack. */
@@ -99,14 +129,24 @@ INLINE uint64_t bits_at(const uint8_t *from, size_t position) {
     return number_at(from + (position / 8), 8, false) >> (position % 8);
 }
 
+static void count_classes(size_t counts[256], const uint8_t *classes, size_t groups) {
+    uint32_t parts[4][256] = {{0}}; /* four, as neighbours are often of one class */
+    size_t group = 0;
+    for (; group + 4 <= groups; group += 4)
+        UNROLLED for (unsigned part = 0; part < 4; part++) parts[part][classes[group + part]]++;
+    for (; group < groups; group++) parts[0][classes[group]]++;
+    for (unsigned class = 0; class < 256; class++)
+        counts[class] = parts[0][class] + parts[1][class] + parts[2][class] + parts[3][class];
+}
+
 /* Where the tokens of each class start, once the groups are sorted by class. */
 static void find_class_starts(size_t starts[256], const uint8_t *classes, size_t groups) {
-    uint32_t counts[4][256] = {{0}}; /* four, as neighbours are often of one class */
-    for (size_t group = 0; group < groups; group++) counts[group % 4][classes[group]]++;
+    count_classes(starts, classes, groups);
     size_t start = 0;
     for (unsigned class = 0; class < 256; class++) {
+        const size_t count = starts[class];
         starts[class] = start;
-        for (unsigned part = 0; part < 4; part++) start += (size_t)GROUP_VALUES * counts[part][class];
+        start += GROUP_VALUES * count;
     }
 }
 

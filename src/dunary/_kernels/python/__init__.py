@@ -5,7 +5,14 @@ too. A buffer is a polynomial over GF(2) in ``z``, the first byte's high bit bei
 term. A destination is either the source itself or apart from it.
 """
 
-from dunary._kernels.python.bins import from_bins, sort_groups, to_bins, weigh_bins
+from dunary._kernels.python.bins import (
+    count_classes,
+    from_bins,
+    sort_groups,
+    to_bins,
+    weigh_bins,
+    weigh_steps,
+)
 from dunary._kernels.python.counts import count_bytes, count_ones, count_pairs, walk
 from dunary._kernels.python.decimal import from_decimals, to_decimals
 from dunary._kernels.python.dictionary import index_values, look_up
@@ -34,6 +41,7 @@ __all__ = [
     "address",
     "affine_words",
     "count_bytes",
+    "count_classes",
     "count_ones",
     "count_pairs",
     "count_repeats",
@@ -70,5 +78,6 @@ __all__ = [
     "weigh_bins",
     "weigh_fields",
     "weigh_lanes",
+    "weigh_steps",
     "write_field",
 ]

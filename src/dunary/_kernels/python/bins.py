@@ -4,11 +4,16 @@ A token is twice a bin, plus 1 if the value lies below the centre. Tokens come i
 ``GROUP_VALUES``, and the last group is filled out with zeros.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
-from dunary._kernels.limits import CENTRE_PICKS, GROUP_VALUES, LAST_BIN, SCALE_CAP
+from dunary._kernels.limits import CENTRE_PICKS, GROUP_VALUES, LAST_BIN, MOST_STEPS, SCALE_BITS
 from dunary._kernels.python.values import Column, bit_lengths, signed, unsigned
 from dunary._kernels.python.vector import Array, slabs
+
+Weighing: TypeAlias = tuple[int, int, int, int, int]
+"""The weight of some tokens, their extra bits, the centre, the shift, and the steps taken."""
 
 _ONES = np.uint64(2**64 - 1)
 
@@ -77,8 +82,8 @@ def to_bins(
         offsets = signed(values[slab] - centre, width)
         found = _tokens(offsets, shift, precision)
         all_tokens[: len(values)][slab] = found
-        capped = np.minimum(_magnitudes(offsets) >> shift, SCALE_CAP)
-        zigzags[: len(values)][slab] = (2 * capped) + (offsets < 0)
+        shifted = (2 * (_magnitudes(offsets) >> shift).view(np.uint64)) + (offsets < 0)
+        zigzags[: len(values)][slab] = np.minimum(shifted, 1 << SCALE_BITS)
         extra_bits = extra_bits_of[found]
         extra = offsets.astype(np.uint64) & _masks(extra_bits)
         word, bit, position = _places(extra_bits, position)
@@ -88,6 +93,12 @@ def to_bins(
     used = (position + 7) // 8
     unsigned(extras, 1)[:used] = words.view(np.uint8)[:used]
     return used
+
+
+def count_classes(classes: Column) -> list[int]:
+    """Return how often each byte occurs, up to the highest that does."""
+    counts: list[int] = np.bincount(unsigned(classes, 1)).tolist()
+    return counts
 
 
 def sort_groups(dst: Column, tokens: Column, classes: Column) -> None:
@@ -141,15 +152,15 @@ def _centre(values: Array) -> int:
     [zero] = signed(-origin, values.itemsize)
     if offsets[CENTRE_PICKS // 4] <= zero <= offsets[(3 * CENTRE_PICKS) // 4]:
         return 0
-    return (int(origin[0]) + int(offsets[CENTRE_PICKS // 2])) % (256**values.itemsize)
+    return (int(origin[0]) + int(offsets[CENTRE_PICKS // 2])) % (1 << (8 * values.itemsize))
 
 
 def weigh_bins(
     sample: Column, width: int, precision: int, most_reach: int, weights: Column
-) -> tuple[int, int, int, int]:
+) -> Weighing:
     """Find a centre, and the least shift that leaves each magnitude ``most_reach`` bits or fewer.
 
-    Return the weight of the tokens (see ``estimates``), their extra bits, the centre and the shift.
+    Weigh the tokens that those give, as ``estimates`` explains.
     """
     values = unsigned(sample, width)
     centre = _centre(values)
@@ -158,4 +169,34 @@ def weigh_bins(
     tokens = _tokens(offsets, shift, precision)
     weight = unsigned(weights, 8)[np.bincount(tokens)].sum()
     _, extra_bits_of = _bin_table(width, shift, precision)
-    return int(weight), int(extra_bits_of[tokens].sum()), centre, shift
+    return int(weight), int(extra_bits_of[tokens].sum()), centre, shift, 0
+
+
+def weigh_steps(
+    column: Column,
+    width: int,
+    places: Column,
+    stride: int,
+    precision: int,
+    bit: int,
+    margin_percent: int,
+    weights: Column,
+) -> Weighing:
+    """Weigh the values at some places, with no shift, taking steps while each gains by a margin.
+
+    A step subtracts the value a ``stride`` back, or else the first. A bit weighs ``bit``.
+    """
+    backs = stride * np.arange(MOST_STEPS + 1)[:, np.newaxis]
+    rows = unsigned(column, width).take(signed(places, 8) - backs, mode="clip")
+    of_a_constant = int(unsigned(weights, 8)[rows.shape[1]])
+    best = (0, 0, 0, 0, 0)
+    best_cost = 0
+    for steps in range(MOST_STEPS + 1):
+        weight, extra_bits, centre, shift, _ = weigh_bins(rows[0], width, precision, 64, weights)
+        cost = max(0, of_a_constant - weight) + (bit * extra_bits)
+        if steps and 100 * cost >= (100 - margin_percent) * best_cost:
+            break
+        best = (weight, extra_bits, centre, shift, steps)
+        best_cost = cost
+        rows = rows[:-1] - rows[1:]
+    return best

@@ -7,29 +7,31 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dunary._kernels.limits import (
-    FIELD_ORDERS,
+    FACTOR_VOTERS,
     FIELD_TYPES,
+    FIELD_WAYS,
     HASH_MULTIPLIER,
     MOST_REPEAT_SLOT_BITS,
     VALUE_SLOT_BITS,
 )
-from dunary._kernels.python.values import bit_lengths
+from dunary._kernels.python.values import Column, bit_lengths, unsigned
 from dunary._kernels.python.vector import Array, Bytes, as_array
 
 _BIT_LENGTHS = np.array([byte.bit_length() for byte in range(256)], np.uint8)
 _MULTIPLIER = np.uint64(HASH_MULTIPLIER)
 
 
-def lag_costs(costs: memoryview, probe: Bytes) -> None:
-    """For each lag from 1, add up the bit lengths of each byte XOR the byte that far back.
+def lag_costs(costs: Column, probe: Bytes, by_ones: bool) -> None:
+    """For each lag from 1, add to its cost the bit lengths of each byte XOR the byte that far back.
 
     The probe's first bytes, one for each lag, are only looked back at. The rest must be a
-    multiple of 64.
+    multiple of 64. With ``by_ones``, a byte counts by its ones and not by its length.
     """
-    totals = as_array(costs, 64)
+    totals = unsigned(costs, 8)
     lags = len(totals)
     windows = sliding_window_view(as_array(probe), len(probe) - lags)[::-1]  # by their lag
-    totals[:] = _BIT_LENGTHS[windows[0] ^ windows[1:]].sum(axis=1)
+    changes = windows[0] ^ windows[1:]
+    totals += (np.bitwise_count(changes) if by_ones else _BIT_LENGTHS.take(changes)).sum(axis=1)
 
 
 def weigh_lanes(totals: memoryview, src: Bytes, weights: Bytes) -> None:
@@ -67,25 +69,45 @@ def _weigh_residuals(residuals: Array, weights: Array) -> tuple[Array, Array]:
     return weights[_counts(lengths)].sum(axis=1), np.maximum(lengths - 1, 0).sum(axis=1)
 
 
+def _vote(odd_parts: Array) -> Array:
+    """Return, for each row, the greatest divisor of its first few values that are not 0."""
+    is_voter = np.cumsum(odd_parts != 0, axis=1) <= FACTOR_VOTERS
+    vote: Array = np.gcd.reduce(np.where(is_voter, odd_parts, 0), axis=1, keepdims=True)
+    return vote
+
+
+def _over_a_factor(differences: Array, offsets: Array) -> Array:
+    """Divide each row's multiples of an odd factor, which the first or last offsets vote for."""
+    signed = differences.view(np.int64)
+    sizes = abs(offsets.view(np.int64)).view(np.uint64)
+    odd_parts = sizes // np.maximum(sizes & -sizes, 1)
+    factor = np.maximum(np.maximum(_vote(odd_parts), _vote(odd_parts[:, ::-1])), 1).view(np.int64)
+    return np.where(signed % factor == 0, signed // factor, signed).view(np.uint64)
+
+
 def _weigh_values(values: Array, weights: Array) -> tuple[Array, Array]:
     counts = _counts(((values ^ (values >> 32)) * _MULTIPLIER) >> (64 - VALUE_SLOT_BITS))
     return weights[counts].sum(axis=1), (counts == 1).sum(axis=1)
 
 
 def weigh_fields(totals: memoryview, data: Bytes, starts: Bytes, weights: Bytes) -> None:
-    """Write four pairs of totals for each offset in a record, and each of ``FIELD_TYPES`` there.
+    """Write five pairs of totals for each offset in a record, and each of ``FIELD_TYPES`` there.
 
-    It reads three records from each of ``starts``. The first three pairs are for the residuals of
-    0, 1 and 2 steps: the weight of their bit lengths, and the bits below their leading ones. Zeros
-    that end every residual do not count. The last pair is for the values: the weight of their
-    hashes, and how many of those occur once. ``weights[0]`` must be 0.
+    It reads three records from each of ``starts``. Four pairs are for the residuals of 0, 1 and 2
+    steps, and of 1 step over a common factor: the weight of their bit lengths, and the bits below
+    their leading ones. Zeros that end every residual do not count. The last pair is for the values:
+    the weight of their hashes, and how many of those occur once. ``weights[0]`` must be 0.
+    A type that is longer than the record gets zeros.
     """
-    pairs = as_array(totals, 64).reshape(-1, len(FIELD_TYPES), FIELD_ORDERS + 1, 2)
+    pairs = as_array(totals, 64).reshape(-1, len(FIELD_TYPES), FIELD_WAYS + 1, 2)
     record = len(pairs)
     table = as_array(weights, 64)
     places = np.arange(3 * record)[:, np.newaxis] + as_array(starts, 64).astype(np.intp)
     eight_bytes = sliding_window_view(as_array(data), 8)[places]
     for index, (size, is_big_endian) in enumerate(FIELD_TYPES):
+        if size > record:
+            pairs[:, index] = 0
+            continue
         unused = 64 - (8 * size)  # a value is held in the high bits, where differences wrap
         if is_big_endian:
             numbers = (eight_bytes.view(">u8") >> unused) << unused
@@ -94,11 +116,12 @@ def weigh_fields(totals: memoryview, data: Bytes, starts: Bytes, weights: Bytes)
         oldest, previous, values = numbers.reshape(3, record, -1)
         middle = values[:, [values.shape[1] // 2]]
         residuals = [values - middle, values - previous, (values - previous) - (previous - oldest)]
+        residuals.append(_over_a_factor(values - previous, values - middle))
         found = [_weigh_residuals(each, table) for each in residuals]
         found.append(_weigh_values(values, table))
-        for order, (weight, count) in enumerate(found):
-            pairs[:, index, order, 0] = weight
-            pairs[:, index, order, 1] = count
+        for way, (weight, count) in enumerate(found):
+            pairs[:, index, way, 0] = weight
+            pairs[:, index, way, 1] = count
 
 
 def _slots(keys: Array, slot_bits: int) -> Array:

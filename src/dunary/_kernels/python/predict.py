@@ -5,6 +5,7 @@ its lag is positive. Values count as signed, and those before a column's start a
 32 bits, or 64 for values of that many, and is divided by ``2**WEIGHT_BITS``, halves going up.
 """
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -13,7 +14,7 @@ from dunary._kernels.limits import WEIGHT_BITS
 from dunary._kernels.python.values import Column, signed
 from dunary._kernels.python.vector import SLAB, Array
 
-Terms: TypeAlias = list[tuple[Column | None, int, int]]
+Terms: TypeAlias = Sequence[tuple[Column | None, int, int]]
 
 
 def _sources(own: Array, terms: Terms) -> list[tuple[Array, int, int]]:
@@ -24,13 +25,13 @@ def _sources(own: Array, terms: Terms) -> list[tuple[Array, int, int]]:
 
 
 def _prediction(own: Array, sources: list[tuple[Array, int, int]], start: int, stop: int) -> Array:
-    sum_type = np.int64 if own.itemsize == 8 else np.int32
-    sums = np.full(stop - start, 1 << (WEIGHT_BITS - 1), sum_type)
+    sums: Array = np.full(stop - start, 1 << (WEIGHT_BITS - 1), f"i{max(4, own.itemsize)}")
     for values, lag, weight in sources:
         if lag < stop:
             earlier = values[max(0, start - lag) : stop - lag]
-            sums[len(sums) - len(earlier) :] += earlier * sum_type(weight)
-    return (sums >> WEIGHT_BITS).astype(own.dtype)
+            sums[len(sums) - len(earlier) :] += earlier * sums.dtype.type(weight)
+    prediction: Array = (sums >> WEIGHT_BITS).astype(own.dtype)
+    return prediction
 
 
 def subtract_prediction(dst: Column, src: Column, width: int, terms: Terms) -> None:
