@@ -8,28 +8,42 @@ import numpy as np
 import plain_reader
 import pytest
 import zstandard
+from archive.building import (
+    CHAINED,
+    CONSTANT,
+    FIELDS,
+    STORED,
+    ZSTD,
+    archive,
+    block,
+    body,
+    link,
+    old_archive,
+    old_block,
+    old_lane,
+    stages,
+)
+from fixtures.archives import recipes
 from hypothesis import given
 from hypothesis import strategies as st
 from support import FIXTURES, channels, noise, prose
 
 import dunary
-from dunary._archive.format import layout as format
-from dunary._archive.format.layout import UNCHANGED, Block, Lane, Member, Method
+from dunary._archive.stages import chains
 
 FROZEN = FIXTURES / "archives"
 DIGESTS = json.loads((FROZEN / "sha256.json").read_text())
-SMALL = dunary.compress(channels(2, 150), record=4) + dunary.compress(b"Hello", steps=-3, ref=2)
-
-
-def built(size, *lanes, member=UNCHANGED):
-    block = Block(size, list(lanes), bytes(8))
-    return b"".join([format.header(member), *format.block_parts(block), format.trailer(bytes(8))])
+SMALL = b"".join([
+    dunary.compress(channels(2, 150), record=4),
+    dunary.compress(b"Hello", steps=-3, ref=2),
+    old_archive(old_block(2, old_lane(STORED, b"ab"), gives=b"ab"), gives=b"ab"),
+])  # fmt: skip
 
 
 @pytest.fixture(params=["memory", "file"])
 def decompress(request, tmp_path):
-    def through_files(archive):
-        (tmp_path / "in").write_bytes(archive)
+    def through_files(data):
+        (tmp_path / "in").write_bytes(data)
         dunary.decompress_file(tmp_path / "in", tmp_path / "out", overwrite=True)
         return (tmp_path / "out").read_bytes()
 
@@ -47,12 +61,28 @@ def test_the_plain_reader_opens_them_too(name):
     assert hashlib.sha256(data).hexdigest() == DIGESTS[name]
 
 
+def test_every_stage_is_frozen_beside_its_recipe():
+    frozen = {
+        recipe: (FROZEN / f"{recipe.__name__}-2.duz").read_bytes() for recipe in recipes.RECIPES
+    }
+    assert all(dunary.decompress(data) == recipe() for recipe, data in frozen.items())
+    for name in [*chains.STAGES, *chains.CODERS]:
+        assert any(name.encode() in data[:80] for data in frozen.values()), name
+    assert "DUE" in stages(frozen[recipes.bitmap])
+
+
+def test_both_versions_join(decompress):
+    old, new = (FROZEN / "chained-1.duz").read_bytes(), (FROZEN / "chained-2.duz").read_bytes()
+    assert decompress(old + new + old) == b"".join(map(decompress, (old, new, old)))
+
+
 @st.composite
 def inputs(draw):
     seed = draw(st.integers(0, 999))
+    dtypes = st.sampled_from(["<i2", ">i4", "u1", "<f4", ">f8"])
     kinds = [
         st.binary(max_size=40),
-        st.builds(channels, st.integers(1, 9), st.integers(0, 150), seed=st.just(seed)),
+        st.builds(channels, st.integers(1, 9), st.integers(0, 600), dtypes, st.just(seed)),
         st.builds(noise, st.integers(0, 500), st.just(seed)),
         st.builds(bytes, st.integers(0, 1500)),
     ]
@@ -64,13 +94,14 @@ def inputs(draw):
 )
 def test_any_input_comes_back_by_both_readers(backend, data, record, steps, level):
     ref = -1 if steps else 0
-    archive = dunary.compress(data, record=record, steps=steps, ref=ref, level=level)
-    assert dunary.decompress(archive) == data
-    assert plain_reader.read(archive) == data
+    packed = dunary.compress(data, record=record, steps=steps, ref=ref, level=level)
+    assert dunary.decompress(packed) == data
+    assert plain_reader.read(packed) == data
 
 
 def test_a_flipped_bit_is_an_error_with_a_place_or_does_no_harm():
     original = dunary.decompress(SMALL)
+    assert "bins" in stages(SMALL)
     outcomes = []
     for bit in range(8 * len(SMALL)):
         damaged = bytearray(SMALL)
@@ -82,12 +113,19 @@ def test_a_flipped_bit_is_an_error_with_a_place_or_does_no_harm():
     assert all(outcomes)
 
 
-@pytest.mark.parametrize("options", [{"record": 4}, {"steps": 9}])
-def test_every_cut_is_found(decompress, options):
-    archive = dunary.compress(channels(2, 60), **options)
-    for size in range(1, len(archive)):
+@pytest.mark.parametrize(
+    "whole",
+    [
+        dunary.compress(channels(2, 90), record=4),
+        dunary.compress(channels(2, 60), steps=9),
+        old_archive(old_block(2, old_lane(STORED, b"ab"), gives=b"ab"), gives=b"ab"),
+    ],
+    ids=["fields", "member", "version 1"],
+)
+def test_every_cut_is_found(decompress, whole):
+    for size in range(1, len(whole)):
         with pytest.raises(ValueError, match=f"cut short at byte {size}$"):
-            decompress(archive[:size])
+            decompress(whole[:size])
 
 
 @pytest.mark.parametrize("junk", [b"\0", b"\n", bytes(512), b"\x28\xb5\x2f\xfd"])
@@ -97,62 +135,145 @@ def test_trailing_junk(decompress, junk):
 
 
 def test_blocks_that_change_places_are_found(decompress):
-    blocks = [
-        format.block_parts(Block(1, [Lane(Method.STORED, UNCHANGED, x)], format.checksum(x)))
-        for x in (b"a", b"b")
-    ]
-    start = format.header(UNCHANGED)
-    end = format.trailer(format.checksum(b"ab"))
-    assert decompress(b"".join([start, *blocks[0], *blocks[1], end])) == b"ab"
+    a, b = (old_block(1, old_lane(STORED, x), gives=x) for x in (b"a", b"b"))
+    assert decompress(old_archive(a, b, gives=b"ab")) == b"ab"
     with pytest.raises(ValueError, match="checksum at its end"):
-        decompress(b"".join([start, *blocks[1], *blocks[0], end]))
+        decompress(old_archive(b, a, gives=b"ab"))
+    a, b = block(1, STORED, b"a", gives=b"a"), block(1, STORED, b"b", gives=b"b", start=1)
+    assert decompress(archive(a, b, gives=b"ab")) == b"ab"
+    with pytest.raises(ValueError, match="at byte 6: the block there does not match"):
+        decompress(archive(b, a, gives=b"ab"))
+    for blocks in ([a], [a, b]):
+        with pytest.raises(ValueError, match="checksum at its end"):
+            decompress(archive(*blocks, gives=b"other"))
 
 
-ZERO = Lane(Method.CONSTANT, UNCHANGED, b"\0")
+ZERO = old_lane(CONSTANT, b"\0")
+A = block(1, STORED, b"a", gives=b"a")
+FRAME = zstandard.compress(bytes(99))
+NOUGHT = link("constant", 0)
+BYTES = link("lanes", 0, 0, payloads=1)
+BINS = link("bins", 0, 0, 2, payloads=3)
 
 
-@pytest.mark.parametrize(
-    ("archive", "cause"),
-    [
-        (b"", "empty"),
-        (zstandard.compress(b"a"), "zstd file"),
-        (b"\x1f\x8b\x08\0\0", "gzip file"),
-        (dunary.encode(b"Hello"), "dunary decode"),
-        (b"\x89DUZ\x02", "version 2.*newer dunary"),
-        (b"\x89DUZ\x01" + (b"\xff" * 99), "no end"),
-        (built(2**60, ZERO), "block's size"),
-        (built(format.MAX_BLOCK + 1, ZERO), "block's size"),
-        (built(5000, *[ZERO] * 4097), "record's size"),
-        (built(1, ZERO, ZERO), "record's size"),
-        (built(1, Lane(9, UNCHANGED, b"a")), "method"),
-        (built(2, Lane(Method.STORED, UNCHANGED, b"a")), "lane's length"),
-        (built(2, Lane(Method.ZSTD, UNCHANGED, b"abc")), "lane's length"),
-        (built(2, ZERO, Lane(Method.CHAINED, UNCHANGED, b"a")), "only one"),
-        (built(1, ZERO._replace(member=Member(1, 8))), "reference"),
-        (built(999, Lane(Method.ZSTD, UNCHANGED, zstandard.compress(bytes(10**7)))), "claims"),
-        (built(99, Lane(Method.ZSTD, UNCHANGED, zstandard.compress(bytes(99)) + b"x")), "frame"),
-        (format.header(Member(1, 0)) + format.trailer(bytes(8)), "reference"),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
-)
-def test_what_is_refused(decompress, archive, cause):
+def old(size, *lanes):
+    return old_archive(old_block(size, *lanes))
+
+
+def fields(*field_chains, block_size=8, **options):
+    return archive(block(block_size, FIELDS, body(*field_chains, **options)))
+
+
+def nested(depth):
+    return [link("factor", 0, 1, side=nested(depth - 1)), NOUGHT] if depth else [NOUGHT]
+
+
+REFUSED = [
+    (b"", "empty"),
+    (zstandard.compress(b"a"), "zstd file"),
+    (b"\x1f\x8b\x08\0\0", "gzip file"),
+    (dunary.encode(b"Hello"), "dunary decode"),
+    (b"\x89DUZ\x03", "version 3.*newer dunary"),
+    (b"\x89DUZ\x00", "version 0"),
+    # Version 1
+    (b"\x89DUZ\x01" + (b"\xff" * 99), "no end"),
+    (old(2**60, ZERO), "block's size"),
+    (old(2**23 + 1, ZERO), "block's size"),
+    (old(5000, *[ZERO] * 4097), "record's size"),
+    (old(1, ZERO, ZERO), "record's size"),
+    (old(1, old_lane(FIELDS, b"a")), "method"),
+    (old(2, old_lane(STORED, b"a")), "lane's length"),
+    (old(2, old_lane(ZSTD, b"abc")), "lane's length"),
+    (old(2, ZERO, old_lane(CHAINED, b"a")), "only one"),
+    (old(1, old_lane(CONSTANT, b"a", steps=1, ref=8)), "reference"),
+    (old(999, old_lane(ZSTD, zstandard.compress(bytes(10**7)))), "claims"),
+    (old(99, old_lane(ZSTD, FRAME + b"x")), "frame"),
+    (old_archive(steps=1), "reference"),
+    # Blocks
+    (archive(block(2**23 + 1, CONSTANT, b"a")), "block's size"),
+    (archive(block(1, 5, b"a")), "block's method"),
+    (archive(block(2, STORED, b"a")), "block's length"),
+    (archive(block(2, CONSTANT, b"ab")), "block's length"),
+    (archive(block(2, FIELDS, bytes(2**16 + 3))), "block's length"),
+    (archive(block(99, ZSTD, FRAME + b"x")), "frame"),
+    (archive(A, block(99, CHAINED, FRAME, context=2)), "context"),
+    (archive(A).replace(A, A + A), "do not add up"),
+    (archive(A, steps=1, ref=8), "reference"),
+    # Plans
+    (archive(block(8, FIELDS, b"\xff\xff\0\0")), "plan is cut short"),
+    (archive(block(8, FIELDS, body([BYTES], payloads=[bytes(8)])[:-1])), "payloads are cut short"),
+    (fields([link("wavelet", 1), NOUGHT]), "byte 6 has the stage 'wavelet'.*newer dunary"),
+    (fields([link("factor", 0, 1, side=[link("\x1b[2J")]), NOUGHT]), r"stage '\\x1b\[2J'"),
+    (fields([NOUGHT], size=5), "5 bytes"),
+    (fields(), "record's size"),
+    (fields([NOUGHT], head=8), "head"),
+    (fields([NOUGHT], loose=b"x"), "loose bytes"),
+    (fields([NOUGHT], payloads=[b"x"]), "payloads"),
+    (fields([]), "one coder"),
+    (fields([NOUGHT, NOUGHT]), "one coder"),
+    (fields([link("steps", 1), link("steps", 1), NOUGHT]), "twice"),
+    (fields([link("predict", 0, 16, 1), link("steps", 1), NOUGHT]), "predicts before"),
+    (fields(nested(3)), "depth"),
+    # Stages
+    (fields([link("steps", 5), NOUGHT]), "count of steps"),
+    (fields([link("steps"), NOUGHT]), "wrong count"),
+    (fields([link("constant", 256)]), "a constant"),
+    (fields([link("factor", 0, 0, side=[NOUGHT]), NOUGHT]), "a factor"),
+    (fields([link("decimal", 10, side=[NOUGHT]), NOUGHT]), "width of a float"),
+    (fields([link("decimal", 2**53 + 1, side=[NOUGHT]), NOUGHT], size=8), "divisor"),
+    (fields([link("dictionary", 9, side=[NOUGHT]), NOUGHT]), "dictionary's length"),
+    (fields([link("dictionary", 2, side=[NOUGHT]), link("constant", 2)]), "outside its dictionary"),
+    (fields([link("predict", 0, 15, 1), NOUGHT]), "a lag"),
+    (fields([link("predict", 0, 16, 2048), NOUGHT]), "a weight"),
+    (fields([link("predict", 1, 0, 1), NOUGHT]), "driver's distance"),
+    (
+        fields(
+            [link("dictionary", 2, side=[NOUGHT]), NOUGHT],
+            [link("predict", 1, 0, 1), NOUGHT],
+            size=2,
+        ),
+        "driver differs",
+    ),
+    (fields([link("lanes", 2, 128, payloads=1)], payloads=[bytes(8)]), "reference"),
+    (fields([BYTES], payloads=[bytes(7)]), "stored payload's length"),
+    (fields([BYTES], payloads=[(CHAINED, FRAME)], block_size=99), "payload's method"),
+    (fields([link("bins", 0, 8, 2, payloads=3)], payloads=[b""] * 3), "a shift"),
+    (fields([BINS], payloads=[b"\1", bytes(32), b""]), "classes"),
+    (fields([BINS], payloads=[b"\0", bytes(32), b"x"]), "extra bits"),
+    (fields([BINS], payloads=[b"\0", b"\xff" * 32, b"x"]), "extra bits"),
+]
+
+
+@pytest.mark.parametrize(("data", "cause"), REFUSED, ids=[cause for _, cause in REFUSED])
+def test_what_is_refused(decompress, data, cause):
     with pytest.raises(ValueError, match=cause):
-        decompress(archive)
+        decompress(data)
+
+
+def test_a_context_stops_at_the_last_chained_block():
+    def chained(second_context):
+        first = block(99, CHAINED, FRAME, context=1, gives=bytes(99), start=1)
+        second = block(99, CHAINED, FRAME, second_context, gives=bytes(99), start=100)
+        return archive(A, first, second, gives=b"a" + bytes(198))
+
+    assert dunary.decompress(chained(99)) == b"a" + bytes(198)
+    with pytest.raises(ValueError, match="context is 100"):
+        dunary.decompress(chained(100))
 
 
 def test_max_size_stops_before_the_memory_is_used():
-    archive = dunary.compress(bytes(format.MAX_BLOCK)) * 200
+    data = dunary.compress(bytes(2**23)) * 200
     dunary.decompress(SMALL)  # imports
     tracemalloc.start()
     with pytest.raises(ValueError, match="max_size"):
-        dunary.decompress(archive, max_size=10**9)
+        dunary.decompress(data, max_size=10**9)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 10**6
 
 
 def test_max_size_is_exact():
-    archive = dunary.compress(prose(100))
-    assert dunary.decompress(archive * 2, max_size=np.int64(200)) == prose(100) * 2
+    data = dunary.compress(prose(100))
+    assert dunary.decompress(data * 2, max_size=np.int64(200)) == prose(100) * 2
     with pytest.raises(ValueError, match="max_size"):
-        dunary.decompress(archive * 2, max_size=199)
+        dunary.decompress(data * 2, max_size=199)

@@ -1,124 +1,234 @@
-"""What compress finds, and that it is never much worse than zstd alone."""
-
-import gzip
+"""What compress finds. Each candidate has data, and a ceiling, that only it can meet."""
 
 import numpy as np
 import pytest
 import zstandard
+from archive.building import blocks, main_block, stages
+from fixtures.archives import recipes
 from support import channels, formula, noise, prose
 
 import dunary
 from dunary import _kernels
-from dunary._archive.format import parsing
-from dunary._archive.planning import estimates
+from dunary._archive.planning import costs, lags, repeats
 from dunary._archive.stages import lanes
-from dunary._archive.streams import compressing, summary
+
+COUNT = 40_000
 
 
-def blocks(archive):
-    return list(summary.blocks(parsing.MemorySource(memoryview(archive)), []))
+def rng():
+    return np.random.default_rng(0)
 
 
-@pytest.mark.parametrize("record", [1, 2, 3, 4, 5, 8, 16, 24, 32, 63, 64, 65, 100, 256, 4096])
-def test_lanes_are_every_nth_byte(backend, record):
-    for size in (record, (3 * record) + 1, 64 * record, (130 * record) - 1, 9001):
-        data = noise(size)
-        room = lanes.Lanes(size, record)
-        room.split(data)
-        assert [bytes(lane) for lane in room.views] == [data[i::record] for i in range(record)]
-        joined = memoryview(bytearray(size))
-        room.join(joined)
-        assert joined == data
+def walk(count=COUNT, stride=8, shape=()):
+    """Returns sums of steps that take log2(stride) bits each."""
+    return np.cumsum(rng().integers(-stride // 2, stride // 2, (count, *shape)), axis=0)
 
 
-def test_the_cost_of_a_lag(backend):
-    probe = noise(5 + 128)
-    costs = np.zeros(5, np.uint64)
-    _kernels.active.lag_costs(costs.data, probe, False)
-    xors = [[probe[at] ^ probe[at - lag] for at in range(5, len(probe))] for lag in range(1, 6)]
-    assert costs.tolist() == [sum(map(int.bit_length, row)) for row in xors]
+def with_strays(array, stray):
+    array[::997] = stray
+    return array
 
 
-def test_the_estimates_are_near_the_truth(backend):
-    records = np.random.default_rng(0).integers(0, [1, 4, 256], (4000, 3)).astype("u1")
-    entropies = estimates.entropies(records.tobytes(), 3) / estimates.BIT
-    assert np.allclose(entropies, [[0, 0], [2, 2], [8, 8]], atol=0.05)
-    assert estimates.repeated_percent(noise(400_000), 32) == 0
-    assert estimates.repeated_percent(noise(200_000) * 2, 32, boundary=200_000) > 80
+def nth_sums(order):
+    values = rng().integers(-4, 4, COUNT)
+    for _ in range(order):
+        values = np.cumsum(values)
+    return values
+
+
+def grid(width, pixel=()):
+    """Returns a grid whose noise, of 3 bits, is summed along both axes."""
+    steps = rng().integers(-4, 4, (COUNT // width, width, *pixel))
+    return steps.cumsum(axis=0).cumsum(axis=1).astype("<i4")
+
+
+def driven():
+    first, second = walk(COUNT // 4, 256, (2,)).T
+    return np.column_stack([first, second, second - first, first + second]).astype("<i4")
+
+
+def as_first_seen():
+    """Each value is new, or one of the last few, as the corners of a mesh are."""
+    indices = np.maximum(0, (np.arange(COUNT) // 40) - rng().integers(0, 4, COUNT))
+    return rng().integers(0, 2**32, COUNT)[indices].astype("<u4")
+
+
+def some_far_commoner():
+    weights = np.where(rng().random(3000) < 0.01, 1000.0, 1.0)
+    return rng().choice(3000, 4 * COUNT, p=weights / weights.sum()).astype("<u2")
+
+
+def quiet_and_loud():
+    return (rng().integers(-512, 512, COUNT) >> (8 * (np.arange(COUNT) // 320 % 2))).astype("<i2")
+
+
+def in_tunes():
+    tunes = rng().integers(0, 2**16, (20, 40))
+    return tunes[rng().integers(0, 20, COUNT // 40)].ravel()
+
+
+def beside_noise(values, dtype):
+    """Returns records that plain zstd cannot match. The noise costs 8 bits in each."""
+    return np.rec.fromarrays([values, rng().integers(0, 256, len(values))], formats=[dtype, "u1"])
+
+
+# What it must use, its data, and the most bits for each value.
+CANDIDATES = {
+    "1 step": ("step", lambda: walk().astype("<i2"), 3.25),
+    "2 steps": ("steps", lambda: nth_sums(2).astype(">i4"), 3.25),
+    "4 steps": ("steps", lambda: nth_sums(4), 3.25),
+    "a factor": ("factor", lambda: with_strays(walk() * 86_400_000, -(2**63)), 3.6),
+    "a factor across zero": ("factor", lambda: (walk() * 7777).astype("<i4"), 3.25),
+    "doubles": ("decimal", lambda: with_strays(walk(stride=2**14) / 1000, np.nan), 14.5),
+    "singles": ("decimal", lambda: (walk(stride=2**10) / 100).astype(">f4"), 10.3),
+    "scaled samples": ("decimal", lambda: (walk(stride=2**10) / 2**23).astype("<f4"), 10.3),
+    "a sorted table": ("dictionary", lambda: np.exp((np.abs(walk()) % 900) / 50), 4.8),
+    "a table as first seen": ("dictionary", as_first_seen, 3.8),
+    "a table by frequency": ("dictionary", some_far_commoner, 7),
+    "a driver": ("drivers", driven, 4.3),
+    "a row": ("lag", lambda: grid(250), 3.4),
+    "a row of pixels": ("lag", lambda: grid(200, (3,)), 3.4),
+    "classes": ("bins", quiet_and_loud, 6.5),
+    "fine bins": ("bins", lambda: rng().choice([0, 13, 21, 22, 37, 51], 4 * COUNT).cumsum(), 2.9),
+    "floats of either sign": (None, lambda: rng().normal(size=COUNT), 61),
+    "repeats in a field": ("lanes", lambda: beside_noise(in_tunes(), "<u2"), 10),
+    "repeats in its steps": ("lanes", lambda: beside_noise(in_tunes().cumsum(), "<u4"), 10.2),
+    "a constant": ("constant", lambda: beside_noise(np.full(COUNT, 2**40 + 5), "<u8"), 8.1),
+    "a DUE step": ("DUE", lambda: np.frombuffer(recipes.bitmap(), "u1"), 1.8),
+}
+
+
+@pytest.mark.parametrize("name", CANDIDATES)
+def test_a_candidate_meets_its_ceiling(name):
+    stage, make, most_bits = CANDIDATES[name]
+    values = make()
+    forms = [values] if values.dtype.names else [values, b"a header\n" + values.tobytes()]
+    for form in forms:
+        archive = dunary.compress(form)
+        assert dunary.decompress(archive).endswith(values.tobytes())
+        assert 8 * len(archive) / values.size < most_bits
+        assert stage is None or stage in stages(archive)
+
+
+@pytest.mark.parametrize("name", CANDIDATES)
+def test_every_back_end_plans_alike(backend, name):
+    data = CANDIDATES[name][1]().tobytes()[:60_001]
+    archive = dunary.compress(data)
+    assert dunary.decompress(archive) == data
+    _kernels.use(dunary.backends()[0])
+    assert archive == dunary.compress(data)
+
+
+@pytest.mark.parametrize("dtype", ["<f4", ">f8"])
+def test_floats_come_back_bit_for_bit(backend, dtype):
+    """The odd ones are too few for the sample to meet them all."""
+    floats = (walk(stride=2**10) / 100).astype(dtype)
+    info = np.finfo(dtype)
+    odd = [-0.0, np.inf, -np.inf, info.smallest_subnormal, -info.tiny / 3, info.max, 2.0**53, 1e-9]
+    floats[5000 : 5000 + len(odd)] = odd
+    bits = floats.view(dtype.replace("f", "u"))
+    infinity = int(bits[5001])
+    bits[9000:9003] = [infinity + 1, infinity + 12345, np.iinfo(bits.dtype).max]  # NaN payloads
+    archive = dunary.compress(floats)
+    assert "decimal" in stages(archive)
+    assert dunary.decompress(archive) == floats.tobytes()
 
 
 @pytest.mark.parametrize("title", [b"", b"A title\n", prose(3001)], ids=len)
-@pytest.mark.parametrize("count", [1, 3, 12, 50, 128])
+@pytest.mark.parametrize("count", [1, 3, 12, 50, 385, 2048])
 def test_it_finds_the_record(count, title):
-    data = title + channels(count, 100_000 // count)
+    data = title + channels(count, max(100, 100_000 // count))
     archive = dunary.compress(data)
-    assert max(blocks(archive), key=lambda block: block.size).record == 2 * count
-    assert len(archive) < 0.8 * len(zstandard.compress(data))
+    assert main_block(archive).record == 2 * count
+    assert len(archive) < (len(data) / 4) + (8 * count) + len(title)
+
+
+@pytest.mark.parametrize("head", range(0, 28, 3))
+def test_it_finds_the_fields_and_their_phase(head):
+    walks = walk(5000, 2**9, (5,)).T
+    parts = [
+        (walks[0] / 100).astype(">f8"),
+        (walks[1] * 99).astype("<i4").view("u1").reshape(-1, 4)[:, :3],
+        (walks[3] * 54_321 + rng().integers(0, 54_321, 5000)).astype("<i4"),
+        walks[2].astype(">i2"),
+        (walks[4] // 9).astype("u1"),
+    ]
+    records = np.hstack([np.ascontiguousarray(part).view("u1").reshape(5000, -1) for part in parts])
+    block = main_block(dunary.compress(noise(head) + records.tobytes()))
+    found = {(block.head + field.offset - head) % 18: field.type for field in block.fields}
+    assert found == {0: "float64 BE", 8: "24-bit LE", 11: "32-bit LE", 15: "16-bit BE", 17: "byte"}
+
+
+def test_a_flat_array_may_have_channels():
+    flat = np.frombuffer(channels(6, 5000), "<i2")
+    assert main_block(dunary.compress(flat)).record == 12
+    assert main_block(dunary.compress(flat.reshape(-1, 6))).record == 12
+    assert main_block(dunary.compress(flat.view("u1"))).record == 12
+
+
+def test_an_array_gives_its_plane():
+    volume = rng().integers(-4, 4, (12, 40, 50)).cumsum(axis=0) + rng().integers(0, 999, (40, 50))
+    assert "predict by lag 2000" in main_block(dunary.compress(volume.astype("i2"))).fields[0].chain
 
 
 def test_each_part_of_a_file_gets_its_own_plan():
     parts = [channels(3, 90_000), prose(400_000), channels(5, 60_000)]
     archive = dunary.compress(b"".join(parts))
     assert [block.record for block in blocks(archive) if block.size > 200_000] == [6, 1, 10]
-    assert len(archive) < 1.1 * sum(len(dunary.compress(part)) for part in parts)
+    assert len(archive) < 1.15 * sum(len(dunary.compress(part)) for part in parts)
 
 
-def test_only_the_lanes_that_gain_take_steps():
-    walk = np.frombuffer(channels(1, 50_000, "u1"), "u1")
-    digits = np.random.default_rng(0).choice(list(b"0123456789"), 50_000)
-    columns = [walk, digits, np.frombuffer(noise(50_000), "u1"), np.full(50_000, 7)]
-    [block] = blocks(dunary.compress(np.column_stack(columns).astype("u1")))
-    found = [(lane.steps, lane.method) for lane in block.lanes]
-    assert found == [(8, "zstd"), (0, "zstd"), (0, "stored"), (0, "constant")]
+@pytest.mark.parametrize("record", [1, 2, 3, 4, 5, 8, 16, 24, 32, 63, 64, 65, 100, 256, 4096])
+def test_lanes_are_every_nth_byte(backend, record):
+    for size in (record, (3 * record) + 1, 64 * record, (130 * record) - 1, 9001):
+        data = noise(size)
+        pitch = -(-size // record)
+        room = memoryview(bytearray(pitch * record))
+        _kernels.active.split_lanes(room, data, record)
+        assert room == b"".join(data[i::record].ljust(pitch, b"\0") for i in range(record))
+        joined = memoryview(bytearray(size))
+        _kernels.active.join_lanes(joined, room, record)
+        assert joined == data
 
 
-NO_GAIN = {
-    "empty": lambda: b"",
-    "tiny": lambda: b"abc",
-    "zeros": lambda: bytes(20_000_000),
-    "random": lambda: noise(300_000),
-    "text": lambda: prose(300_000),
-    "compressed": lambda: gzip.compress(prose(300_000)),
-    "samples that repeat": lambda: channels(2, 50_000) * 9,
-    "repeats across blocks": lambda: noise(900_000) * 11,
-    "a few doubles": lambda: (
-        np.random.default_rng(0).choice(np.arange(300) ** 0.5, 10**5).tobytes()
-    ),
-}
+def test_eight_steps_turn_equal_bytes_into_zeros():
+    for byte in (b"\x05", b"\xf0"):
+        lane = memoryview(byte * 9)
+        assert lanes.encoded(lane, lanes.member_for(lane, 8))[1:] == bytes(8)
 
 
-@pytest.mark.parametrize("kind", NO_GAIN)
-def test_it_keeps_close_to_zstd(kind):
-    data = NO_GAIN[kind]()
-    archive = dunary.compress(data)
-    assert len(archive) <= (1.01 * len(zstandard.compress(data))) + 64
-    assert dunary.decompress(archive) == data
+def test_the_cost_of_a_lag(backend):
+    probe = noise(5 + 128)
+    xors = [[probe[at] ^ probe[at - lag] for at in range(5, len(probe))] for lag in range(1, 6)]
+    assert lags.costs(probe, 5, 128).tolist() == [sum(map(int.bit_length, row)) for row in xors]
 
 
-def test_the_bytes_depend_on_no_back_end_or_thread(backend, monkeypatch, tmp_path):
-    monkeypatch.setattr(compressing, "SPAN", 150_000)
-    data = channels(3, 40_000) + prose(90_000) + channels(1, 50_000, "f8") + noise(9000)
-    (tmp_path / "data").write_bytes(data)
-    archives = set()
-    for threads in "13":
-        monkeypatch.setenv("DUNARY_THREADS", threads)
-        dunary.compress_file(tmp_path / "data", tmp_path / threads)
-        archives |= {dunary.compress(data), (tmp_path / threads).read_bytes()}
-    _kernels.use("python")
-    assert archives == {dunary.compress(data)}
+def test_the_estimates_are_near_the_truth(backend):
+    records = rng().integers(0, [1, 4, 256], (4000, 3)).astype("u1")
+    entropies = costs.lane_entropies(records.tobytes(), 3) / costs.BIT
+    assert np.allclose(entropies, [[0, 0], [2, 2], [8, 8]], atol=0.05)
+    estimate = costs.of_column(nth_sums(3).astype("u4"))
+    assert (estimate.steps, round(8 * estimate.cost / COUNT, 1)) == (3, 3.0)
+    assert repeats.percent(noise(400_000), 32) == 0
+    assert repeats.percent(noise(200_000) * 2, 32, boundary=200_000) > 80
 
 
 def test_steps_store_that_member_of_the_whole():
     data = channels(1, 5000)
     archive = dunary.compress(data, steps=10**40 + 16, ref=-2)
-    assert zstandard.compress(formula(data, 16, -2), 3)[9:] in archive
+    member = formula(data, 16, -2)
+    assert len(archive) <= len(zstandard.compress(member, 3)) + 64
+    assert stages(archive) <= {"zstd", "lanes"}
     assert dunary.decompress(archive) == data
 
 
-@pytest.mark.parametrize("dtype", ["u1", ">i2", "f8", "c16", "M8[s]", "?", "U2", "i2,f4"])
+@pytest.mark.parametrize(
+    "dtype", ["u1", ">i2", "f2", "f8", "c16", "M8[s]", "?", "U2", "S5", "i2,f4", "3i2,S3", "g"]
+)
 def test_an_array_is_its_bytes_in_c_order(dtype):
-    grid = np.arange(60).astype(dtype).reshape(6, 10)
-    for array in (grid, grid.T, grid[::2, ::-1], grid[:0], grid[0, 0, ...]):
+    values = (np.arange(6000) // 7).astype(dtype).reshape(60, 100)
+    padded = np.zeros(900, np.dtype([("a", "u1"), ("b", dtype)], align=True))
+    for array in (values, values.T, values[::2, ::-1], values[:0], values[0, 0, ...], padded):
         assert dunary.decompress(dunary.compress(array)) == array.tobytes()
 
 

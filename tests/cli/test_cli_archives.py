@@ -7,7 +7,7 @@ import stat
 from pathlib import Path
 
 import pytest
-from support import channels, noise, on_terminal, process
+from support import FIXTURES, channels, noise, on_terminal, process
 
 import dunary
 
@@ -95,11 +95,28 @@ def test_inspect(cli):
     assert found["stored_size"] == len(archive)
     assert [each["steps"] for each in found["archives"]] == [0, 5, 0]
     assert [(each["start"], each["record"]) for each in found["blocks"]] == [(0, 6), (len(DATA), 1)]
-    lane = found["blocks"][0]["lanes"][0]
+    field = found["blocks"][0]["fields"][0]
     shown = cli("inspect", "a.duz")
     assert "records of 6 bytes" in shown
-    assert f"0\t8\tzstd\t20,000\t{lane['stored_size']:,}\t" in shown
+    assert f"0\t16-bit LE\t1 step, bins\t40,000\t{field['stored_size']:,}\t" in shown
     assert "5 at ref 0" in shown
+
+
+@pytest.mark.parametrize(
+    "path", sorted((FIXTURES / "archives").glob("*.duz")), ids=lambda p: p.name
+)
+def test_inspect_keeps_its_keys_and_accounts_for_every_byte(cli, path):
+    found = json.loads(cli("inspect", path, "--json"))
+    kinds = {"steps": int, "ref": int, "method": str, "size": int, "stored_size": int}
+    for block in found["blocks"]:
+        assert len(block["lanes"]) == block["record"]
+        assert sum(lane["size"] for lane in block["lanes"]) == block["size"]
+        assert all({key: type(lane[key]) for key in kinds} == kinds for lane in block["lanes"])
+        by_lanes, by_fields = (sum(x["stored_size"] for x in block[k]) for k in ("lanes", "fields"))
+        assert by_lanes == by_fields < block["stored_size"]
+    assert sum(block["size"] for block in found["blocks"]) == found["size"]
+    assert {"version", "steps", "ref", "size", "stored_size"} <= found["archives"][0].keys()
+    assert "saved" in cli("inspect", path)
 
 
 def test_scan_gives_commands_that_do_what_it_says(cli):

@@ -6,10 +6,10 @@ import numcodecs
 import numpy as np
 import pytest
 import zarr
+from archive.building import main_block
 from support import FIXTURES, channels, noise, python
 
 import dunary
-from dunary._archive.planning import layouts
 
 FROZEN = (np.arange(3000, dtype=">i4") ** 2).reshape(30, 100)
 
@@ -48,11 +48,22 @@ def test_a_chunk_is_an_archive(tmp_path, version, key):
 
 
 @pytest.mark.parametrize(("version", "key"), [(2, "0"), (3, "c/0")])
-def test_the_item_size_is_a_guess_at_the_record(tmp_path, monkeypatch, version, key):
-    monkeypatch.setattr(layouts, "_candidates", lambda *arguments: {1})  # blind the search
+def test_the_dtype_and_shape_guide_the_plan(tmp_path, version, key):
+    """The rows are too few for a search to find."""
+    row = np.random.default_rng(0).integers(0, 2**20, 700)
+    grid = (row + np.arange(8)[:, np.newaxis]).astype(">i4")
+    create(tmp_path, version, data=grid, chunks=grid.shape)
+    chunk = (tmp_path / f"{key}{'.' if version == 2 else '/'}0").read_bytes()
+    [field] = main_block(chunk).fields
+    assert field.type == ("32-bit BE" if version == 2 else "32-bit LE")
+    assert "predict by lag 700" in field.chain
+
+
+def test_format_3_finds_the_byte_order_that_it_is_not_told(tmp_path):
     data = np.frombuffer(channels(1, 9000, "<i4"), "<i4")
-    create(tmp_path, version, data=data, chunks=data.shape)
-    assert (tmp_path / key).read_bytes() == dunary.compress(data, record=4)
+    serializer = zarr.codecs.BytesCodec(endian="big")
+    create(tmp_path, 3, data=data, chunks=data.shape, serializer=serializer)
+    assert main_block((tmp_path / "c/0").read_bytes()).fields[0].type == "32-bit BE"
 
 
 def test_the_frozen_stores_open_in_a_process_that_does_not_import_dunary():

@@ -64,7 +64,7 @@ class DunaryFilter(Codec):  # type: ignore[misc]  # numcodecs has no types
 
 
 class DuzCompressor(Codec):  # type: ignore[misc]
-    """Store each chunk as an archive. Without a ``record``, the item size is the first guess.
+    """Store each chunk as an archive. Without a ``record``, its dtype and shape guide the plan.
 
     >>> import numcodecs
     >>> codec = numcodecs.get_codec({"id": "duz", "level": 3})
@@ -78,8 +78,9 @@ class DuzCompressor(Codec):  # type: ignore[misc]
         self.level, self.record = duz.configuration({"level": level, "record": record, **unknown})
 
     def encode(self, buf: Any) -> bytes:
-        item_size = ensure_ndarray(buf).itemsize
-        return duz.compressed(_stored_bytes(buf), self.level, self.record, item_size)
+        array = ensure_ndarray(buf)
+        shape = array.shape[::-1] if np.isfortran(array) else array.shape
+        return duz.compressed(_stored_bytes(buf), self.level, self.record, array.dtype, shape)
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         max_size = None if out is None else ensure_ndarray(out).nbytes

@@ -84,7 +84,7 @@ class DunaryCodec(BytesBytesCodec):
 
 @dataclass(frozen=True)
 class DuzCodec(BytesBytesCodec):
-    """Store each chunk as an archive. Without a ``record``, the item size is the first guess.
+    """Store each chunk as an archive. Without a ``record``, its dtype and shape guide the plan.
 
     >>> import zarr
     >>> codec = {"name": "duz", "configuration": {"level": 3}}
@@ -117,9 +117,15 @@ class DuzCodec(BytesBytesCodec):
         raise NotImplementedError("an archive's size depends on its data")  # as Zarr expects
 
     async def _encode_single(self, chunk_data: Buffer, chunk_spec: Any) -> Any:
-        item_size = getattr(chunk_spec.dtype, "item_size", None)  # text of any length has none
-        data = chunk_data.as_numpy_array()
-        archive = await asyncio.to_thread(duz.compressed, data, self.level, self.record, item_size)
+        archive = await asyncio.to_thread(
+            duz.compressed,
+            chunk_data.as_numpy_array(),
+            self.level,
+            self.record,
+            chunk_spec.dtype.to_native_dtype(),
+            tuple(chunk_spec.shape),
+            knows_byte_order=False,  # the codec before this one chose it
+        )
         return chunk_spec.prototype.buffer.from_bytes(archive)
 
     async def _decode_single(self, chunk_data: Buffer, chunk_spec: Any) -> Any:

@@ -1,106 +1,113 @@
-"""Finds where a file's layout changes, and the size of the records in each part.
+"""Finds how some data is laid out: by a search, from a given record, or from an array's type."""
 
-If records have ``r`` bytes, a byte is like the one ``r`` before it, so their XOR is a short number.
-The *cost* of a lag is the total bit length of those XORs, in a probe of a few bytes.
-"""
-
-from collections.abc import Iterator
-from itertools import groupby, pairwise
+from collections.abc import Sequence
+from itertools import accumulate, groupby
+from operator import mul
 from typing import NamedTuple
 
-import numpy as np
+from dunary._archive.format.envelope import MAX_RECORD
+from dunary._archive.format.plans import Field, record_size
+from dunary._archive.planning import costs, phases, records, tiling
+from dunary._archive.planning.hints import Hint
+from dunary._archive.stages import fields as field_stage
 
-from dunary import _kernels
-from dunary._archive.planning import estimates
-from dunary._bits.values import Array
+_BYTES_PER_FIELD = 4096  # with less, a field's share of the time and of the plan is too large
+_FEWEST_FIELDS = 8  # that are allowed, however short the data
+_MOST_FIELDS = 64
+_MOST_MIXED_FIELDS = 32  # are allowed in any case, as fields of different types cannot share
 
-LONGEST_LAG = 256
-SMALLEST = 1024  # bytes in which records are looked for
-
-_SECTION = 64 << 10  # bytes that a probe stands for
-_FEWEST_SECTIONS = 4
-_PROBE = 1024
-_CHANGE_COST = 2 * _PROBE  # bits; a change of layout must save this much in the probes
-_SAMPLE_RECORDS = 192
-_LEAST_SAMPLE = 8192
-_LANE_OVERHEAD = 60  # bytes of headers and tables, roughly
+_WORTH_A_ROW_SEARCH = 128 << 10  # bytes of a flat array, which is seldom a grid
 
 
-class Part(NamedTuple):
-    start: int
-    stop: int
-    lag_costs: Array  # for the lags from 1
+class Layout(NamedTuple):
+    head: int  # bytes before the first record
+    fields: Sequence[Field]
+    rows: Sequence[int] | None = None  # records in a grid's row and in its plane; None if unknown
 
 
-def _probe_costs(data: memoryview, starts: list[int]) -> Array:
-    """Return the cost of each lag in the middle of each section."""
-    size = LONGEST_LAG + min(_PROBE, 64 * ((len(data) - LONGEST_LAG) // 64))
-    costs = np.zeros((len(starts), LONGEST_LAG), np.uint64)
-    for row, start, stop in zip(costs, starts, [*starts[1:], len(data)], strict=True):
-        first = min(max(0, (start + stop - size) // 2), len(data) - size)
-        _kernels.active.lag_costs(row.data, data[first : first + size], False)
-    return costs.view(np.int64)
+def _most_fields(size: int) -> int:
+    return min(size // _BYTES_PER_FIELD, _MOST_FIELDS)
 
 
-def _cheapest_layouts(costs: Array) -> list[int]:
-    """Return a column for each row, so that they cost least in all when a change costs too.
-
-    This is Viterbi's algorithm.
-    """
-    if costs.sum(axis=0).min() <= costs.min(axis=1).sum() + _CHANGE_COST:
-        return [0] * len(costs)  # no change could pay
-    totals = costs.copy()  # of the cheapest way to reach each row in each column
-    for previous, row in pairwise(totals):
-        row += np.minimum(previous, previous.min() + _CHANGE_COST)
-    columns = [int(totals[-1].argmin())]
-    for row in totals[-2::-1]:
-        column = columns[-1]
-        cheapest = int(row.argmin())
-        columns.append(column if row[column] <= row[cheapest] + _CHANGE_COST else cheapest)
-    return columns[::-1]
+def _shared(fields: Sequence[Field], size: int) -> Sequence[Field]:
+    """Where there are too many fields, let neighbours of one type be channels of one field."""
+    if len(fields) <= _FEWEST_FIELDS or len(fields) <= _most_fields(size):
+        return fields
+    runs = [field._replace(channels=len(list(run))) for field, run in groupby(fields)]
+    return fields if len(runs) > 1 and len(fields) <= _MOST_MIXED_FIELDS else runs
 
 
-def parts(data: memoryview) -> Iterator[Part]:
-    """Cut at least ``SMALLEST`` bytes where their layout changes."""
-    count = max(_FEWEST_SECTIONS, len(data) // _SECTION)
-    cuts = [(index * len(data)) // count for index in range(count + 1)]
-    costs = _probe_costs(data, cuts[:-1])
-    # One more layout is "no records", as in text. It wins where no lag stands out.
-    without_records = (7 * costs.sum(axis=1)) // (8 * LONGEST_LAG)
-    layouts = _cheapest_layouts(np.column_stack([costs, without_records]))
-    first = 0
-    for _, sections in groupby(layouts):
-        stop = first + len(list(sections))
-        yield Part(cuts[first], cuts[stop], costs[first:stop].sum(axis=0))
-        first = stop
+class Found(NamedTuple):
+    cost: int
+    layouts: list[Layout]  # one, or a few that only a closer look can choose between
 
 
-def _candidates(lag_costs: Array, size: int) -> set[int]:
-    lags = np.arange(1, LONGEST_LAG + 1)
-    # A multiple of the record is nearly as good as the record, so lean toward short lags.
-    leaning = (lag_costs + 1) * (2048 + lags)
-    best, *others = (np.argsort(leaning, kind="stable")[:3] + 1).tolist()
-    divisors = [lag for lag in range(2, best) if best % lag == 0]
-    divisors.sort(key=lambda lag: leaning[lag - 1])
-    if best <= 4:  # a channel of few bytes may be one of several
-        others = others[:1]
-    found = {1, best, *divisors[:2], *(lag for lag in others if lag % best or lag <= 16)}
-    return {record for record in found if record == 1 or 16 * record <= size}
+def _tiled(data: memoryview, record: int, is_aligned: bool = False) -> Found:
+    if len(data) < tiling.least_size(record):
+        return Found(len(data), [Layout(0, [Field(1, channels=min(record, len(data)))])])
+    most_runs = max(_MOST_MIXED_FIELDS, _most_fields(len(data)))
+    tilings = tiling.tiled(data, record, most_runs, is_aligned)
+    layouts = [Layout(each.head, _shared(each.fields, len(data))) for each in tilings]
+    return Found(records.with_handicap(tilings[0].cost, record), layouts)
 
 
-def record_size(data: memoryview, lag_costs: Array, guess: int | None) -> int:
-    """Return the likely record whose lanes have the least entropy."""
-    candidates = _candidates(lag_costs, len(data))
-    if guess is not None and guess <= min(LONGEST_LAG, len(data)):
-        candidates.add(guess)
-    sample_size = max(_LEAST_SAMPLE, _SAMPLE_RECORDS * max(candidates))
+def in_phase(data: memoryview, layout: Layout) -> Layout:
+    """Turn a layout that was found by tiling, so that it starts with its true first field."""
+    head, fields, rows = layout
+    is_short = len(data) < records.FEWEST_RECORDS * record_size(fields)
+    if len(fields) == 1 or is_short or any(field.channels > 1 for field in fields):
+        return layout
+    first = phases.first_field(data[head:], fields)
+    head = (head + record_size(fields[:first])) % record_size(fields)
+    return Layout(head, [*fields[first:], *fields[:first]], rows)
 
-    def cost(record: int) -> int:
-        size = min(sample_size, estimates.MOST_RECORDS * record)
-        lanes = estimates.entropies(estimates.sample(data, size, record), record).min(axis=1)
-        packed = (int(lanes.sum()) * len(data)) // (8 * estimates.BIT * record)
-        return packed + (_LANE_OVERHEAD * record)
 
-    costs = {record: cost(record) for record in sorted(candidates)}
-    good_enough = (102 * min(costs.values())) // 100
-    return next(record for record, cost in costs.items() if cost <= good_enough)
+def of_record(data: memoryview, record: int) -> list[Layout]:
+    return [in_phase(data, layout) for layout in _tiled(data, record).layouts]
+
+
+def searched(data: memoryview) -> Found:
+    record, short_record = records.likely_records(data)
+    likeliest = _tiled(data, record)
+    fields = likeliest.layouts[0].fields
+    if len(set(fields)) > 1:
+        return likeliest
+    # Fields of one type may be a stretch of one channel, or a row of short records.
+    shorter = sorted({fields[0].size, short_record} - {record})
+    first, *rivals = [*(_tiled(data, each) for each in shorter), likeliest]
+    return costs.cheapest(first, rivals)
+
+
+def _in_likely_order(data: memoryview, hint: Hint) -> Sequence[Field]:
+    def cost(fields: Sequence[Field]) -> int:
+        return sum(costs.of_column(each).cost for each in field_stage.columns_of(data, fields))
+
+    little = [Field(field.size, is_big_endian=False) for field in hint.fields]
+    big = [Field(field.size, is_big_endian=field.size > 1) for field in hint.fields]
+    return big if cost(big) < costs.to_beat(cost(little)) else little
+
+
+def _has_channels(data: memoryview, item: Sequence[Field], channels: int, hint: Hint) -> bool:
+    record = channels * hint.item_size
+    if record > MAX_RECORD or len(data) < record * records.FEWEST_RECORDS:
+        return False
+    if hint.axes and record <= records.SHORT_RECORD:
+        return True
+    column = field_stage.columns_of(data, item)[0]
+    as_channels = records.with_handicap(costs.of_column(column, stride=channels).cost, record)
+    return as_channels < costs.to_beat(costs.of_column(column).cost)
+
+
+def of_hint(data: memoryview, hint: Hint) -> list[Layout]:
+    """The last axis of an array is a row, or else channels. A flat array may have channels too."""
+    if not 0 < len(hint.fields) <= _MOST_FIELDS:
+        return _tiled(data, hint.item_size, is_aligned=True).layouts
+    fields = hint.fields if hint.knows_byte_order else _in_likely_order(data, hint)
+    axes = hint.axes
+    channels = axes[0] if axes else records.likely_channels(data, hint.item_size)
+    if channels > 1 and _has_channels(data, fields, channels, hint):
+        fields = [*fields] * channels
+        axes = axes[1:]
+    is_searched = not hint.axes and len(data) > _WORTH_A_ROW_SEARCH
+    rows = None if is_searched else list(accumulate(axes[:2], mul))
+    return [Layout(0, _shared(fields, len(data)), rows)]

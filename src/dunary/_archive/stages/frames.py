@@ -1,11 +1,19 @@
 """All that archives ask of zstd."""
 
+import threading
+from collections.abc import Callable
+from functools import cache, cached_property
+
 import zstandard
 
-from dunary._archive.format.layout import MAX_BLOCK, Data
+from dunary._archive.format.envelope import MAX_BLOCK, Method
+from dunary._archive.format.errors import Malformed, bounded
+from dunary._archive.format.numbers import Data
+from dunary._archive.format.plans import Payload
 
 LOWEST_LEVEL = -(1 << 17)
 HIGHEST_LEVEL = 22
+ZSTD_BLOCK = 128 << 10  # bytes that zstd takes in before it gives any out
 
 # Looks only for long, near matches. On noisy samples, short matches cost more than they save.
 _ENTROPY_ONLY = zstandard.ZstdCompressionParameters(
@@ -17,55 +25,108 @@ _ENTROPY_ONLY = zstandard.ZstdCompressionParameters(
     min_match=7,
 )
 _FIRST_CAPPED_LEVEL = 17  # from which zstd's own tables would pass our bound on memory
+_CAPS = {"window_log": 23, "hash_log": 22, "chain_log": 23}
+_CAPPED_MEMORY = 128 << 20  # bytes, as measured
 
 
-def _parameters(level: int) -> zstandard.ZstdCompressionParameters:
-    if level < _FIRST_CAPPED_LEVEL:
-        return zstandard.ZstdCompressionParameters(compression_level=level)
-    return zstandard.ZstdCompressionParameters(
-        compression_level=level, window_log=23, hash_log=22, chain_log=23
-    )
+class _Kept(threading.local):
+    """The two contexts that are small, and slower to make than to use on a short payload."""
+
+    def __init__(self) -> None:
+        self.entropy_only = zstandard.ZstdCompressor(compression_params=_ENTROPY_ONLY).compress
+        self.decompress = zstandard.ZstdDecompressor().decompress
+
+
+_kept = _Kept()
+
+
+def _defaults(level: int) -> zstandard.ZstdCompressionParameters:
+    return zstandard.ZstdCompressionParameters.from_level(level, source_size=MAX_BLOCK)
+
+
+@cache
+def window(level: int) -> int:
+    """Return how many bytes back zstd looks. It is never more than a block."""
+    return 1 << _defaults(level).window_log
 
 
 def memory_for(level: int) -> int:
-    """Return about how many bytes a ``Packer`` can need."""
+    """Return about how many bytes a ``Compressor`` can need."""
     if level >= _FIRST_CAPPED_LEVEL:
-        return 128 << 20
-    largest = zstandard.ZstdCompressionParameters.from_level(level, source_size=MAX_BLOCK)
-    return 2 * largest.estimated_compression_context_size()
+        return _CAPPED_MEMORY
+    return (2 * _defaults(level).estimated_compression_context_size()) + MAX_BLOCK
+
+
+def _parameters(level: int, **changes: int) -> zstandard.ZstdCompressionParameters:
+    if level >= _FIRST_CAPPED_LEVEL:
+        changes = _CAPS
+    return zstandard.ZstdCompressionParameters(compression_level=level, **changes)
 
 
 def _dictionary(context: Data) -> zstandard.ZstdCompressionDict:
-    return zstandard.ZstdCompressionDict(bytes(context), zstandard.DICT_TYPE_RAWCONTENT)
+    return zstandard.ZstdCompressionDict(context, zstandard.DICT_TYPE_RAWCONTENT)
 
 
-class Packer:
-    """Makes frames, for one thread."""
+def entropy_only(data: Data) -> bytes:
+    return _kept.entropy_only(data)
+
+
+class Compressor:
+    """Makes frames at a level, for one thread."""
 
     def __init__(self, level: int) -> None:
         self.level = level
-        self.with_matches = zstandard.ZstdCompressor(compression_params=_parameters(level)).compress
-        self.entropy_only = zstandard.ZstdCompressor(compression_params=_ENTROPY_ONLY).compress
 
-    def chained(self, data: Data, context: Data) -> bytes:
+    @cached_property
+    def _zstd(self) -> zstandard.ZstdCompressor:
+        return zstandard.ZstdCompressor(compression_params=_parameters(self.level))
+
+    def with_matches(self, data: Data) -> bytes:
+        return self._zstd.compress(data)
+
+    def _instead(self, context: Data = b"", **changes: int) -> zstandard.ZstdCompressor:
+        vars(self).pop("_zstd", None)  # there is room for one at a time
         return zstandard.ZstdCompressor(
-            compression_params=_parameters(self.level), dict_data=_dictionary(context)
-        ).compress(data)
+            compression_params=_parameters(self.level, **changes),
+            dict_data=_dictionary(context) if context else None,
+        )
+
+    def chained(self, context: Data) -> Callable[[Data], bytes]:
+        """zstd indexes only the end of a dictionary that outgrows its hash table, so grow that."""
+        defaults = _defaults(self.level)
+        hash_log = max(defaults.hash_log, defaults.window_log - 1)
+        return self._instead(context, hash_log=hash_log).compress
+
+    def stays_under(self, data: memoryview, limit: int) -> bool:
+        """Say whether a frame would, giving up as soon as it is seen not to.
+
+        A stream that outgrows its window misses far matches, so this one's window holds it all.
+        """
+        stream = self._instead(window_log=_CAPS["window_log"]).compressobj(size=len(data))
+        for start in range(0, len(data), ZSTD_BLOCK):
+            limit -= len(stream.compress(data[start : start + ZSTD_BLOCK]))
+            if limit <= 0:
+                return False
+        return len(stream.flush()) < limit
 
 
-class Unpacker:
-    """Opens frames, for one thread."""
-
-    def __init__(self, context: Data = b"") -> None:
-        dictionary = _dictionary(context) if context else None
-        self._decompressor = zstandard.ZstdDecompressor(dict_data=dictionary)
-
-    def unpack(self, frame: Data, size: int) -> bytes:
-        """Return the ``size`` bytes in a frame, or raise ``ValueError``."""
-        try:
-            # The library would allocate whatever the frame claims.
-            if zstandard.frame_content_size(frame) != size:
-                raise ValueError("its zstd frame claims another size")
-            return self._decompressor.decompress(frame, allow_extra_data=False)
-        except zstandard.ZstdError as error:
-            raise ValueError(f"its zstd frame is bad ({error})") from None
+def unpacked(payload: Payload, size: int, context: Data = b"") -> Data:
+    """Return the ``size`` bytes that a payload stands for."""
+    method, data = payload
+    if method is Method.STORED:
+        bounded(len(data), "a stored payload's length", size, size)
+        return data
+    if method is Method.CONSTANT:
+        bounded(len(data), "a constant payload's length", 1, 1)
+        return bytes(data) * size
+    if context:
+        decompress = zstandard.ZstdDecompressor(dict_data=_dictionary(context)).decompress
+    else:
+        decompress = _kept.decompress
+    try:
+        # The library would allocate whatever the frame claims.
+        if zstandard.frame_content_size(data) != size:
+            raise Malformed("a zstd frame claims another size")
+        return decompress(data, 0, False, False)  # one frame, and nothing after it
+    except zstandard.ZstdError as error:
+        raise Malformed(f"a zstd frame is bad ({error})") from None

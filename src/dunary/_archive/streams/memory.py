@@ -5,16 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from dunary._algebra.transform import encode
-from dunary._archive.format import layout as format
-from dunary._archive.format import parsing
-from dunary._archive.format.layout import Data
-from dunary._archive.planning import packing
-from dunary._archive.planning.packing import Span
-from dunary._archive.stages import lanes, unpacking
-from dunary._archive.streams import compressing
+from dunary._archive.format import archives, envelope
+from dunary._archive.format.archives import Archive, Placed
+from dunary._archive.format.numbers import Data
+from dunary._archive.format.sources import MemorySource
+from dunary._archive.planning import hints
+from dunary._archive.planning.hints import Hint
+from dunary._archive.planning.settings import Settings
+from dunary._archive.planning.spans import Span
+from dunary._archive.stages import blocks, lanes
+from dunary._archive.streams import options, reader, writer
+from dunary._archive.streams.options import Options
 from dunary._bits import buffers
-from dunary._bits.checks import integer
 from dunary._bits.kinds import Int
 from dunary._bits.values import is_array
 from dunary._kernels import threads
@@ -22,19 +27,23 @@ from dunary._kernels.public import public
 
 
 def _bytes_of(x: Any, name: str) -> memoryview:
+    if type(x) is bytes:
+        return memoryview(x)
     buffers.check_unmasked(x, name)
     if is_array(x) and not x.dtype.hasobject:
-        import numpy as np
-
+        if not x.nbytes:
+            return memoryview(b"")
         # As bytes, since NumPy lends no view of dates.
-        x = np.ascontiguousarray(x).reshape(-1).view(np.uint8) if x.nbytes else b""
+        return np.ascontiguousarray(x).reshape(-1).view(np.uint8).data
     return buffers.flat(buffers.view_of(x, name))
 
 
-def _spans(data: memoryview) -> Iterator[Span]:
-    for start in range(0, len(data), compressing.SPAN):
-        context = min(start, format.CONTEXT)
-        yield Span(data[start - context : start + compressing.SPAN], context)
+def _spans(data: memoryview, settings: Settings) -> Iterator[Span]:
+    item_size = settings.hint.item_size if settings.hint else 1
+    size = writer.SPAN - (writer.SPAN % item_size)
+    for start in range(0, len(data), size):
+        context = min(start, size, writer.context_size(settings))
+        yield Span(data[start - context : start + size], context)
 
 
 def _joined(parts: list[Data]) -> bytes:
@@ -50,19 +59,22 @@ def _joined(parts: list[Data]) -> bytes:
     return buffers.new_bytes(size, fill)
 
 
-def compress_with(data: Any, options: compressing.Options) -> bytes:
+def compress_with(data: Any, chosen: Options, hint: Hint | None = None) -> bytes:
     view = _bytes_of(data, "data")
-    member = options.member(len(view))
-    trailer = format.trailer(format.checksum(view))
+    level, record, _, reach = chosen.settings
+    settings = Settings(level, record, hint if record is None else None, reach)
+    member = chosen.member(len(view))
+    checksum = envelope.checksum(view)
     if member.steps:
         view = memoryview(encode(view, member.steps, ref=member.ref))
-    parts: list[Data] = [format.header(member)]
-    if len(view) > compressing.SPAN:
-        for span_parts in compressing.packed_spans(_spans(view), options.settings):
-            parts += span_parts
+    parts: list[Data] = []
+    archive = writer.Writer(parts.append, settings, member)
+    if len(view) > writer.SPAN:
+        archive.write_spans(_spans(view, settings))
     elif view:
-        parts += packing.packed(Span(view, 0), options.settings)
-    return _joined([*parts, trailer])
+        archive.write_span(Span(view, 0))
+    archive.finish(checksum)
+    return _joined(parts)
 
 
 @public
@@ -71,50 +83,52 @@ def compress(
 ) -> bytes:
     """Return an archive of any buffer, or of an array's bytes in C order.
 
-    It finds the size of the data's records, unless ``record`` gives it. Each byte lane then takes
-    the DUE step that suits it, and goes to zstd at ``level``. Plain zstd is kept where that is
-    smaller. With ``steps`` there is no search: that member of the whole input is stored.
+    It finds the data's records and the numbers in them, and codes each field in the way that suits
+    it. An array's dtype and shape, or ``record``, spare some of that search. Plain zstd at
+    ``level`` is kept where that is smaller. With ``steps`` there is no search: that member of the
+    whole input is stored.
 
     >>> squares = b"".join((n * n).to_bytes(4) for n in range(20_000))
     >>> archive = compress(squares)
-    >>> len(archive) < len(squares) / 3, decompress(archive) == squares
+    >>> len(archive) < len(squares) / 100, decompress(archive) == squares
     (True, True)
     """
-    return compress_with(data, compressing.checked(level, record, steps, ref))
+    chosen = options.checked(level, record, steps, ref)
+    hint = hints.of_array(data.dtype, data.shape) if is_array(data) else None
+    return compress_with(data, chosen, hint)
 
 
 class _Parsed(NamedTuple):
-    archive: parsing.Archive
-    blocks: list[parsing.Placed]
-    size: int
+    archive: Archive
+    blocks: list[Placed]
 
 
 def _parsed(view: memoryview, max_size: int | None) -> Iterator[_Parsed]:
-    total = 0
-    for archive in parsing.archives(parsing.MemorySource(view)):
-        blocks = []
-        before = total
+    earlier = 0
+    for archive in archives.archives(MemorySource(view)):
+        found = []
         for placed in archive.blocks():
-            total += placed.block.size
-            if max_size is not None and total > max_size:
-                raise ValueError(
-                    f"the block at byte {placed.position:,} passes max_size, {max_size:,} bytes"
-                )
-            blocks.append(placed)
-        archive.check_member(total - before)
-        yield _Parsed(archive, blocks, total - before)
+            reader.check_size(placed, earlier + archive.size, max_size)
+            found.append(placed)
+        earlier += archive.size
+        yield _Parsed(archive, found)
 
 
 def _restore(parsed: _Parsed, dst: memoryview) -> None:
+    archive, found = parsed
+    if len(found) == 1 and not archive.member.steps:  # as in a chunk of an array
+        blocks.restore(found[0], dst)
+        archive.check_original(found[0].block.checksum)
+        return
     tasks = []
     start = 0
     for placed in parsed.blocks:
-        tasks.append(unpacking.Task(placed, dst[start : start + placed.block.size]))
+        tasks.append(reader.Task(placed, dst[start : start + placed.block.size]))
         start += placed.block.size
     member = parsed.archive.member
-    checksum = format.running_checksum()
-    in_parallel = len(tasks) > 1 and parsed.size > threads.SHARE
-    for data in unpacking.restored(tasks, in_parallel):
+    checksum = envelope.RunningChecksum()
+    in_parallel = len(tasks) > 1 and len(dst) > threads.SHARE
+    for data in reader.restored(tasks, in_parallel):
         if not member.steps:
             checksum.update(data)  # while it is in the cache
     if member.steps:
@@ -133,14 +147,12 @@ def decompress(archive: Any, *, max_size: Int | None = None) -> bytes:
     >>> decompress(compress(b"Hello, ") + compress(b"world"))
     b'Hello, world'
     """
-    limit = None if max_size is None else integer(max_size, "max_size")
-    if limit is not None and limit < 0:
-        raise ValueError("max_size must not be negative")
+    limit = options.checked_max_size(max_size)
     found = list(_parsed(_bytes_of(archive, "archive"), limit))
 
     def fill(view: memoryview) -> None:
         for parsed in found:
-            _restore(parsed, view[: parsed.size])
-            view = view[parsed.size :]
+            _restore(parsed, view[: parsed.archive.size])
+            view = view[parsed.archive.size :]
 
-    return buffers.new_bytes(sum(parsed.size for parsed in found), fill)
+    return buffers.new_bytes(sum(parsed.archive.size for parsed in found), fill)

@@ -7,7 +7,8 @@ from contextlib import contextmanager, suppress
 
 import click
 
-from dunary._archive.streams import compressing, files
+from dunary._archive.streams import files
+from dunary._archive.streams import options as archive_options
 from dunary._cli import options, outputs, progress
 from dunary._cli.messages import FAILURES, describe, say
 from dunary._files import access, writing
@@ -110,8 +111,8 @@ def compress(
 ) -> None:
     """Compress each FILE to FILE.duz, or a pipe to a pipe. Inputs are kept.
 
-    It splits records into byte lanes, and gives each lane the DUE step that helps zstd most.
-    Samples and tables gain. Text and random data come out as zstd alone leaves them.
+    It finds the numbers in a file, and codes each field in the way that suits it. Samples, grids
+    and tables gain. Text and random data come out as zstd alone leaves them.
 
     \b
     Examples:
@@ -119,7 +120,7 @@ def compress(
       dunary compress data.bin --level 19 -o small.duz
     """
     with options.usage():
-        chosen = compressing.checked(level, record, steps, ref)
+        chosen = archive_options.checked(level, record, steps, ref)
 
     def work(path: str | None) -> None:
         with _target(path, output, force, _with_suffix) as target, progress.bar() as update:

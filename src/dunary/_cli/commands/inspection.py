@@ -4,12 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from itertools import chain, groupby, islice
-from typing import Any
 
 import click
 
 from dunary._archive.streams import files, summary
-from dunary._archive.streams.summary import ArchiveSummary, BlockSummary, LaneSummary
+from dunary._archive.streams.summary import ArchiveSummary, BlockSummary, FieldSummary
 from dunary._bits.checks import counted
 from dunary._cli import options, reports
 from dunary._files import reading
@@ -21,55 +20,57 @@ def _saved(size: int, stored_size: int) -> str:
     return f"{1 - (stored_size / size):.1%}" if size else "nothing"
 
 
-def _commonest_first(counts: Counter[Any]) -> str:
-    return " or ".join(str(value) for value, _ in counts.most_common())
-
-
 @dataclass
-class _LaneTotal:
-    """One lane, over some blocks."""
+class _FieldTotal:
+    """One field, over some blocks."""
 
-    steps: Counter[int] = field(default_factory=Counter)
-    methods: Counter[str] = field(default_factory=Counter)
+    chains: Counter[str] = field(default_factory=Counter)
     size: int = 0
     stored_size: int = 0
 
-    def add(self, lane: LaneSummary) -> None:
-        self.steps[lane.steps] += 1
-        self.methods[lane.method] += 1
-        self.size += lane.size
-        self.stored_size += lane.stored_size
+    def add(self, summary: FieldSummary) -> None:
+        self.chains[", ".join(summary.chain)] += summary.size
+        self.size += summary.size
+        self.stored_size += summary.stored_size
 
     def cells(self) -> list[str]:
+        [(commonest, _)] = self.chains.most_common(1)
         return [
-            _commonest_first(self.steps),
-            _commonest_first(self.methods),
+            commonest if len(self.chains) == 1 else f"mostly {commonest}",
             f"{self.size:,}",
             f"{self.stored_size:,}",
             _saved(self.size, self.stored_size),
         ]
 
 
-def _report_part(record: int, blocks: Iterator[BlockSummary]) -> None:
-    """Report on consecutive blocks that have one size of record."""
-    totals = [_LaneTotal() for _ in range(record)]
+def _types(block: BlockSummary) -> list[str]:
+    return [f"{f.channels} x {f.type}" if f.channels > 1 else f.type for f in block.fields]
+
+
+def _report_part(types: list[str], blocks: Iterator[BlockSummary]) -> None:
+    """Report on consecutive blocks that have the same fields."""
+    totals = [_FieldTotal() for _ in types]
     first = next(blocks)
+    size = 0
     for block in chain([first], blocks):
-        for total, lane in zip(totals, block.lanes, strict=True):
-            total.add(lane)
-    size = sum(total.size for total in totals)
-    layout = f"records of {record} bytes" if record > 1 else "no records, so one lane"
+        size += block.size
+        for total, each in zip(totals, block.fields, strict=True):
+            total.add(each)
+    layout = f"records of {first.record} bytes" if first.record > 1 else "single bytes"
+    if first.head:
+        layout += f", after {first.head} more"
     reports.lines([f"{counted(size, 'byte')} from byte {first.start:,}: {layout}"])
+    rows = zip(first.fields, types, totals, strict=True)
     reports.table(
-        ["lane", "steps", "method", "size", "stored", "saved"],
-        ([index, *total.cells()] for index, total in enumerate(totals)),
+        ["offset", "type", "chain", "size", "stored", "saved"],
+        ([each.offset, kind, *total.cells()] for each, kind, total in rows),
     )
     reports.lines([""])
 
 
 def _report(blocks: Iterator[BlockSummary], archives: list[ArchiveSummary]) -> None:
-    for record, part in groupby(blocks, key=lambda block: block.record):
-        _report_part(record, part)
+    for types, part in groupby(blocks, key=_types):
+        _report_part(types, part)
     size = sum(archive.size for archive in archives)
     stored_size = sum(archive.stored_size for archive in archives)
     fields = {
@@ -98,9 +99,10 @@ def _report_json(blocks: Iterator[BlockSummary], archives: list[ArchiveSummary])
 @click.argument("path", type=options.PATH, metavar="FILE.duz")
 @options.as_json
 def inspect(path: str, as_json: bool) -> None:
-    """Show an archive's sizes, its records, and each lane's steps.
+    """Show an archive's sizes, and each field's type, chain of stages and saving.
 
-    It reads only the headers. To check the data, use decompress --test.
+    LE and BE are little- and big-endian. It reads only the headers and the plans.
+    To check the data, use decompress --test.
 
     \b
     Example:

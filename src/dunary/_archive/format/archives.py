@@ -1,0 +1,99 @@
+"""Takes joined archives apart into blocks."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+from dunary._archive.format import envelope, version1, version2
+from dunary._archive.format.envelope import MAGIC
+from dunary._archive.format.errors import ArchiveError, damaged
+from dunary._archive.format.sources import Source, cut_short, take
+
+Block: TypeAlias = version1.Block | version2.Block
+
+_FOREIGN = {
+    b"\x28\xb5\x2f\xfd": "a zstd file; try zstd -d",
+    b"\x1f\x8b": "a gzip file; try gzip -d",
+    b"\xfd7zX": "an xz file; try xz -d",
+    b"BZh": "a bzip2 file; try bzip2 -d",
+    b"PK\x03\x04": "a zip file; try unzip",
+}
+
+
+class Placed(NamedTuple):
+    position: int  # in the file
+    start: int  # in its archive's data
+    block: Block
+
+
+def _not_an_archive(start: bytes, position: int) -> ArchiveError:
+    if position:
+        return ArchiveError(f"there is junk at byte {position:,}, after the end of an archive")
+    if not start:
+        return ArchiveError("this is empty, not a dunary archive")
+    for magic, what in _FOREIGN.items():
+        if start.startswith(magic):
+            return ArchiveError(f"this is not a dunary archive, but {what}")
+    return ArchiveError(
+        "this is not a dunary archive: byte 0 does not start one. A raw file from dunary encode "
+        "has no header; undo that with dunary decode"
+    )
+
+
+class Archive:
+    """One archive, whose magic has been read. Read ``blocks`` to the end, for the rest."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.position = source.position - len(MAGIC)
+        self.version = take(source, 1)[0]
+        if not 1 <= self.version <= envelope.VERSION:
+            raise ArchiveError(
+                f"the archive at byte {self.position:,} has format version {self.version}, and "
+                f"this dunary reads versions 1 to {envelope.VERSION}; it may need a newer dunary"
+            )
+        self.member = envelope.take_member(source)
+        self.size = 0  # of the blocks so far
+        self.checksum = b""
+
+    def blocks(self) -> Iterator[Placed]:
+        source = self._source
+        last_chained = 0  # where it began. No context reaches past that, so none is copied often.
+        while True:
+            position = source.position
+            block: Block
+            if self.version == 1:
+                block = version1.take_block(source)
+            else:
+                block = version2.take_block(source, self.size, self.size - last_chained)
+            if not block.size:
+                break
+            if block.context:
+                last_chained = self.size
+            placed = Placed(position, self.size, block)
+            self.size += block.size
+            yield placed
+        self.checksum = block.checksum
+        if not self.member.fits(self.size):
+            raise damaged(self.position, "the reference lies outside the data")
+
+    def check_original(self, checksum: bytes) -> None:
+        if checksum != self.checksum:
+            raise ArchiveError(
+                f"the archive that starts at byte {self.position:,} is damaged: "
+                "its data does not match the checksum at its end"
+            )
+
+
+def archives(source: Source) -> Iterator[Archive]:
+    """Yield each of some archives that were joined. There must be one at least."""
+    while True:
+        position = source.position
+        start = bytes(source.take(len(MAGIC)))
+        if start == MAGIC:
+            yield Archive(source)
+        elif position and not start:
+            return
+        elif start and MAGIC.startswith(start):
+            raise cut_short(source)
+        else:
+            raise _not_an_archive(start, position)

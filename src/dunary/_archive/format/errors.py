@@ -1,0 +1,35 @@
+"""What can be wrong with an archive."""
+
+_LONGEST_NAME = 40  # characters of a stage's name that a message shows
+
+
+class ArchiveError(ValueError):
+    """An archive is damaged, foreign or of a newer version, or it gives more than ``max_size``."""
+
+
+class Malformed(Exception):
+    """A fault inside a block. The reader, which knows the block's place, reports it."""
+
+
+class UnknownStage(Malformed):
+    pass
+
+
+def damaged(position: int, cause: str) -> ArchiveError:
+    return ArchiveError(f"the archive is damaged at byte {position:,}: {cause}")
+
+
+def in_block(position: int, fault: Malformed) -> ArchiveError:
+    if isinstance(fault, UnknownStage):
+        name = fault.args[0][:_LONGEST_NAME]
+        return ArchiveError(
+            f"the block at byte {position:,} has the stage {name!r}, which this dunary "
+            "does not know; it may need a newer dunary"
+        )
+    return damaged(position, f"in the block there, {fault}")
+
+
+def bounded(value: int, what: str, least: int, most: int) -> int:
+    if not least <= value <= most:
+        raise Malformed(f"{what} is {value:,}, outside its limits of {least:,} to {most:,}")
+    return value

@@ -1,0 +1,60 @@
+"""The blocks of version 1, which are read and no longer written."""
+
+from typing import NamedTuple
+
+from dunary._archive.format.envelope import (
+    CHECKSUM_SIZE,
+    MAX_BLOCK,
+    MAX_RECORD,
+    METHODS,
+    Member,
+    Method,
+    take_member,
+)
+from dunary._archive.format.errors import damaged
+from dunary._archive.format.numbers import Data
+from dunary._archive.format.sources import Source, take, take_bounded
+from dunary._bits.sizes import ceil_divide
+
+CONTEXT = 2 << 20  # bytes before a chained block, which it may refer to
+
+
+class Lane(NamedTuple):
+    method: Method
+    member: Member
+    payload: Data
+
+
+class Block(NamedTuple):
+    size: int  # 0 for the end, whose checksum is that of the original data
+    lanes: list[Lane]  # one for each byte of a record
+    checksum: bytes
+
+    @property
+    def context(self) -> int:
+        return CONTEXT if self.lanes[0].method is Method.CHAINED else 0
+
+
+def lane_size(block_size: int, record: int, index: int) -> int:
+    return ceil_divide(block_size - index, record)
+
+
+def _take_lane(source: Source, size: int, is_alone: bool) -> Lane:
+    position = source.position
+    method = METHODS[take_bounded(source, "a lane's method", 0, Method.CHAINED)]
+    if method is Method.CHAINED and not is_alone:
+        raise damaged(position, "a chained lane must be the only one in its block")
+    member = take_member(source)
+    if not member.fits(size):
+        raise damaged(position, "a lane's reference lies outside it")
+    least = size if method is Method.STORED else 1
+    most = 1 if method is Method.CONSTANT else size
+    return Lane(method, member, take(source, take_bounded(source, "a lane's length", least, most)))
+
+
+def take_block(source: Source) -> Block:
+    size = take_bounded(source, "a block's size", 0, MAX_BLOCK)
+    record = take_bounded(source, "a record's size", 1, min(size, MAX_RECORD)) if size else 0
+    sizes = (lane_size(size, record, index) for index in range(record))
+    lanes = [_take_lane(source, each, is_alone=record == 1) for each in sizes]
+    return Block(size, lanes, bytes(take(source, CHECKSUM_SIZE)))

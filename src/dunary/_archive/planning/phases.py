@@ -1,0 +1,39 @@
+"""Finds which field a record starts with.
+
+Tiling cannot tell: after a header, the blue of one pixel and the red and green of the next tile as
+well as a pixel does. But a field can drive only those of its own record. So the record is taken to
+start where its fields rise and fall together the most.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dunary._archive.format.plans import Field, record_size
+from dunary._archive.planning import samples
+from dunary._archive.stages import fields as field_stage
+from dunary._archive.stages.stage import SIGNED
+
+_RECORDS = 1024  # in the sample
+_CHANCE = 8  # a squared correlation of this many parts in the sample's length may be chance
+
+
+def first_field(records: memoryview, fields: Sequence[Field]) -> int:
+    """Return its index. ``records`` start with field 0, and no field has channels."""
+    record = record_size(fields)
+    sample = memoryview(samples.windows(records, _RECORDS * record, record))
+    columns = field_stage.columns_of(sample, fields)
+    signs = np.array(
+        [np.sign(np.diff(each).view(SIGNED[each.itemsize])) for each in columns], float
+    )
+    two_records = np.concatenate([signs[:, :-1], signs[:, 1:]])
+    count = two_records.shape[1]
+    sums = two_records.sum(axis=1, keepdims=True)
+    covariances = (count * (two_records @ two_records.T)) - (sums * sums.T)  # exact integers
+    variances = np.maximum(covariances.diagonal(), 1)
+    squared = (count * covariances**2) / (variances * variances[:, np.newaxis])
+    together = np.triu(squared, 1).astype(np.int64)
+    together[together < _CHANCE] = 0
+    size = len(fields)
+    totals = [int(together[i : i + size, i : i + size].sum()) for i in range(size)]
+    return totals.index(max(totals))

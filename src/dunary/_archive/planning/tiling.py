@@ -1,0 +1,157 @@
+"""Finds the fields of a record, and where a record starts.
+
+Every type is costed at every offset, on a sample. Dynamic programming then tiles the record.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from dunary import _kernels
+from dunary._archive.format.plans import FIELD_SIZES, Field
+from dunary._archive.planning import costs, decimals, samples
+from dunary._archive.planning.costs import BIT
+from dunary._bits.values import Array
+from dunary._kernels.limits import FIELD_TYPES, FIELD_WAYS, MOST_PROBED
+
+_TYPES = [Field(size, is_big_endian) for size, is_big_endian in FIELD_TYPES]
+_SIZES = np.array([field.size for field in _TYPES])
+_LONGEST_TYPE = max(FIELD_SIZES)
+# For each size, the index of its little-endian type and of its big-endian one.
+_BY_SIZE = [[_TYPES.index(Field(n, big and n > 1)) for big in (False, True)] for n in FIELD_SIZES]
+_UNREACHED = 1 << 29  # more than any tiling costs
+
+_PROBED_BYTES = 8192  # of records in the sample, which bounds the time
+_FEWEST_PROBED = 64  # records; fewer cannot tell the types apart
+_DECIMAL_RECORDS = 24  # enough to hold the few witnesses that a decimal needs
+
+_SHORTEST_WHOLE = 4  # bytes; the parts of a shorter number lose little by being apart
+_USUAL_FLOAT = 1e12  # few measurements are larger, or smaller than its reciprocal
+_FIELD_BYTES = 48  # of a field's chain and Huffman tables, roughly
+# These are added for each value, to settle near ties.
+_FIELD_PENALTY = BIT // 8  # fewer fields are quicker
+_NOISE_PENALTY = BIT // 2  # noise costs the same alone as in the number whose low bytes it is
+_ASTRIDE_PENALTY = BIT // 16  # most numbers lie at a multiple of their size
+_UNSEEN_PENALTY = 4 * BIT  # a value that the sample has once is rarer than it seems
+_ENTRY_SHARE = 8  # of its cost as a number, at least, for the table; it also tells the byte order
+
+
+class Tiling(NamedTuple):
+    cost: int  # of a record in ``BIT``, until ``tiled`` makes it bytes for all of the data
+    head: int  # bytes before the first record
+    fields: Sequence[Field]
+
+
+def least_size(record: int) -> int:
+    """Return the fewest bytes that can be tiled: three records, and a number that overhangs."""
+    return (3 * record) + _LONGEST_TYPE
+
+
+def _starts(data: memoryview, record: int, count: int) -> Array:
+    return record * samples.spread(1 + ((len(data) - least_size(record)) // record), count)
+
+
+def _decimal_floats(data: memoryview, record: int) -> Array:
+    """Say, for each offset and each type, whether it is surely a float that was a decimal."""
+    found = np.zeros((record, len(_TYPES)), bool)
+    for size in (size for size in (4, 8) if size <= record):
+        places = np.arange(record)[:, np.newaxis] + _starts(data, record, _DECIMAL_RECORDS)
+        at_every_byte = np.ndarray(len(data) - size + 1, f"<u{size}", data, strides=(1,))
+        little = at_every_byte[places].astype(f"u{size}", copy=False)
+        both = decimals.are_surely_floats(np.concatenate([little, little.byteswap()]))
+        found[:, _BY_SIZE[FIELD_SIZES.index(size)]] = both.reshape(2, record).T
+    return found
+
+
+def _value_costs(data: memoryview, record: int) -> Array:
+    """Return what a value would cost, as a number or as an entry in a dictionary."""
+    wanted = min(max(_FEWEST_PROBED, _PROBED_BYTES // record), MOST_PROBED)
+    starts = _starts(data, record, wanted).astype(np.uint64)
+    count = len(starts)
+    weights = costs.weights()
+    totals = np.empty((record, len(_TYPES), FIELD_WAYS + 1, 2), np.int64)
+    _kernels.active.weigh_fields(totals.data, data, starts.data, weights.data)
+    entropies = np.maximum(weights.item(count) - totals[..., 0], 0)
+    as_numbers = (entropies + (BIT * totals[..., 1]))[..., :FIELD_WAYS].min(axis=2)
+    seen_once = totals[..., FIELD_WAYS, 1]
+    as_entries = entropies[..., FIELD_WAYS] + (_UNSEEN_PENALTY * seen_once)
+    # Trust that as far as the sample has seen the whole table: not at all, if half of it is new.
+    doubt = np.clip(((2 * seen_once) ** 2) // count, count // _ENTRY_SHARE, count)
+    saving = (np.maximum(as_numbers - as_entries, 0) * (count - doubt)) // count
+    found: Array = (as_numbers - saving) // count
+    return found
+
+
+def _type_costs(data: memoryview, record: int) -> Array:
+    """Return the cost of one value, in ``BIT``, for each offset and each type."""
+    found: Array = np.where(_decimal_floats(data, record), 0, _value_costs(data, record))
+    is_noise = found + _NOISE_PENALTY > 8 * BIT * _SIZES
+    is_astride = (np.arange(record)[:, np.newaxis] % _SIZES != 0) & (record % _SIZES == 0)
+    found += (_NOISE_PENALTY * is_noise) + (_ASTRIDE_PENALTY * is_astride)
+    found += _FIELD_PENALTY + ((8 * BIT * _FIELD_BYTES * record) // len(data))
+    return found
+
+
+def _mixed(type_costs: Array, heads: range) -> Iterator[Tiling]:
+    """Yield the cheapest tiling of one record that starts at each head."""
+    record = len(type_costs)
+    by_order = type_costs[:, _BY_SIZE]  # by offset, size and byte order
+    least_costs = by_order.min(axis=2).tolist()
+    orders = by_order.argmin(axis=2).tolist()
+    for head in heads:
+        totals = [0] + ([_UNREACHED] * (record + _LONGEST_TYPE))  # to reach each offset
+        last_sizes = [0] * len(totals)
+        for offset, at_offset in enumerate(least_costs[head:] + least_costs[:head]):
+            so_far = totals[offset]
+            for size, cost in zip(FIELD_SIZES, at_offset, strict=True):
+                if so_far + cost < totals[offset + size]:
+                    totals[offset + size] = so_far + cost
+                    last_sizes[offset + size] = size
+        fields = []
+        offset = record
+        while offset:
+            which = FIELD_SIZES.index(last_sizes[offset])
+            offset -= last_sizes[offset]
+            fields.append(_TYPES[_BY_SIZE[which][orders[(head + offset) % record][which]]])
+        yield Tiling(totals[record], head, fields[::-1])
+
+
+def _uniform(type_costs: Array, heads: range) -> Iterator[Tiling]:
+    """Yield each tiling by one type."""
+    record = len(type_costs)
+    for index, field in enumerate(_TYPES):
+        if record % field.size == 0:
+            by_head = type_costs[:, index].reshape(-1, field.size).sum(axis=0).tolist()
+            for head, cost in zip(heads, by_head, strict=False):
+                yield Tiling(cost, head, [field] * (record // field.size))
+
+
+def _may_be_floats(data: memoryview, tiling: Tiling) -> bool:
+    [(size, is_big_endian, _)] = tiling.fields
+    count = (len(data) - tiling.head) // size
+    floats = np.frombuffer(data, f"{'>' if is_big_endian else '<'}f{size}", count, tiling.head)
+    sizes = [abs(each) for each in floats[samples.spread(count, _DECIMAL_RECORDS)].tolist() if each]
+    return 2 * sum(1 / _USUAL_FLOAT < each < _USUAL_FLOAT for each in sizes) > len(sizes)
+
+
+def tiled(data: memoryview, record: int, most_runs: int, is_aligned: bool = False) -> list[Tiling]:
+    """Return the best tiling. If that breaks up what may be one number, return those too.
+
+    A sample cannot show that a number has only some thousands of values, while its parts have few.
+    """
+    type_costs = _type_costs(data, record)
+    heads = range(1 if is_aligned else min(record, _LONGEST_TYPE))  # a field starts in any 8 bytes
+    uniform = list(_uniform(type_costs, heads))
+    best = min(uniform)
+    mixed = min(_mixed(type_costs, heads))
+    if len(list(groupby(mixed.fields))) <= most_runs:
+        best = costs.cheapest(best, [mixed])
+    found = [best]
+    whole = [tiling for tiling in uniform if len(tiling.fields) == 1]
+    if whole and len(best.fields) > 1 and record >= _SHORTEST_WHOLE:
+        cheapest, *others = sorted(whole)
+        floats = [tiling for tiling in others if _may_be_floats(data, tiling)]
+        found += [cheapest, *floats[:2]]  # an exponent may be the first byte or the last
+    return [each._replace(cost=(each.cost * len(data)) // (8 * BIT * record)) for each in found]
