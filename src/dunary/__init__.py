@@ -10,7 +10,7 @@ DUE is a bijection on bit strings. It is not a cipher, and it does not compress 
 import sys as _sys
 from importlib import import_module as _import_module
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CensusResult",
