@@ -138,7 +138,7 @@ def estimates(column):
         _kernels.active.weigh_fields(totals.data, with_a_factor, starts, WEIGHTS)
         yield totals
     places = np.arange(len(column))[-599:]
-    for stride, smooth in [(1, column), (1, column % 5), (3, np.arange(len(column)) ** 3)]:
+    for stride, smooth in [(1, column), (1, column % 5 * 6), (3, np.arange(len(column)) ** 3)]:
         values = smooth.astype(column.dtype)
         search = (places, stride, 2, 3, 1, WEIGHTS)
         yield np.array(_kernels.active.weigh_steps(values, values.itemsize, *search), np.uint64)

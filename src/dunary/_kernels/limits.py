@@ -20,6 +20,7 @@ FIELD_TYPES = ((1, False), *((size, big) for big in (False, True) for size in (2
 """The size of each type that ``weigh_fields`` tries, and whether it is big-endian."""
 FIELD_WAYS = 4  # it tries 0, 1 and 2 steps, and 1 step over a common factor
 FACTOR_VOTERS = 6  # differences that name that factor: few, so that a stray is seldom among them
+FACTOR_VOTES = 3  # groups of those, for a whole column
 MOST_PROBED = 512  # records, whose residuals fit on the stack
 VALUE_SLOT_BITS = 13  # so that few of those records collide by chance
 MOST_REPEAT_SLOT_BITS = 16  # so that the table stays in the cache

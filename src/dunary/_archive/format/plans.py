@@ -20,6 +20,7 @@ MAX_DEPTH = 2  # of side columns within side columns
 
 _COUNTS = struct.Struct("<HH")  # of the plan's bytes, and of the payloads
 _METHOD_BITS = 2  # of a payload's entry; the rest are its length
+_METHOD_MASK = (1 << _METHOD_BITS) - 1
 
 Payload: TypeAlias = tuple[Method, Data]
 
@@ -147,10 +148,10 @@ def taken_apart(body: Data) -> Body:
     start = plan_stop + (4 * count)
     for entry in entries:
         stop = start + (entry >> _METHOD_BITS)
-        method = METHODS[entry % (1 << _METHOD_BITS)]
-        if method is Method.CHAINED:
+        method = entry & _METHOD_MASK
+        if method == _METHOD_MASK:
             raise Malformed("a payload's method is 3, which only a block may have")
-        payloads.append((method, body[start:stop]))
+        payloads.append((METHODS[method], body[start:stop]))
         start = stop
     if start > len(body):
         raise Malformed("the payloads are cut short")

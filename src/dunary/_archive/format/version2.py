@@ -13,6 +13,7 @@ MAX_GROWTH = 64 << 10  # bytes by which a plan and its payloads may pass the siz
 
 HEADER = struct.Struct("<IBI8s")  # the size, the method, the length of the body, the checksum
 _CONTEXT = struct.Struct("<I")
+_FIELDS = Method.FIELDS
 _TOTAL_MODULUS = 1 << 32  # the end has the total size in place of a length
 
 
@@ -36,13 +37,10 @@ def end(total_size: int, original_checksum: bytes) -> bytes:
 
 def _check(size: int, method: int, length: int) -> None:
     bounded(size, "a block's size", 1, MAX_BLOCK)
-    if method == Method.FIELDS:
-        bounded(length, "a block's length", 1, size + MAX_GROWTH)
-    elif method == Method.STORED:
-        bounded(length, "a block's length", size, size)
-    else:
-        bounded(method, "a block's method", 0, Method.FIELDS)
-        bounded(length, "a block's length", 1, 1 if method == Method.CONSTANT else size)
+    bounded(method, "a block's method", 0, Method.FIELDS)
+    least = size if method == Method.STORED else 1
+    most = {Method.CONSTANT: 1, Method.FIELDS: size + MAX_GROWTH}.get(METHODS[method], size)
+    bounded(length, "a block's length", least, most)
 
 
 def take_block(source: Source, start: int, most_context: int) -> Block:
@@ -53,6 +51,8 @@ def take_block(source: Source, start: int, most_context: int) -> Block:
         if length != start % _TOTAL_MODULUS:
             raise damaged(position, "the blocks do not add up to the size at the end")
         return Block(0, Method.STORED, b"", 0, stated)
+    if method == _FIELDS and 0 < length <= size <= MAX_BLOCK:  # as most are
+        return Block(size, _FIELDS, take(source, length), 0, stated)
     context = 0
     try:
         _check(size, method, length)

@@ -14,7 +14,7 @@ from dunary._bits.values import Array
 _FINER = [(2, 31), (3, ANY_REACH), (4, ANY_REACH), (6, ANY_REACH), (4, 11), (6, 7)]
 _WORTH_FINER = 32 << 10  # bytes; in less, their larger Huffman tables cost more than the margin
 
-_FEWEST_GROUPS = 96  # in a class, to repay its Huffman table and the time to build that
+_FEWEST_GROUPS = 160  # in a class, to repay its Huffman table and the time to build that
 _STEADY_PERCENT = 90  # of the groups; if two neighbouring scales hold these, classes only cost
 _ONE_CLASS = (Method.CONSTANT, b"\0")
 

@@ -24,9 +24,7 @@ from dunary._kernels.limits import MOST_ENTRIES
 _WORTH_A_STAGE = 256  # bytes; a stage and its side column cannot save much of less
 
 _VOTERS = 7  # differences whose divisor is one vote; by chance they share one once in 100
-_SHORT_SIGNAL = (
-    64 << 10
-)  # bytes of narrow samples; looking for a table would add a sixth to their time
+_SHORT_SIGNAL = 64 << 10  # bytes of narrow samples; seeking a table would add a sixth to their time
 _VALUES_PER_ENTRY = 2  # at least; with fewer, the table costs what the column did
 
 # The untouched column, the best draft so far, and the depth in side columns.
@@ -34,9 +32,7 @@ Proposal: TypeAlias = Callable[[Draft, Draft, int], Iterator[Draft]]
 
 
 def _decimal(untouched: Draft, best: Draft, depth: int) -> Iterator[Draft]:
-    if best.column.itemsize >= 4 and (
-        divisor := decimals.likely_divisor(samples.picks(best.column))
-    ):
+    if divisor := decimals.likely_divisor(samples.picks(best.column)):
         stage = Decimal(divisor)
         integers, corrections = stage.forward(best.column)
         yield best.then(stage, integers, chosen(corrections, depth + 1))
@@ -83,8 +79,6 @@ def _orders(found: Census, has_gaps: bool, drafted: Callable[[Array], Draft]) ->
 
 def _dictionary(untouched: Draft, best: Draft, depth: int) -> Iterator[Draft]:
     column = untouched.column
-    if column.itemsize <= 2 and best.rest.steps and column.nbytes <= _SHORT_SIGNAL:
-        return
     most = min(MOST_ENTRIES, len(column) // _VALUES_PER_ENTRY)
     ordered = np.sort(samples.of_column(best.column))
     gaps = ordered[1:] - ordered[:-1]
@@ -107,12 +101,30 @@ def _dictionary(untouched: Draft, best: Draft, depth: int) -> Iterator[Draft]:
     yield from _orders(found, has_gaps, drafted)
 
 
-CANDIDATES: tuple[Proposal, ...] = (_decimal, _factor, _dictionary)
+def _is_wide(draft: Draft) -> bool:
+    return draft.column.itemsize >= 4
+
+
+def _has_a_divisor(draft: Draft) -> bool:
+    return draft.rest.divisor > 1
+
+
+def _is_no_short_signal(draft: Draft) -> bool:
+    return _is_wide(draft) or not draft.rest.steps or draft.column.nbytes > _SHORT_SIGNAL
+
+
+# Each candidate, after what must be true of the best draft so far for it to be worth proposing.
+CANDIDATES: tuple[tuple[Callable[[Draft], bool], Proposal], ...] = (
+    (_is_wide, _decimal),
+    (_has_a_divisor, _factor),
+    (_is_no_short_signal, _dictionary),
+)
 
 
 def chosen(column: Array, depth: int = 0) -> Draft:
     untouched = best = drafts.started(column)
     if depth < MAX_DEPTH and untouched.cost >= _WORTH_A_STAGE:
-        for propose in CANDIDATES:
-            best = costs.cheapest(best, propose(untouched, best, depth))
+        for may_suit, propose in CANDIDATES:
+            if may_suit(best):
+                best = costs.cheapest(best, propose(untouched, best, depth))
     return best

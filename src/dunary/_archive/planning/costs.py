@@ -89,13 +89,14 @@ class Estimate(NamedTuple):
     cost: int
     steps: int
     bins: Bins
+    divisor: int  # of some of its differences; unless that is over 1, it has no common factor
 
 
 def _estimate(weighing: tuple[int, ...], precision: int, sampled: int, count: int) -> Estimate:
-    weight, extra_bits, centre, shift, steps = weighing
+    weight, extra_bits, centre, shift, steps, divisor = weighing
     entropy = max(0, weights().item(sampled) - weight)
     cost = ((entropy + (BIT * extra_bits)) * count) // (8 * BIT * sampled)
-    return Estimate(cost, steps, Bins(centre, shift, precision))
+    return Estimate(cost, steps, Bins(centre, shift, precision), divisor)
 
 
 def of_residuals(

@@ -79,4 +79,6 @@ def likely_channels(data: memoryview, item_size: int) -> int:
         return 1
     of_items = _lag_costs(data, longest)[item_size - 1 :: item_size]
     near_enough = (100 * of_items.item(of_items.argmin())) // (100 - _MULTIPLE_PERCENT)
+    if of_items.item(0) <= near_enough:
+        return 1
     return 1 + int((of_items <= near_enough).argmax())

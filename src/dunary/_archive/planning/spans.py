@@ -17,8 +17,9 @@ from dunary._bits.sizes import ceil_divide
 from dunary._kernels import threads
 
 FIELDS_BLOCK = 2 << 20  # bytes at most: its columns stay in the cache, and a seek reads little
+_ALIGNMENT = 8  # bytes, so that a cut leaves numbers where they lay in their words
 _WORTH_A_PLAN = 256  # bytes; fewer cannot repay one
-_WORTH_A_SEARCH = 1024
+_WORTH_A_SEARCH = 1024  # bytes; fewer show no records
 _BLOCK_COST = 17  # bytes of a block's header and checksum
 _CONTEXT_KEY = 32  # bytes; shorter repeats of the context are as easily found in the span
 _CHAIN_SAMPLE_SHARE = 16  # of a span; far repeats pass the margin in it, and a log's words do not
@@ -56,36 +57,38 @@ def _plain(data: memoryview, frame: Data, context: int = 0) -> Block:
     return Block(len(data), Method.CHAINED if context else Method.ZSTD, frame, context)
 
 
-def _cuts(data: memoryview, settings: Settings) -> Iterator[slice]:
-    """Yield where the blocks of fields would lie."""
+def _by_zstd(data: memoryview, compressor: Compressor) -> Block:
+    return _plain(data, compressor.with_matches(data))
+
+
+def _cuts(data: memoryview, settings: Settings) -> list[slice]:
+    """Return where the blocks of fields would lie."""
     unit = settings.record or (settings.hint.item_size if settings.hint else 0)
     if len(data) < (_WORTH_A_PLAN if unit else _WORTH_A_SEARCH):
-        return
-    for part in [slice(0, len(data))] if unit else parts.parts(data):
+        return []
+    found = [slice(0, len(data))] if unit else parts.parts(data)
+    if len(data) <= FIELDS_BLOCK:
+        return found
+    cuts = []
+    for part in found:
         size = part.stop - part.start
-        if size <= FIELDS_BLOCK:
-            yield part
-            continue
-        for cut in threads.split(size, ceil_divide(size, FIELDS_BLOCK), unit or 8):
-            yield slice(part.start + cut.start, part.start + cut.stop)
+        for cut in threads.split(size, ceil_divide(size, FIELDS_BLOCK), unit or _ALIGNMENT):
+            cuts.append(slice(part.start + cut.start, part.start + cut.stop))
+    return cuts
 
 
 def _planned(data: memoryview, settings: Settings, compressor: Compressor) -> list[Block]:
     """Return blocks of fields, with plain ones between them; or none if there are no fields."""
-    found: list[Block] = []
+    found = []
     done = 0
-
-    def add_plain(stop: int) -> None:
-        if done < stop:
-            found.append(_plain(data[done:stop], compressor.with_matches(data[done:stop])))
-
     for cut in _cuts(data, settings):
         if block := blocks.planned(data[cut], settings, compressor):
-            add_plain(cut.start)
+            if done < cut.start:
+                found.append(_by_zstd(data[done : cut.start], compressor))
             found.append(block)
             done = cut.stop
-    if found:
-        add_plain(len(data))
+    if 0 < done < len(data):
+        found.append(_by_zstd(data[done:], compressor))
     return found
 
 
@@ -116,7 +119,7 @@ def blocks_of(span: Span, settings: Settings) -> list[Block]:
     compressor = Compressor(settings.level)
     best = _candidate(_planned(data, settings, compressor))
     if not best.blocks or _may_lose_to_zstd(data, best.cost, settings, compressor):
-        plain = _candidate([_plain(data, compressor.with_matches(data))])
+        plain = _candidate([_by_zstd(data, compressor)])
         if not best.blocks or plain.cost <= best.cost:
             best = plain
     if span.start:

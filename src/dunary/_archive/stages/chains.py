@@ -70,7 +70,8 @@ class ChainReader:
 
     def second_half(self, payloads: Sequence[Payload], column: Array) -> Array:
         for stage, sides in reversed(self.stages):
-            column = stage.back(
-                column, [side.second_half(payloads, side.first_half(payloads)) for side in sides]
-            )
+            side_columns = []
+            for side in sides:
+                side_columns.append(side.second_half(payloads, side.first_half(payloads)))
+            column = stage.back(column, side_columns)
         return column

@@ -7,13 +7,15 @@ from functools import cache, cached_property
 import zstandard
 
 from dunary._archive.format.envelope import MAX_BLOCK, Method
-from dunary._archive.format.errors import Malformed, bounded
+from dunary._archive.format.errors import Malformed
 from dunary._archive.format.numbers import Data
 from dunary._archive.format.plans import Payload
 
 LOWEST_LEVEL = -(1 << 17)
 HIGHEST_LEVEL = 22
 ZSTD_BLOCK = 128 << 10  # bytes that zstd takes in before it gives any out
+
+_STORED, _CONSTANT = Method.STORED, Method.CONSTANT  # an enum's members are slow to look up
 
 # Looks only for long, near matches. On noisy samples, short matches cost more than they save.
 _ENTROPY_ONLY = zstandard.ZstdCompressionParameters(
@@ -113,11 +115,13 @@ class Compressor:
 def unpacked(payload: Payload, size: int, context: Data = b"") -> Data:
     """Return the ``size`` bytes that a payload stands for."""
     method, data = payload
-    if method is Method.STORED:
-        bounded(len(data), "a stored payload's length", size, size)
+    if method is _STORED:
+        if len(data) != size:
+            raise Malformed("a stored payload's length is not its size")
         return data
-    if method is Method.CONSTANT:
-        bounded(len(data), "a constant payload's length", 1, 1)
+    if method is _CONSTANT:
+        if len(data) != 1:
+            raise Malformed("a constant payload's length is not 1")
         return bytes(data) * size
     if context:
         decompress = zstandard.ZstdDecompressor(dict_data=_dictionary(context)).decompress

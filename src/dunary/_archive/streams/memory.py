@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from dunary._algebra.transform import encode
 from dunary._archive.format import archives, envelope
 from dunary._archive.format.archives import Archive, Placed
+from dunary._archive.format.envelope import UNCHANGED
 from dunary._archive.format.numbers import Data
 from dunary._archive.format.sources import MemorySource
 from dunary._archive.planning import hints
@@ -29,6 +30,8 @@ from dunary._kernels.public import public
 def _bytes_of(x: Any, name: str) -> memoryview:
     if type(x) is bytes:
         return memoryview(x)
+    if type(x) is np.ndarray and x.dtype.kind in "iuf" and x.flags.c_contiguous and x.size:
+        return x.data.cast("B")  # which is quick, for a short one
     buffers.check_unmasked(x, name)
     if is_array(x) and not x.dtype.hasobject:
         if not x.nbytes:
@@ -61,9 +64,10 @@ def _joined(parts: list[Data]) -> bytes:
 
 def compress_with(data: Any, chosen: Options, hint: Hint | None = None) -> bytes:
     view = _bytes_of(data, "data")
-    level, record, _, reach = chosen.settings
-    settings = Settings(level, record, hint if record is None else None, reach)
-    member = chosen.member(len(view))
+    settings = chosen.settings
+    if hint and settings.record is None:
+        settings = Settings(settings.level, None, hint, settings.reach)
+    member = UNCHANGED if chosen.steps is None else chosen.member(len(view))
     checksum = envelope.checksum(view)
     if member.steps:
         view = memoryview(encode(view, member.steps, ref=member.ref))
@@ -98,43 +102,21 @@ def compress(
     return compress_with(data, chosen, hint)
 
 
-class _Parsed(NamedTuple):
-    archive: Archive
-    blocks: list[Placed]
-
-
-def _parsed(view: memoryview, max_size: int | None) -> Iterator[_Parsed]:
-    earlier = 0
-    for archive in archives.archives(MemorySource(view)):
-        found = []
-        for placed in archive.blocks():
-            reader.check_size(placed, earlier + archive.size, max_size)
-            found.append(placed)
-        earlier += archive.size
-        yield _Parsed(archive, found)
-
-
-def _restore(parsed: _Parsed, dst: memoryview) -> None:
-    archive, found = parsed
-    if len(found) == 1 and not archive.member.steps:  # as in a chunk of an array
+def _restore(archive: Archive, found: list[Placed], dst: memoryview) -> None:
+    member = archive.member
+    if len(found) == 1 and not member.steps:  # as in a chunk of an array
         blocks.restore(found[0], dst)
         archive.check_original(found[0].block.checksum)
         return
-    tasks = []
-    start = 0
-    for placed in parsed.blocks:
-        tasks.append(reader.Task(placed, dst[start : start + placed.block.size]))
-        start += placed.block.size
-    member = parsed.archive.member
+    tasks = [reader.Task(each, dst[each.start :][: each.block.size]) for each in found]
     checksum = envelope.RunningChecksum()
-    in_parallel = len(tasks) > 1 and len(dst) > threads.SHARE
-    for data in reader.restored(tasks, in_parallel):
+    for data in reader.restored(tasks, in_parallel=len(dst) > threads.SHARE):
         if not member.steps:
             checksum.update(data)  # while it is in the cache
     if member.steps:
         lanes.write_member(dst, dst, member, direction=-1)
         checksum.update(dst)
-    parsed.archive.check_original(checksum.digest())
+    archive.check_original(checksum.digest())
 
 
 @public
@@ -148,11 +130,20 @@ def decompress(archive: Any, *, max_size: Int | None = None) -> bytes:
     b'Hello, world'
     """
     limit = options.checked_max_size(max_size)
-    found = list(_parsed(_bytes_of(archive, "archive"), limit))
+    parsed = []
+    size = 0
+    for each in archives.archives(MemorySource(_bytes_of(archive, "archive"))):
+        found = []
+        for placed in each.blocks():
+            reader.check_size(placed, size + each.size, limit)
+            found.append(placed)
+        parsed.append((each, found))
+        size += each.size
 
     def fill(view: memoryview) -> None:
-        for parsed in found:
-            _restore(parsed, view[: parsed.archive.size])
-            view = view[parsed.archive.size :]
+        start = 0
+        for each, found in parsed:
+            _restore(each, found, view[start : start + each.size])
+            start += each.size
 
-    return buffers.new_bytes(sum(parsed.archive.size for parsed in found), fill)
+    return buffers.new_bytes(size, fill)

@@ -347,7 +347,8 @@ static PyObject *sort_groups(PyObject *self, PyObject *args) {
 static PyObject *with_weighing(PyObject *finished, Weighing w) {
     if (!finished) return NULL;
     Py_DECREF(finished);
-    return Py_BuildValue("KKKII", (Mask)w.weight, (Mask)w.extra_bits, (Mask)w.bins.centre, w.bins.shift, w.steps);
+    return Py_BuildValue("KKKIIK", (Mask)w.weight, (Mask)w.extra_bits, (Mask)w.bins.centre, w.bins.shift,
+                         w.steps, (Mask)w.divisor);
 }
 
 static PyObject *weigh_bins(PyObject *self, PyObject *args) {

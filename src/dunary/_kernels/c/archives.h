@@ -17,6 +17,7 @@
 #define FIELD_WAYS 4
 #define FIELD_TOTALS (2 * (FIELD_WAYS + 1))
 #define FACTOR_VOTERS 6
+#define FACTOR_VOTES 3
 #define MOST_PROBED 512
 #define VALUE_SLOT_BITS 13
 #define MOST_REPEAT_SLOT_BITS 16
@@ -45,6 +46,7 @@ typedef struct {
     uint64_t weight, extra_bits;
     Bins bins;
     unsigned steps;
+    uint64_t divisor;
 } Weighing;
 
 typedef struct {

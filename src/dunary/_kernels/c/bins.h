@@ -202,18 +202,34 @@ static Weighing OF_WIDTH(weigh_bins)(const void *sample, size_t count, unsigned 
     return weighing;
 }
 
+/* The greatest divisor that any of a few groups of differences has, if they are not 0. */
+static uint64_t OF_WIDTH(greatest_vote)(const Value *differences, size_t count) {
+    uint64_t greatest = 0;
+    for (size_t group = 0; group < FACTOR_VOTES; group++) {
+        uint64_t vote = 0;
+        size_t voters = 0;
+        for (size_t i = (group * count) / FACTOR_VOTES; i < count && voters < FACTOR_VOTERS && vote != 1; i++) {
+            vote = greatest_divisor(absolute((Signed)differences[i]), vote);
+            voters += differences[i] != 0;
+        }
+        greatest = vote > greatest ? vote : greatest;
+    }
+    return greatest;
+}
+
 /* Takes a step at a time on the values at some places, for as long as that gains by a margin. */
 static Weighing OF_WIDTH(weigh_steps)(const void *column, const uint64_t *places, size_t count,
                                       StepSearch search, const uint64_t *weights) {
     const Value *values = column;
     Value earlier[MOST_STEPS + 1][MOST_SAMPLED]; /* row k has taken k steps fewer than row 0 */
     Weighing best = {0};
-    uint64_t best_cost = 0;
+    uint64_t best_cost = 0, divisor = 0;
     for (unsigned steps = 0; steps <= MOST_STEPS; steps++) {
         const size_t back = steps * search.stride;
         for (size_t i = 0; i < count; i++) earlier[steps][i] = values[places[i] > back ? places[i] - back : 0];
         for (unsigned row = steps; row > 0; row--)
             for (size_t i = 0; i < count; i++) earlier[row - 1][i] -= earlier[row][i];
+        if (steps == 1) divisor = OF_WIDTH(greatest_vote)(earlier[0], count);
         const Weighing found = OF_WIDTH(weigh_bins)(earlier[0], count, search.precision, BITS, weights);
         const uint64_t entropy = weights[count] > found.weight ? weights[count] - found.weight : 0;
         const uint64_t cost = entropy + (search.bit * found.extra_bits);
@@ -222,5 +238,6 @@ static Weighing OF_WIDTH(weigh_steps)(const void *column, const uint64_t *places
         best.steps = steps;
         best_cost = cost;
     }
+    best.divisor = divisor;
     return best;
 }

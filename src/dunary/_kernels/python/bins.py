@@ -4,16 +4,26 @@ A token is twice a bin, plus 1 if the value lies below the centre. Tokens come i
 ``GROUP_VALUES``, and the last group is filled out with zeros.
 """
 
+import math
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
 
-from dunary._kernels.limits import CENTRE_PICKS, GROUP_VALUES, LAST_BIN, MOST_STEPS, SCALE_BITS
+from dunary._kernels.limits import (
+    CENTRE_PICKS,
+    FACTOR_VOTERS,
+    FACTOR_VOTES,
+    GROUP_VALUES,
+    LAST_BIN,
+    MOST_STEPS,
+    SCALE_BITS,
+)
 from dunary._kernels.python.values import Column, bit_lengths, signed, unsigned
 from dunary._kernels.python.vector import Array, slabs
 
-Weighing: TypeAlias = tuple[int, int, int, int, int]
-"""The weight of some tokens, their extra bits, the centre, the shift, and the steps taken."""
+Weighing: TypeAlias = tuple[int, int, int, int, int, int]
+"""The weight of some tokens, their extra bits, the centre, the shift, the steps and a divisor."""
 
 _ONES = np.uint64(2**64 - 1)
 
@@ -169,7 +179,13 @@ def weigh_bins(
     tokens = _tokens(offsets, shift, precision)
     weight = unsigned(weights, 8)[np.bincount(tokens)].sum()
     _, extra_bits_of = _bin_table(width, shift, precision)
-    return int(weight), int(extra_bits_of[tokens].sum()), centre, shift, 0
+    return int(weight), int(extra_bits_of[tokens].sum()), centre, shift, 0, 0
+
+
+def _greatest_vote(differences: list[int]) -> int:
+    starts = ((group * len(differences)) // FACTOR_VOTES for group in range(FACTOR_VOTES))
+    groups = (islice(filter(None, differences[start:]), FACTOR_VOTERS) for start in starts)
+    return max(math.gcd(*group) for group in groups)
 
 
 def weigh_steps(
@@ -185,18 +201,20 @@ def weigh_steps(
     """Weigh the values at some places, with no shift, taking steps while each gains by a margin.
 
     A step subtracts the value a ``stride`` back, or else the first. A bit weighs ``bit``.
+    The divisor is the greatest that any of a few groups of first differences has.
     """
     backs = stride * np.arange(MOST_STEPS + 1)[:, np.newaxis]
     rows = unsigned(column, width).take(signed(places, 8) - backs, mode="clip")
     of_a_constant = int(unsigned(weights, 8)[rows.shape[1]])
-    best = (0, 0, 0, 0, 0)
+    divisor = _greatest_vote(signed(rows[0] - rows[1], width).tolist())
+    best = (0, 0, 0, 0, 0, divisor)
     best_cost = 0
     for steps in range(MOST_STEPS + 1):
-        weight, extra_bits, centre, shift, _ = weigh_bins(rows[0], width, precision, 64, weights)
+        weight, extra_bits, centre, shift, *_ = weigh_bins(rows[0], width, precision, 64, weights)
         cost = max(0, of_a_constant - weight) + (bit * extra_bits)
         if steps and 100 * cost >= (100 - margin_percent) * best_cost:
             break
-        best = (weight, extra_bits, centre, shift, steps)
+        best = (weight, extra_bits, centre, shift, steps, divisor)
         best_cost = cost
         rows = rows[:-1] - rows[1:]
     return best
