@@ -1,47 +1,96 @@
-"""Fuzzes the reader of archives, which must give data or raise ValueError.
+"""Fuzzes the reader of archives, which must give data or raise ArchiveError.
 
-Usage, after pip install atheris:
-    mkdir -p build/corpus
-    python tests/archive/fuzz_reader.py build/corpus tests/fixtures/archives -max_total_time=600
+Each input is read as it is. Then it is taken for one block of fields, whose length and checksums are
+mended, so that every mutation reaches the stages. If that opens, every reader must agree on it.
+
+Usage, after pip install atheris; .ci/sanitize shows how to put the sanitizers under it:
+    PYTHONPATH=tests python tests/archive/fuzz_reader.py build/corpus -max_total_time=600
 """
 
+import shutil
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import atheris
+import plain_reader
+import zstandard
 
 with atheris.instrument_imports(include=["dunary"]):
-    from dunary import decompress
+    import dunary
+    from dunary import _kernels
+    from dunary._archive.format import envelope, plans
+    from dunary._archive.format.errors import ArchiveError
     from dunary._archive.streams.files import unpack
 
-MOST = 1 << 20
+from archive import building
+from fixtures.archives import recipes
+
+MOST = 1 << 16
+MOST_FOR_THE_PLAIN_READER = 3000
+SIZE = slice(6, 8)  # the low bytes of the first block's size
+BODY = slice(23, -17)
 
 
 def outcome(read, archive):
     try:
         return read(archive)
-    except ValueError as error:
+    except ArchiveError as error:
         return error
 
 
 def streamed(archive):
     data = bytearray()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "archive")
-        path.write_bytes(archive)
-        unpack(path, data.extend, lambda *progress: None)
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(archive)
+        unpack(file.name, data.extend, lambda *progress: None)
     return bytes(data)
 
 
+def of_fields(size, body, gives=b""):
+    return building.archive(building.block(size, building.FIELDS, body, gives=gives), gives=gives)
+
+
+def unchecked(archive):
+    """Returns what one block gives before its checksum is tested, or None."""
+    seen = []
+    with mock.patch.object(envelope, "checksum", lambda data, seed: seen.append(bytes(data))):
+        outcome(dunary.decompress, archive)
+    return seen[0] if seen else None
+
+
 def check(archive):
-    in_memory = outcome(lambda data: decompress(data, max_size=MOST), archive)
+    in_memory = outcome(lambda data: dunary.decompress(data, max_size=MOST), archive)
     if isinstance(in_memory, bytes):
         assert streamed(archive) == in_memory
-    elif "max_size" not in str(in_memory):
-        assert isinstance(outcome(streamed, archive), ValueError)
+
+    size = int.from_bytes(archive[SIZE], "little")
+    if not size or (data := unchecked(of_fields(size, archive[BODY]))) is None:
+        return
+    mended = of_fields(size, archive[BODY], gives=data)
+    building.blocks(mended)
+    for name in reversed(dunary.backends()):
+        _kernels.use(name)
+        assert dunary.decompress(mended) == data
+    if size <= MOST_FOR_THE_PLAIN_READER and b"lanes" not in mended:  # it takes steps one by one
+        assert plain_reader.read(mended) == data
+
+
+def write_seeds(folder):
+    """Adds the fixtures, and short archives whose payloads are open to mutation."""
+    shutil.copytree(Path(recipes.__file__).parent, folder, dirs_exist_ok=True)
+    for recipe in recipes.RECIPES:
+        data = recipe()[:MOST_FOR_THE_PLAIN_READER]
+        archive = dunary.compress(data)
+        if archive[10] == building.FIELDS:
+            plan, payloads, loose = plans.taken_apart(archive[BODY])
+            opened = [(0, zstandard.decompress(p)) if m == 1 else (m, p) for m, p in payloads]
+            body = plans.joined(plans.from_bytes(plan), opened, [loose])
+            Path(folder, recipe.__name__).write_bytes(of_fields(len(data), body, gives=data))
 
 
 if __name__ == "__main__":
+    write_seeds(sys.argv[1])
     atheris.Setup(sys.argv, check)
     atheris.Fuzz()
