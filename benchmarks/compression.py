@@ -1,182 +1,169 @@
-"""Compresses each file in some folders, beside other compressors, on one thread.
+"""Compresses files beside other compressors, on one thread.
 
-Usage: python benchmarks/compression.py FOLDER_OR_FILE...
+Usage: python benchmarks/compression.py TYPES.json
 
-Each cell is size, time to compress and time to decompress, as ratios to zstd at level 3. Blosc2
-is told the record size that dunary found. FLAC joins in on WAV files if `flac` is installed, and
-PNG on files with a name like name_600x400.rgb8 or .gray8.
+TYPES.json maps the path of each file, from its own folder, to its `offset`, `fields` and `row`.
+Those are for the peers (see typed_peers.py): dunary is told nothing. Each cell is size, time to
+compress and time to decompress, as ratios to zstd at level 3. A peer gets zstd's size where that
+is smaller. FLAC and JPEG XL join in on sound and pictures, if `flac` and `cjxl` are installed.
 """
 
-import io
+import json
 import lzma
 import os
-import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable
+import tempfile
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-import blosc2
 import numpy as np
 import zstandard
 from measure import fastest, line
-from PIL import Image
+from typed_peers import PEERS, by_zstd, field_size, packed
 
 import dunary
-from dunary._archive.format import parsing
-from dunary._archive.stages import frames, lanes
-from dunary._archive.streams import compressing, memory, summary
+from dunary._archive.format.sources import MemorySource
+from dunary._archive.planning.settings import Reach, Settings
+from dunary._archive.streams import memory, options, summary
 
-BLOSC_FILTERS = {
-    "shuffle": [blosc2.Filter.SHUFFLE],
-    "bitshuffle": [blosc2.Filter.BITSHUFFLE],
-    "bytedelta": [blosc2.Filter.SHUFFLE, blosc2.Filter.BYTEDELTA],
-}
+SOUND_SUFFIXES = (".wav", ".aiff")
+SHORT_ARRAY = 32 << 10
 
 
-class Compressor(NamedTuple):
-    compress: Callable
-    decompress: Callable
-
-
-class Ratios(NamedTuple):
-    size: float
+class Measured(NamedTuple):
+    size: int
     compress: float
     decompress: float
 
 
-def zstd(level):
-    return Compressor(lambda data: zstandard.compress(data, level), zstandard.decompress)
+def within(reach):
+    narrowed = options.checked(level=3)._replace(settings=Settings(3, reach=reach))
+    return lambda data: len(memory.compress_with(data, narrowed))
 
 
-def blosc(filters, record):
-    settings = {
-        "codec": blosc2.Codec.ZSTD,
-        "clevel": 2,  # which is zstd's level 3
-        "typesize": record if record < 256 else 1,
-        "filters": filters,
-        "filters_meta": [0] * len(filters),
-        "nthreads": 1,
-    }
-    return Compressor(
-        lambda data: blosc2.compress2(data, **settings),
-        lambda packed: blosc2.decompress2(packed, nthreads=1),
-    )
+SIZES_ONLY = {
+    "DUE steps alone": within(Reach.DUE_STEPS),
+    "Lanes alone": within(Reach.LANES),
+    "xz": lambda data: len(lzma.compress(data)),
+}
 
 
-def lanes_without_steps(data):
-    options = compressing.checked(level=3)
-    settings = options.settings._replace(steps_lanes=False)
-    return memory.compress_with(data, options._replace(settings=settings))
+def measured(contenders):
+    """All take turns, so that they meet the same noise."""
+    there = fastest(*(each.compress for each in contenders.values()), budget=1.5)
+    back = fastest(*(each.decompress for each in contenders.values()), budget=0.5)
+    sizes = (each.size for each in contenders.values())
+    return dict(zip(contenders, map(Measured, sizes, there, back), strict=True))
 
 
-def compressors(record):
-    return {
-        "dunary": Compressor(dunary.compress, dunary.decompress),
-        "lanes, no DUE": Compressor(lanes_without_steps, dunary.decompress),
-        **{f"Blosc2 {name}": blosc(filters, record) for name, filters in BLOSC_FILTERS.items()},
-        "zstd 19": zstd(19),
-        "xz": Compressor(lzma.compress, lzma.decompress),
-    }
+def compare(data, types):
+    blocks = summary.blocks(MemorySource(dunary.compress(data)), [])
+    types = {**types, "record": max(blocks, key=lambda block: block.size).record}
+    ours = packed(dunary.compress, dunary.decompress, data)
+    peers = {name: peer(data, types) for name, peer in PEERS.items()}
+    found = measured({"zstd": by_zstd(data), "dunary": ours, **peers})
+    for name in peers:
+        found[name] = found[name]._replace(size=min(found[name].size, found["zstd"].size))
+    return found
 
 
-def measured(compressor, data):
-    unit = zstd(3)
-    packed = compressor.compress(data)
-    unit_packed = unit.compress(data)
-    if compressor.decompress(packed) != data:
-        sys.exit("a compressor lost data")
-    timing = {"budget": 0.2, "least": 2}
-    there = fastest(lambda: compressor.compress(data), lambda: unit.compress(data), **timing)
-    back = fastest(
-        lambda: compressor.decompress(packed), lambda: unit.decompress(unit_packed), **timing
-    )
-    return Ratios(len(packed) / len(unit_packed), there[0] / there[1], back[0] / back[1])
+def cell(size, compress, decompress, is_smallest=False):
+    shown = f"**{size:.3f}**" if is_smallest else f"{size:.3f}"
+    times = (f"{time:.1f}" if time < 10 else f"{time:.0f}" for time in (compress, decompress))
+    return " / ".join([shown, *times])
 
 
-def cell(ratios, is_smallest):
-    size = f"**{ratios.size:.3f}**" if is_smallest else f"{ratios.size:.3f}"
-    times = (f"{time:.1f}" if time < 10 else f"{time:.0f}" for time in ratios[1:])
-    return " / ".join([size, *times])
-
-
-def report(name, record, results):
-    smallest = min(ratios.size for ratios in results)
-    line(name, record, *(cell(ratios, ratios.size == smallest) for ratios in results))
-
-
-def blocks_of(archive):
-    return list(summary.blocks(parsing.MemorySource(memoryview(archive)), []))
-
-
-def size_with_subtraction(data):
-    """Return the size if each lane that takes 8 steps could take differences in their place."""
-    archive = dunary.compress(data)
-    packer = frames.Packer(3)
-    size = len(archive)
-    for block in blocks_of(archive):
-        views = lanes.split(data[block.start : block.start + block.size], block.record)
-        for lane, view in zip(block.lanes, views, strict=True):
-            if lane.steps == 8:
-                differences = np.diff(np.frombuffer(view, np.uint8), prepend=np.uint8(0))
-                tries = (packer.with_matches(differences), packer.entropy_only(differences))
-                size -= max(0, lane.stored_size - min(map(len, tries)))
-    return size
-
-
-def specialist(path):
+def specialist(path, data, types):
     """Return the name and the size of a format that is made for this kind of file, or None."""
-    if path.suffix == ".wav" and shutil.which("flac"):
-        words = ["flac", "--silent", "--no-padding", "--no-seektable", "--stdout", path.resolve()]
-        done = subprocess.run(words, capture_output=True, check=False)
-        return ("FLAC", len(done.stdout)) if done.returncode == 0 else None  # not if cut short
-    if match := re.search(r"(\d+)x(\d+)\.(rgb|gray)8$", path.name):
-        mode = "RGB" if match[3] == "rgb" else "L"
-        picture = io.BytesIO()
-        Image.frombytes(mode, (int(match[1]), int(match[2])), path.read_bytes()).save(
-            picture, "png"
+    fields = types.get("fields") or []
+    size = field_size(fields[0]) if fields else 0
+    samples = data[types.get("offset") or 0 :]
+    if path.suffix in SOUND_SUFFIXES and shutil.which("flac"):
+        order = "big" if fields[0].startswith(">") else "little"
+        words = f"--endian={order} --sign=signed --channels={len(fields)} --bps={8 * size}"
+        words += " --force-raw-format --sample-rate=44100 --no-padding --no-seektable -8 -s -c -"
+        whole = samples[: len(samples) - (len(samples) % (size * len(fields)))]
+        done = subprocess.run(
+            ["flac", *words.split()], input=whole, capture_output=True, check=True
         )
-        return "PNG", picture.tell()
+        return "FLAC -8", len(done.stdout)
+    if types.get("row") and size == 1 and shutil.which("cjxl"):
+        height = len(samples) // (types["row"] * len(fields))
+        header = f"P{5 if len(fields) == 1 else 6} {types['row']} {height} 255\n".encode()
+        with tempfile.TemporaryDirectory() as folder:
+            source, target = Path(folder, "in.pnm"), Path(folder, "out.jxl")
+            source.write_bytes(header + samples[: height * types["row"] * len(fields)])
+            subprocess.run(["cjxl", "-d", "0", source, target], capture_output=True, check=True)
+            return "JPEG XL", target.stat().st_size
     return None
 
 
-def main(paths):
+def short_arrays(sounds):
+    """Time each 32 KiB of some 16-bit sound, as an array of its own."""
+    count = SHORT_ARRAY // 2
+    arrays = [s[at : at + count] for s in sounds for at in range(0, len(s) - count, count)]
+    ours, theirs = ([each.compress(a) for a in arrays] for each in (dunary, zstandard))
+    there = fastest(
+        *(lambda m=m: list(map(m.compress, arrays)) for m in (dunary, zstandard)), budget=4
+    )
+    back = fastest(
+        lambda: list(map(dunary.decompress, ours)),
+        lambda: list(map(zstandard.decompress, theirs)),
+        budget=2,
+    )
+    size = sum(map(len, ours)) / sum(map(len, theirs))
+    return f"{len(arrays)} arrays of 32 KiB: {cell(size, there[0] / there[1], back[0] / back[1])}"
+
+
+def main(types_path):
     os.environ["DUNARY_THREADS"] = "1"
-    names = list(compressors(1))
-    line("File", "Record", *names)
-    line(*["---"] * (len(names) + 2))
-    table = []
-    subtracted = []
-    notes = []
-    for path in paths:
+    timed = ["dunary", *PEERS]
+    line("File", *timed, *SIZES_ONLY)
+    line(*["---"] * (1 + len(timed) + len(SIZES_ONLY)))
+    results, other_sizes, notes, sounds = [], [], [], []
+    for name, types in json.loads(types_path.read_text()).items():
+        path = types_path.parent / name
         data = path.read_bytes()
-        archive = dunary.compress(data)
-        record = max(blocks_of(archive), key=lambda block: block.size).record
-        table.append([measured(each, data) for each in compressors(record).values()])
-        report(path.name.replace("|", r"\|"), record, table[-1])
-        unit_size = len(zstandard.compress(data, 3))
-        subtracted.append(size_with_subtraction(data) / unit_size)
-        if found := specialist(path):
-            name, size = found
-            ours = len(archive) / unit_size
-            notes.append(f"{name} on {path.name}: {size / unit_size:.3f}, against {ours:.3f}")
-    columns = zip(*table, strict=True)
-    means = [Ratios(*map(geometric_mean, zip(*column, strict=True))) for column in columns]
-    report("Geometric mean", "", means)
-    print(f"\nWith subtraction in place of XOR where it helps: {geometric_mean(subtracted):.3f}")
-    for note in notes:
-        print(note)
+        found = compare(data, types)
+        unit = found["zstd"]
+        least = min(found[each].size for each in timed)
+        results.append(found)
+        other_sizes.append([size_by(data) / unit.size for size_by in SIZES_ONLY.values()])
+        line(
+            path.name.replace("|", r"\|"),
+            *(cell(*np.divide(found[each], unit), found[each].size == least) for each in timed),
+            *(f"{size:.3f}" for size in other_sizes[-1]),
+        )
+        if special := specialist(path, data, types):
+            sizes = (size / unit.size for size in (special[1], found["dunary"].size))
+            notes.append("{} on {}: {:.3f}, against {:.3f}".format(special[0], path.name, *sizes))
+        if path.suffix in SOUND_SUFFIXES and types["fields"] in (["<i2"], [">i2"]):
+            whole = data[types["offset"] : len(data) // 2 * 2]
+            sounds.append(np.frombuffer(whole, types["fields"][0]))
+
+    def mean_size(size_in):
+        return geometric_mean(size_in(found) / found["zstd"].size for found in results)
+
+    def overall(name):
+        totals, of_zstd = (np.sum([found[n] for found in results], axis=0) for n in (name, "zstd"))
+        return cell(mean_size(lambda found: found[name].size), *(totals / of_zstd)[1:])
+
+    def best_peer(found):
+        return min(found[name].size for name in PEERS)
+
+    means = (f"{geometric_mean(sizes):.3f}" for sizes in zip(*other_sizes, strict=True))
+    line("Mean size; total time", *map(overall, timed), *means)
+    over_best = [found["dunary"].size / best_peer(found) for found in results]
+    print(f"\nThe best peer for each file: {mean_size(best_peer):.3f}")
+    print(f"dunary is the smallest on {sum(each < 1 for each in over_best)} of {len(results)}")
+    print(f"Its worst file, over the best peer: {max(over_best):.3f}")
+    print(*notes, *([short_arrays(sounds)] if sounds else []), sep="\n")
 
 
 if __name__ == "__main__":
-    given = [Path(name) for name in sys.argv[1:]]
-    found = [
-        file for path in given for file in (sorted(path.iterdir()) if path.is_dir() else [path])
-    ]
-    files = [path for path in found if path.is_file() and path.stat().st_size]
-    if not files or not all(path.exists() for path in given):
+    if len(sys.argv) != 2 or not Path(sys.argv[1]).is_file():
         sys.exit(__doc__)
-    main(files)
+    main(Path(sys.argv[1]))
