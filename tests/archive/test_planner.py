@@ -1,5 +1,10 @@
 """What compress finds. Each candidate has data, and a ceiling, that only it can meet."""
 
+import ctypes
+import platform
+import sys
+from contextlib import contextmanager
+
 import numpy as np
 import pytest
 import zstandard
@@ -119,6 +124,20 @@ def test_every_back_end_plans_alike(backend, name):
     assert archive == dunary.compress(data)
 
 
+@contextmanager
+def flushing_to_zero():
+    """Sets the two bits of MXCSR that a library built with -ffast-math sets as it loads."""
+    library = ctypes.CDLL(None)
+    saved = (ctypes.c_uint32 * 8)()
+    library.fegetenv(saved)
+    library.fesetenv((ctypes.c_uint32 * 8)(*saved[:7], saved[7] | 0x8040))
+    try:
+        assert sys.float_info.min / 2 == 0
+        yield
+    finally:
+        library.fesetenv(saved)
+
+
 @pytest.mark.parametrize("dtype", ["<f4", ">f8"])
 def test_floats_come_back_bit_for_bit(backend, dtype):
     """The odd ones are too few for the sample to meet them all."""
@@ -132,6 +151,10 @@ def test_floats_come_back_bit_for_bit(backend, dtype):
     archive = dunary.compress(floats)
     assert "decimal" in stages(archive)
     assert dunary.decompress(archive) == floats.tobytes()
+    if (sys.platform, platform.machine()) == ("linux", "x86_64"):
+        with flushing_to_zero():
+            assert dunary.compress(floats) == archive
+            assert dunary.decompress(archive) == floats.tobytes()
 
 
 @pytest.mark.parametrize("title", [b"", b"A title\n", prose(3001)], ids=len)

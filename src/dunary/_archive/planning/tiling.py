@@ -132,8 +132,11 @@ def _may_be_floats(data: memoryview, tiling: Tiling) -> bool:
     [(size, is_big_endian, _)] = tiling.fields
     count = (len(data) - tiling.head) // size
     floats = np.frombuffer(data, f"{'>' if is_big_endian else '<'}f{size}", count, tiling.head)
-    sizes = [abs(each) for each in floats[samples.spread(count, _DECIMAL_RECORDS)].tolist() if each]
-    return 2 * sum(1 / _USUAL_FLOAT < each < _USUAL_FLOAT for each in sizes) > len(sizes)
+    picks = floats[samples.spread(count, _DECIMAL_RECORDS)]
+    # Zeros are told by their bits, as a flush-to-zero mode would take small integers for them.
+    sizes = map(abs, picks[picks.view(f"u{size}") != 0].tolist())
+    is_usual = [1 / _USUAL_FLOAT < each < _USUAL_FLOAT for each in sizes]
+    return 2 * sum(is_usual) > len(is_usual)
 
 
 def tiled(data: memoryview, record: int, most_runs: int, is_aligned: bool = False) -> list[Tiling]:
