@@ -37,7 +37,7 @@ NO_GAIN = {
     "compressed": lambda: gzip.compress(prose(300_000)),
     "samples that repeat": lambda: channels(2, 50_000) * 9,
     "samples that repeat far apart": lambda: channels(2, 450_000) * 4,
-    "a short stretch that repeats": lambda: channels(1, 3000) * 5,
+    "a short stretch that repeats": lambda: (channels(1, 1500) + noise(2001)) * 2,
     "repeats across spans": lambda: noise(900_000) * 11,
     "a few doubles": lambda: (
         np.random.default_rng(0).choice(np.arange(300) ** 0.5, 10**5).tobytes()
