@@ -99,6 +99,11 @@ def everything():
         for record in (1, 2, 3, 32, 70):
             archive = dunary.compress(bytes(sorted(data)), record=record)
             results += [archive, dunary.decompress(archive)]
+            lanes = memoryview(bytearray(-(-size // record) * record))
+            if record <= size:
+                _kernels.active.split_lanes(lanes, data, record)
+                _kernels.active.join_lanes(memoryview(in_place), lanes, record)
+            results += [bytes(lanes), bytes(in_place)]
         results.append(dunary.compress(np.arange(size, dtype="<u2")))
         for width in (1, 2, 4, 8):
             results += each_column_kernel(size, width)
