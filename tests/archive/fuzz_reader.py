@@ -3,8 +3,7 @@
 Each input is read as it is. Then it is taken for one block of fields, whose length and checksums
 are mended, so that every mutation reaches the stages. If that opens, every reader must agree on it.
 
-Usage, after pip install atheris; .ci/sanitize shows how to put the sanitizers under it:
-    PYTHONPATH=tests python tests/archive/fuzz_reader.py build/corpus -max_total_time=600
+.ci/fuzz runs it, with the kernels under the sanitizers.
 """
 
 import shutil
