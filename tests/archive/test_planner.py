@@ -186,6 +186,12 @@ def test_it_finds_the_fields_and_their_phase(head):
     assert found == {0: "float64 BE", 8: "24-bit LE", 11: "32-bit LE", 15: "16-bit BE", 17: "byte"}
 
 
+def test_decimals_in_every_other_word_do_not_make_the_record_a_word():
+    hours = np.arange(9000) * 3_600_000_000_000
+    table = np.rec.fromarrays([hours, walk(9000) / 10])
+    assert main_block(dunary.compress(table.tobytes())).record == 16
+
+
 def test_a_flat_array_may_have_channels():
     flat = np.frombuffer(channels(6, 5000), "<i2")
     assert main_block(dunary.compress(flat)).record == 12

@@ -82,7 +82,7 @@ def _one_lane(data: memoryview, reach: Reach, compressor: Compressor) -> Lanes:
 
 def _searched(data: memoryview, reach: Reach, compressor: Compressor) -> bytes | None:
     """Build the candidates that their estimates leave in the running, but for plain zstd."""
-    estimate, likely = layouts.searched(data)
+    _, estimate, likely = layouts.searched(data)
     record = plans.record_size(likely[0].fields)
     if record > 1:
         estimate -= (estimate * _UNSEEN_PERCENT) // 100

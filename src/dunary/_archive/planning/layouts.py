@@ -39,16 +39,17 @@ def _shared(fields: Sequence[Field], size: int) -> Sequence[Field]:
 
 class Found(NamedTuple):
     cost: int
+    least_cost: int
     layouts: list[Layout]  # one, or a few that only a closer look can choose between
 
 
 def _tiled(data: memoryview, record: int, is_aligned: bool = False) -> Found:
     if len(data) < tiling.least_size(record):
-        return Found(len(data), [Layout(0, [Field(1, channels=min(record, len(data)))])])
+        return Found(len(data), len(data), [Layout(0, [Field(1, channels=min(record, len(data)))])])
     most_runs = max(_MOST_MIXED_FIELDS, _most_fields(len(data)))
-    tilings = tiling.tiled(data, record, most_runs, is_aligned)
+    cost, least_cost, tilings = tiling.tiled(data, record, most_runs, is_aligned)
     layouts = [Layout(each.head, _shared(each.fields, len(data))) for each in tilings]
-    return Found(records.with_handicap(tilings[0].cost, record), layouts)
+    return Found(records.with_handicap(cost, record), least_cost, layouts)
 
 
 def in_phase(data: memoryview, layout: Layout) -> Layout:

@@ -39,9 +39,17 @@ _ENTRY_SHARE = 8  # of its cost as a number, at least, for the table; it also te
 
 
 class Tiling(NamedTuple):
-    cost: int  # of a record in ``BIT``, until ``tiled`` makes it bytes for all of the data
+    cost: int  # of a record, in ``BIT``
     head: int  # bytes before the first record
     fields: Sequence[Field]
+
+
+class Tiled(NamedTuple):
+    """Both costs are of the best tiling, in bytes for all of the data."""
+
+    cost: int  # as far as the sample shows, which is too much for decimals
+    least_cost: int  # with decimals for nothing
+    tilings: list[Tiling]  # the best, and then any rivals
 
 
 def least_size(record: int) -> int:
@@ -66,7 +74,7 @@ def _decimal_floats(data: memoryview, record: int) -> Array:
 
 
 def _value_costs(data: memoryview, record: int) -> Array:
-    """Return what a value would cost, as a number or as an entry in a dictionary."""
+    """Return what a value would cost in ``BIT``, for each offset and each type."""
     wanted = min(max(_FEWEST_PROBED, _PROBED_BYTES // record), MOST_PROBED)
     starts = _starts(data, record, wanted).astype(np.uint64)
     count = len(starts)
@@ -84,13 +92,13 @@ def _value_costs(data: memoryview, record: int) -> Array:
     return found
 
 
-def _type_costs(data: memoryview, record: int) -> Array:
-    """Return the cost of one value, in ``BIT``, for each offset and each type."""
-    found: Array = np.where(_decimal_floats(data, record), 0, _value_costs(data, record))
+def _with_penalties(value_costs: Array, size: int) -> Array:
+    record = len(value_costs)
+    found = value_costs.copy()
     is_noise = found + _NOISE_PENALTY > 8 * BIT * _SIZES
     is_astride = (np.arange(record)[:, np.newaxis] % _SIZES != 0) & (record % _SIZES == 0)
     found += (_NOISE_PENALTY * is_noise) + (_ASTRIDE_PENALTY * is_astride)
-    found += _FIELD_PENALTY + ((8 * BIT * _FIELD_BYTES * record) // len(data))
+    found += _FIELD_PENALTY + ((8 * BIT * _FIELD_BYTES * record) // size)
     return found
 
 
@@ -139,12 +147,14 @@ def _may_be_floats(data: memoryview, tiling: Tiling) -> bool:
     return 2 * sum(is_usual) > len(is_usual)
 
 
-def tiled(data: memoryview, record: int, most_runs: int, is_aligned: bool = False) -> list[Tiling]:
-    """Return the best tiling. If that breaks up what may be one number, return those too.
+def tiled(data: memoryview, record: int, most_runs: int, is_aligned: bool = False) -> Tiled:
+    """Find the best tiling. If that breaks up what may be one number, those are its rivals.
 
     A sample cannot show that a number has only some thousands of values, while its parts have few.
     """
-    type_costs = _type_costs(data, record)
+    value_costs = _value_costs(data, record)
+    is_decimal = _decimal_floats(data, record)
+    type_costs = _with_penalties(np.where(is_decimal, 0, value_costs), len(data))
     heads = range(1 if is_aligned else min(record, _LONGEST_TYPE))  # a field starts in any 8 bytes
     uniform = list(_uniform(type_costs, heads))
     best = min(uniform)
@@ -157,4 +167,9 @@ def tiled(data: memoryview, record: int, most_runs: int, is_aligned: bool = Fals
         cheapest, *others = sorted(whole)
         floats = [tiling for tiling in others if _may_be_floats(data, tiling)]
         found += [cheapest, *floats[:2]]  # an exponent may be the first byte or the last
-    return [each._replace(cost=(each.cost * len(data)) // (8 * BIT * record)) for each in found]
+    offsets = (best.head + np.cumsum([0, *(field.size for field in best.fields[:-1])])) % record
+    places = (offsets, [_TYPES.index(field) for field in best.fields])
+    of_decimals = int(value_costs[places][is_decimal[places]].sum())
+    record_costs = (best.cost + of_decimals, best.cost)
+    cost, least_cost = ((each * len(data)) // (8 * BIT * record) for each in record_costs)
+    return Tiled(cost, least_cost, found)
