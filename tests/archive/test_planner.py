@@ -98,7 +98,6 @@ CANDIDATES = {
     "a row": ("lag", lambda: grid(250), 3.4),
     "a row of pixels": ("lag", lambda: grid(200, (3,)), 3.4),
     "classes": ("bins", quiet_and_loud, 6.5),
-    "fine bins": ("bins", lambda: rng().choice([0, 13, 21, 22, 37, 51], 4 * COUNT).cumsum(), 2.9),
     "floats of either sign": (None, lambda: rng().normal(size=COUNT), 57),
     "repeats in a field": ("lanes", lambda: beside_noise(in_tunes(), "<u2"), 10),
     "repeats in its steps": ("lanes", lambda: beside_noise(in_tunes().cumsum(), "<u4"), 10.2),

@@ -122,7 +122,7 @@ def bins(column):
         # Any bytes at all are tokens, however few the extra bits.
         asked = _kernels.active.from_bins(values, mixed(32 * groups, 1), scales, b"few", *how)
         yield from (values, np.array(asked))
-        weighed = _kernels.active.weigh_bins(column[:599], width, precision, 3 * precision, WEIGHTS)
+        weighed = _kernels.active.weigh_bins(column[:599], width, precision, WEIGHTS)
         yield np.array(weighed, np.uint64)
 
 

@@ -190,7 +190,7 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("from_bins", (bytearray(32), bytes(32), bytes(1), b"", 1, 0, 8, 2)),
         ("sort_groups", (bytearray(32), bytes(32), bytes(2))),
         ("weigh_steps", (bytes(4), 1, np.array([4]), 1, 2, 1, 1, bytes(32))),
-        ("weigh_bins", (bytes(4), 1, 2, 7, bytes(32))),
+        ("weigh_bins", (bytes(4), 1, 2, bytes(32))),
     ],
 )
 def test_a_kernel_refuses_sizes_that_do_not_fit(backend, name, arguments):

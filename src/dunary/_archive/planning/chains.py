@@ -159,7 +159,7 @@ def finish(
         residuals = prediction.forward(stepped, [field.driver for field in earlier])
 
     before_the_coder = (stepped, estimate.steps, links, of_sides)
-    best = _finished(binning.coded(residuals, estimate, compressor), *before_the_coder)
+    best = _finished(binning.coded(residuals, estimate.bins, compressor), *before_the_coder)
     if not _may_gain_by_lanes(untouched, best.cost):
         return best
     if not draft.applied:  # or else that stage has explained why the values repeat

@@ -22,10 +22,10 @@ MARGIN_PERCENT = 1  # a gain that is smaller may be chance, and does not repay a
 BIT = 256  # entropies count in these parts of a bit
 MOST_COUNTED = 8192  # things in one histogram
 _LANE_VALUES = 1024  # in a sample, which is four for each byte that may occur
-ANY_REACH = 64  # bits, which leaves every magnitude unshifted
 
-# By width, the bins that serve unless finer ones gain. Each covers every magnitude of that width.
-_USUAL_PRECISION = {1: MOST_PRECISION, 2: 2, 4: 2, 8: 1}
+# By width, the finest bins that cover every magnitude. Finer ones with a shift gained
+# less than the margin on every real file that was tried.
+_PRECISION = {1: MOST_PRECISION, 2: 2, 4: 2, 8: 1}
 
 
 class Costed(Protocol):
@@ -93,27 +93,23 @@ class Estimate(NamedTuple):
 
 
 def _estimate(weighing: tuple[int, ...], precision: int, sampled: int, count: int) -> Estimate:
-    weight, extra_bits, centre, shift, steps, divisor = weighing
+    weight, extra_bits, centre, steps, divisor = weighing
     entropy = max(0, weights().item(sampled) - weight)
     cost = ((entropy + (BIT * extra_bits)) * count) // (8 * BIT * sampled)
-    return Estimate(cost, steps, Bins(centre, shift, precision), divisor)
+    return Estimate(cost, steps, Bins(centre, 0, precision), divisor)
 
 
-def of_residuals(
-    sample: Array, count: int, steps: int, precision: int | None = None, reach: int = ANY_REACH
-) -> Estimate:
+def of_residuals(sample: Array, count: int, steps: int) -> Estimate:
     """Estimate ``count`` residuals from a sample of them."""
-    width = sample.itemsize
-    if precision is None:
-        precision = _USUAL_PRECISION[width]
-    weighing = _kernels.active.weigh_bins(sample, width, precision, reach, weights())
+    precision = _PRECISION[sample.itemsize]
+    weighing = _kernels.active.weigh_bins(sample, sample.itemsize, precision, weights())
     return _estimate(weighing, precision, len(sample), count)._replace(steps=steps)
 
 
 def of_column(column: Array, stride: int = 1) -> Estimate:
     """Estimate a column. It takes steps, between values a stride apart, while they gain."""
     width = column.itemsize
-    precision = _USUAL_PRECISION[width]
+    precision = _PRECISION[width]
     places = samples.places(len(column))
     weighing = _kernels.active.weigh_steps(
         column, width, places, stride, precision, BIT, MARGIN_PERCENT, weights()

@@ -347,20 +347,20 @@ static PyObject *sort_groups(PyObject *self, PyObject *args) {
 static PyObject *with_weighing(PyObject *finished, Weighing w) {
     if (!finished) return NULL;
     Py_DECREF(finished);
-    return Py_BuildValue("KKKIIK", (Mask)w.weight, (Mask)w.extra_bits, (Mask)w.bins.centre, w.bins.shift,
-                         w.steps, (Mask)w.divisor);
+    return Py_BuildValue("KKKIK", (Mask)w.weight, (Mask)w.extra_bits, (Mask)w.bins.centre, w.steps,
+                         (Mask)w.divisor);
 }
 
 static PyObject *weigh_bins(PyObject *self, PyObject *args) {
     Py_buffer sample, weights;
-    unsigned width, precision, most_reach;
-    if (!PyArg_ParseTuple(args, "y*IIIy*", &sample, &width, &precision, &most_reach, &weights)) return NULL;
+    unsigned width, precision;
+    if (!PyArg_ParseTuple(args, "y*IIy*", &sample, &width, &precision, &weights)) return NULL;
     Weighing w = {0};
     RUN(outcome,
         holds_values(&sample, width) && holds_counts(&weights) && sample.len &&
             sample.len / width < weights.len / 8 && precision <= MOST_PRECISION,
         sample.len,
-        (w = COLUMNS(width)->weigh_bins(sample.buf, sample.len / width, precision, most_reach, weights.buf),
+        (w = COLUMNS(width)->weigh_bins(sample.buf, sample.len / width, precision, weights.buf),
          true))
     return with_weighing(finish(outcome, &sample, &weights, NULL), w);
 }

@@ -82,7 +82,7 @@ typedef struct {
                       size_t count, Bins bins);
     size_t (*from_bins)(void *column, size_t count, const uint8_t *sorted, const uint8_t *classes,
                         const uint8_t *extras, size_t extras_size, Bins bins);
-    Weighing (*weigh_bins)(const void *sample, size_t count, unsigned precision, unsigned most_reach,
+    Weighing (*weigh_bins)(const void *sample, size_t count, unsigned precision,
                            const uint64_t *weights);
     Weighing (*weigh_steps)(const void *column, const uint64_t *places, size_t count, StepSearch search,
                             const uint64_t *weights);

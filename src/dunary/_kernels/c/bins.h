@@ -173,16 +173,10 @@ static Value OF_WIDTH(centre_of)(const Value *sample, size_t count) {
 }
 
 static Weighing OF_WIDTH(weigh_bins)(const void *sample, size_t count, unsigned precision,
-                                     unsigned most_reach, const uint64_t *weights) {
+                                     const uint64_t *weights) {
     const Value *values = sample;
     const Value centre = OF_WIDTH(centre_of)(values, count);
-    Value magnitudes = 0;
-    for (size_t i = 0; i < count; i++) {
-        const Signed offset = values[i] - centre;
-        magnitudes |= offset ^ (offset >> (BITS - 1));
-    }
-    const unsigned reach = bit_length(magnitudes);
-    const Bins bins = {centre, reach > most_reach ? reach - most_reach : 0, precision};
+    const Bins bins = {centre, 0, precision};
     uint32_t counts[2][TOKENS] = {{0}}; /* two, as neighbours are often equal */
     for (size_t first = 0; first < count; first += GROUP_VALUES) {
         Value spare[GROUP_VALUES];
@@ -230,7 +224,7 @@ static Weighing OF_WIDTH(weigh_steps)(const void *column, const uint64_t *places
         for (unsigned row = steps; row > 0; row--)
             for (size_t i = 0; i < count; i++) earlier[row - 1][i] -= earlier[row][i];
         if (steps == 1) divisor = OF_WIDTH(greatest_vote)(earlier[0], count);
-        const Weighing found = OF_WIDTH(weigh_bins)(earlier[0], count, search.precision, BITS, weights);
+        const Weighing found = OF_WIDTH(weigh_bins)(earlier[0], count, search.precision, weights);
         const uint64_t entropy = weights[count] > found.weight ? weights[count] - found.weight : 0;
         const uint64_t cost = entropy + (search.bit * found.extra_bits);
         if (steps && 100 * cost >= (100 - search.margin_percent) * best_cost) break;

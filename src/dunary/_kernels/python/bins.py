@@ -22,8 +22,8 @@ from dunary._kernels.limits import (
 from dunary._kernels.python.values import Column, bit_lengths, signed, unsigned
 from dunary._kernels.python.vector import Array, slabs
 
-Weighing: TypeAlias = tuple[int, int, int, int, int, int]
-"""The weight of some tokens, their extra bits, the centre, the shift, the steps and a divisor."""
+Weighing: TypeAlias = tuple[int, int, int, int, int]
+"""The weight of some tokens, their extra bits, the centre, the steps and a divisor."""
 
 _ONES = np.uint64(2**64 - 1)
 
@@ -165,21 +165,14 @@ def _centre(values: Array) -> int:
     return (int(origin[0]) + int(offsets[CENTRE_PICKS // 2])) % (1 << (8 * values.itemsize))
 
 
-def weigh_bins(
-    sample: Column, width: int, precision: int, most_reach: int, weights: Column
-) -> Weighing:
-    """Find a centre, and the least shift that leaves each magnitude ``most_reach`` bits or fewer.
-
-    Weigh the tokens that those give, as ``estimates`` explains.
-    """
+def weigh_bins(sample: Column, width: int, precision: int, weights: Column) -> Weighing:
+    """Find a centre, and weigh the tokens that it gives with no shift (see ``estimates``)."""
     values = unsigned(sample, width)
     centre = _centre(values)
-    offsets = signed(values - centre, width)
-    shift = max(0, int(_magnitudes(offsets).max()).bit_length() - most_reach)
-    tokens = _tokens(offsets, shift, precision)
+    tokens = _tokens(signed(values - centre, width), 0, precision)
     weight = unsigned(weights, 8)[np.bincount(tokens)].sum()
-    _, extra_bits_of = _bin_table(width, shift, precision)
-    return int(weight), int(extra_bits_of[tokens].sum()), centre, shift, 0, 0
+    _, extra_bits_of = _bin_table(width, 0, precision)
+    return int(weight), int(extra_bits_of[tokens].sum()), centre, 0, 0
 
 
 def _greatest_vote(differences: list[int]) -> int:
@@ -198,7 +191,7 @@ def weigh_steps(
     margin_percent: int,
     weights: Column,
 ) -> Weighing:
-    """Weigh the values at some places, with no shift, taking steps while each gains by a margin.
+    """Weigh the values at some places, taking steps while each gains by a margin.
 
     A step subtracts the value a ``stride`` back, or else the first. A bit weighs ``bit``.
     The divisor is the greatest that any of a few groups of first differences has.
@@ -207,14 +200,14 @@ def weigh_steps(
     rows = unsigned(column, width).take(signed(places, 8) - backs, mode="clip")
     of_a_constant = int(unsigned(weights, 8)[rows.shape[1]])
     divisor = _greatest_vote(signed(rows[0] - rows[1], width).tolist())
-    best = (0, 0, 0, 0, 0, divisor)
+    best = (0, 0, 0, 0, divisor)
     best_cost = 0
     for steps in range(MOST_STEPS + 1):
-        weight, extra_bits, centre, shift, *_ = weigh_bins(rows[0], width, precision, 64, weights)
+        weight, extra_bits, centre, *_ = weigh_bins(rows[0], width, precision, weights)
         cost = max(0, of_a_constant - weight) + (bit * extra_bits)
         if steps and 100 * cost >= (100 - margin_percent) * best_cost:
             break
-        best = (weight, extra_bits, centre, shift, steps, divisor)
+        best = (weight, extra_bits, centre, steps, divisor)
         best_cost = cost
         rows = rows[:-1] - rows[1:]
     return best
