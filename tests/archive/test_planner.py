@@ -191,6 +191,20 @@ def test_decimals_in_every_other_word_do_not_make_the_record_a_word():
     assert main_block(dunary.compress(table.tobytes())).record == 16
 
 
+def test_a_table_of_like_prices_keeps_its_columns():
+    cents = 40_000 + walk(1000, 2**10)[:, np.newaxis] + rng().integers(0, 500, (1000, 4))
+    volumes = 100 * rng().integers(10**4, 10**5, 1000)
+    table = np.rec.fromarrays([np.arange(1000), *cents.T / 100, volumes, cents[:, 3] / 100])
+    assert main_block(dunary.compress(table.tobytes())).record == 56
+
+
+def test_runs_of_one_byte_do_not_hide_the_record():
+    """A tenth is 0x99 or 0x33 over and over, in binary."""
+    tenths = rng().integers(0, 300, (4, 1400)) / 10
+    table = np.rec.fromarrays([*tenths, rng().choice([b"sun", b"drizzle"], 1400)])
+    assert main_block(dunary.compress(table.tobytes())).record == 39
+
+
 def test_a_flat_array_may_have_channels():
     flat = np.frombuffer(channels(6, 5000), "<i2")
     assert main_block(dunary.compress(flat)).record == 12

@@ -14,7 +14,8 @@ from dunary._archive.stages import fields as field_stage
 _BYTES_PER_FIELD = 4096  # with less, a field's share of the time and of the plan is too large
 _FEWEST_FIELDS = 8  # that are allowed, however short the data
 _MOST_FIELDS = 64
-_MOST_MIXED_FIELDS = 32  # are allowed in any case, as fields of different types cannot share
+_MOST_MIXED_FIELDS = 32  # are allowed in any table, as its columns want different chains
+_TABLE_WORD = 8  # bytes; a few such numbers side by side are a table, and not samples or pixels
 
 _WORTH_A_ROW_SEARCH = 128 << 10  # bytes of a flat array, which is seldom a grid
 
@@ -34,7 +35,8 @@ def _shared(fields: Sequence[Field], size: int) -> Sequence[Field]:
     if len(fields) <= _FEWEST_FIELDS or len(fields) <= _most_fields(size):
         return fields
     runs = [field._replace(channels=len(list(run))) for field, run in groupby(fields)]
-    return fields if len(runs) > 1 and len(fields) <= _MOST_MIXED_FIELDS else runs
+    is_a_table = len(runs) > 1 or fields[0].size == _TABLE_WORD
+    return fields if is_a_table and len(fields) <= _MOST_MIXED_FIELDS else runs
 
 
 class Found(NamedTuple):
@@ -49,7 +51,7 @@ def _tiled(data: memoryview, record: int, is_aligned: bool = False) -> Found:
     most_runs = max(_MOST_MIXED_FIELDS, _most_fields(len(data)))
     cost, least_cost, tilings = tiling.tiled(data, record, most_runs, is_aligned)
     layouts = [Layout(each.head, _shared(each.fields, len(data))) for each in tilings]
-    return Found(records.with_handicap(cost, record), least_cost, layouts)
+    return Found(cost, least_cost, layouts)
 
 
 def in_phase(data: memoryview, layout: Layout) -> Layout:
@@ -67,16 +69,25 @@ def of_record(data: memoryview, record: int) -> list[Layout]:
     return [in_phase(data, layout) for layout in _tiled(data, record).layouts]
 
 
+def _types(found: Found) -> set[Field]:
+    return {field._replace(channels=1) for field in found.layouts[0].fields}
+
+
 def searched(data: memoryview) -> Found:
-    record, short_record = records.likely_records(data)
+    short, long, is_clear = records.likely_records(data)
+    record = long or short
     likeliest = _tiled(data, record)
-    fields = likeliest.layouts[0].fields
-    if len(set(fields)) > 1:
+    types = _types(likeliest)
+    shorter = set() if is_clear else {short}
+    if len(types) == 1:  # it may be a stretch of one channel, or a row of short records
+        shorter |= {min(types).size, short}
+    found = [_tiled(data, each) for each in sorted(shorter - {record})]
+    if not found:
         return likeliest
-    # Fields of one type may be a stretch of one channel, or a row of short records.
-    shorter = sorted({fields[0].size, short_record} - {record})
-    first, *rivals = [*(_tiled(data, each) for each in shorter), likeliest]
-    return costs.cheapest(first, rivals)
+    best = costs.cheapest(found[0], found[1:])
+    if _types(best) == types and min(types).size != _TABLE_WORD:
+        likeliest = likeliest._replace(cost=records.with_handicap(likeliest.cost, record))
+    return costs.cheapest(best, [likeliest])
 
 
 def _in_likely_order(data: memoryview, hint: Hint) -> Sequence[Field]:

@@ -29,6 +29,7 @@ _DECIMAL_RECORDS = 24  # enough to hold the few witnesses that a decimal needs
 
 _SHORTEST_WHOLE = 4  # bytes; the parts of a shorter number lose little by being apart
 _USUAL_FLOAT = 1e12  # few measurements are larger, or smaller than its reciprocal
+_DECIMAL_SHARE = 3  # a decimal costs about one part in this many of what its bits seem to
 _FIELD_BYTES = 48  # of a field's chain and Huffman tables, roughly
 # These are added for each value, to settle near ties.
 _FIELD_PENALTY = BIT // 8  # fewer fields are quicker
@@ -47,7 +48,7 @@ class Tiling(NamedTuple):
 class Tiled(NamedTuple):
     """Both costs are of the best tiling, in bytes for all of the data."""
 
-    cost: int  # as far as the sample shows, which is too much for decimals
+    cost: int
     least_cost: int  # with decimals for nothing
     tilings: list[Tiling]  # the best, and then any rivals
 
@@ -170,6 +171,6 @@ def tiled(data: memoryview, record: int, most_runs: int, is_aligned: bool = Fals
     offsets = (best.head + np.cumsum([0, *(field.size for field in best.fields[:-1])])) % record
     places = (offsets, [_TYPES.index(field) for field in best.fields])
     of_decimals = int(value_costs[places][is_decimal[places]].sum())
-    record_costs = (best.cost + of_decimals, best.cost)
+    record_costs = (best.cost + (of_decimals // _DECIMAL_SHARE), best.cost)
     cost, least_cost = ((each * len(data)) // (8 * BIT * record) for each in record_costs)
     return Tiled(cost, least_cost, found)
