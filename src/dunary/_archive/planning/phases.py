@@ -23,13 +23,12 @@ def first_field(records: memoryview, fields: Sequence[Field]) -> int:
     record = record_size(fields)
     sample = memoryview(samples.windows(records, _RECORDS * record, record))
     columns = field_stage.columns_of(sample, fields)
-    signs = np.array(
-        [np.sign(np.diff(each).view(SIGNED[each.itemsize])) for each in columns], float
-    )
-    two_records = np.concatenate([signs[:, :-1], signs[:, 1:]])
-    count = two_records.shape[1]
-    sums = two_records.sum(axis=1, keepdims=True)
-    covariances = (count * (two_records @ two_records.T)) - (sums * sums.T)  # exact integers
+    rises = np.array([np.diff(each).view(SIGNED[each.itemsize]) > 0 for each in columns])
+    count = rises.shape[1] - 1
+    two_records = np.packbits(np.concatenate([rises[:, :-1], rises[:, 1:]]), axis=1)
+    both_rise = np.bitwise_count(two_records[:, np.newaxis] & two_records).sum(axis=2, dtype=float)
+    sums = both_rise.diagonal()
+    covariances = (count * both_rise) - (sums * sums[:, np.newaxis])
     variances = np.maximum(covariances.diagonal(), 1)
     squared = (count * covariances**2) / (variances * variances[:, np.newaxis])
     together = np.triu(squared, 1).astype(np.int64)

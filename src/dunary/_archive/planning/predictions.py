@@ -48,7 +48,8 @@ def _products(values: Array) -> Array:
     typical = few[:, [(3 * few.shape[1]) // 4]] + 1
     largest = (sizes / typical).max(axis=0)
     scaled = np.rint((signed / typical) * (_FIXED_POINT / (largest + 1)))
-    products: Array = (scaled @ scaled.T) * (typical * typical.T)
+    sums = np.einsum("ik,jk->ij", scaled, scaled)  # not @, which may start threads of its own
+    products: Array = sums * (typical * typical.T)
     return products
 
 
