@@ -84,14 +84,14 @@ def _searched(data: memoryview, reach: Reach, compressor: Compressor) -> bytes |
     """Build the candidates that their estimates leave in the running, but for plain zstd."""
     _, estimate, likely = layouts.searched(data)
     record = plans.record_size(likely[0].fields)
-    if record > 1:
-        estimate -= (estimate * _UNSEEN_PERCENT) // 100
     lane = _one_lane(data, reach, compressor)
     bodies = []
     cost = lane.estimate
     if lane.ways[0].steps:
         bodies.append(_body(data, Layout(0, [Field(1)]), [chains.of_lanes(lane)]))
         cost = len(bodies[0])
+    elif record > 1:
+        estimate -= (estimate * _UNSEEN_PERCENT) // 100
     may_be_one_number = record > 1 and any(len(layout.fields) == 1 for layout in likely)
     if may_be_one_number or costs.to_beat(estimate) < cost:  # a table of its values is unseen too
         likely = [layouts.in_phase(data, layout) for layout in likely]

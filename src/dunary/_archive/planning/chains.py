@@ -35,6 +35,7 @@ _SHORT_COLUMN = 64 << 10  # bytes; here the search for repeats is slow beside th
 _SPARSE_SHARE = 4  # ... it is made only if bins leave less than this share
 _WORTH_A_MATCH = 6  # bytes that a repeat must cost in bins, to be cheaper as a match
 _LONGEST_KEY = 64  # bytes
+_OUT_OF_REACH = 2  # times; lanes that gain so much leave a prediction no chance
 _LEAST_REPEATED = 60  # percent; the guess errs high, so less than this is little
 
 
@@ -137,6 +138,12 @@ def finish(
     if not draft.cost and (untouched == untouched[0]).all():
         return _finished(constant.coded(untouched.item(0)), untouched)
 
+    lanes = None
+    if not draft.applied and _may_gain_by_lanes(untouched, draft.cost):  # or that explains repeats
+        lanes = _promising_lanes(untouched, lane_steps.FOR_A_FIELD, draft.cost, compressor)
+    if lanes and _OUT_OF_REACH * lanes.estimate < draft.cost:
+        return of_lanes(lanes)
+
     chosen = _Residuals(draft.rest.cost, _stepped(draft.column, draft.rest.steps), draft.rest)
     if (earlier or rows) and chosen.cost >= _WORTH_A_FIT:
         chosen = costs.cheapest(chosen, _predicted(draft, chosen, earlier, rows))
@@ -160,12 +167,9 @@ def finish(
 
     before_the_coder = (stepped, estimate.steps, links, of_sides)
     best = _finished(binning.coded(residuals, estimate.bins, compressor), *before_the_coder)
-    if not _may_gain_by_lanes(untouched, best.cost):
-        return best
-    if not draft.applied:  # or else that stage has explained why the values repeat
-        lanes = _promising_lanes(untouched, lane_steps.FOR_A_FIELD, best.cost, compressor)
-        best = costs.cheapest(best, [of_lanes(lanes)] if lanes else [])
-    if len(best.chain) > 1:
+    if lanes and lanes.estimate < best.cost:
+        best = costs.cheapest(best, [of_lanes(lanes)])
+    if len(best.chain) > 1 and _may_gain_by_lanes(untouched, best.cost):
         lanes = _promising_lanes(residuals, lane_steps.NO_STEPS, best.cost, compressor)
         best = costs.cheapest(best, [_finished(lanes.coded(), *before_the_coder)] if lanes else [])
     return best
