@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 from dunary._algebra.jump import jump_integer
 from dunary._bits import values
-from dunary._bits.buffers import Buffer
+from dunary._bits.buffers import Buffer, letting_go
 from dunary._bits.checks import zero_or_one
 from dunary._bits.sizes import all_ones
 from dunary._bits.values import Bits, BitsLike
@@ -43,6 +43,7 @@ def construct(bits: str | Buffer, *, parity: SupportsIndex = 0) -> str: ...
 @overload
 def construct(bits: bitarray, *, parity: SupportsIndex = 0) -> bitarray: ...
 @public
+@letting_go
 def construct(bits: BitsLike, *, parity: SupportsIndex = 0) -> Any:
     """Join ``0 + bits`` and ``1 + bits``, each decoded so that it ends in ``parity``.
 
@@ -64,6 +65,7 @@ def deconstruct(bits: str | Buffer, *, parity: SupportsIndex = 0) -> str: ...
 @overload
 def deconstruct(bits: bitarray, *, parity: SupportsIndex = 0) -> bitarray: ...
 @public
+@letting_go
 def deconstruct(bits: BitsLike, *, parity: SupportsIndex = 0) -> Any:
     """Undo ``construct``. Raise ``ValueError``, with the reason, if it cannot produce ``bits``.
 

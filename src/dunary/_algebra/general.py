@@ -24,6 +24,13 @@ def jumped(x: Any, steps: Any, direction: int, ref: Any, width: Any, axis: Any, 
             if type(out) is bytearray and len(out) == size:  # these never partly overlap
                 write(memoryview(out), memoryview(x))
                 return out
+    return _checked_in_full(x, steps, direction, ref, width, axis, out)
+
+
+@buffers.letting_go
+def _checked_in_full(
+    x: Any, steps: Any, direction: int, ref: Any, width: Any, axis: Any, out: Any
+) -> Any:
     if axis is not None or values.is_array(x) or integer_arrays.is_many(steps):
         return array_jump.jumped(x, steps, direction, ref, width, axis, out)
     steps = direction * integer(steps, "steps")

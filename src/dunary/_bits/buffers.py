@@ -5,11 +5,15 @@ import mmap
 import re
 import sys
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from contextlib import suppress
+from functools import wraps
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 from dunary import _kernels
 
 Buffer: TypeAlias = bytes | bytearray | memoryview | mmap.mmap
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 def is_instance(x: object, module: str, name: str) -> bool:
@@ -75,6 +79,37 @@ def apart(src: memoryview, dst: memoryview) -> memoryview:
     if 0 < distance < len(src):
         return memoryview(bytes(src))
     return src
+
+
+def letting_go(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Make a function's errors hold no view of a buffer that it was given.
+
+    A traceback keeps its frames' variables. While a view lives, an ``mmap`` cannot close and a
+    ``bytearray`` cannot grow, so a ``BufferError`` would take the place of the real error.
+    """
+
+    @wraps(function)
+    def wrapper(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
+        try:
+            return function(*arguments, **named)
+        except BaseException as error:
+            del arguments, named
+            _clear_our_frames(error)
+            raise
+
+    return wrapper
+
+
+def _clear_our_frames(error: BaseException | None) -> None:
+    """A caller's own frames, as of a score that it gave, stay as they were for its debugger."""
+    while error is not None:
+        link = error.__traceback__
+        while link is not None:
+            if link.tb_frame.f_globals.get("__name__", "").startswith("dunary."):
+                with suppress(RuntimeError):  # it is still running
+                    link.tb_frame.clear()
+            link = link.tb_next
+        error = error.__context__
 
 
 def new_bytes(size: int, fill: Callable[[memoryview], object]) -> bytes:

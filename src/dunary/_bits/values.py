@@ -140,12 +140,18 @@ def one_string_hint(array: Array) -> str:
     return "use array.data for its bytes as one string"
 
 
+def _check_width(given: Any, actual: int) -> None:
+    if given is not None and (given := integer(given, "width")) != actual:
+        raise ValueError(f"width is {brief(given)}, but the value has {actual} bits")
+
+
 def read(x: Any, width: Any = None) -> Bits:
     """Read any value that is a single string. A buffer is borrowed, not copied."""
     if isinstance(x, Buffer):
-        data = buffers.flat(buffers.view_of(x, "the value"))
-        bits = Bits(data, 8 * len(data), "bytes")
-    elif isinstance(x, str):
+        _check_width(width, 8 * buffers.view_of(x, "the value").nbytes)  # while no view is held
+        data = buffers.flat(memoryview(x))
+        return Bits(data, 8 * len(data), "bytes")
+    if isinstance(x, str):
         bits = pack(*digits.parse_str(x), "str")
     elif is_integer(x):
         return pack(*read_integer(x, width))
@@ -159,8 +165,7 @@ def read(x: Any, width: Any = None) -> Bits:
             f"cannot read {type(x).__name__} as bits: pass a str of 0 and 1, an int with a width, "
             "bytes, a memoryview, a bitarray or an unsigned NumPy array"
         )
-    if width is not None and (width := integer(width, "width")) != bits.width:
-        raise ValueError(f"width is {brief(width)}, but the value has {bits.width} bits")
+    _check_width(width, bits.width)
     return bits
 
 

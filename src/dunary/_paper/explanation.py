@@ -10,6 +10,7 @@ from typing import Any
 
 from dunary._algebra.transform import encode
 from dunary._bits import values
+from dunary._bits.buffers import letting_go
 from dunary._bits.checks import checked_ref
 from dunary._bits.kinds import Int
 from dunary._bits.values import Bits, BitsLike
@@ -76,6 +77,7 @@ class Explanation:
 
 
 @public
+@letting_go
 def explain(
     x: BitsLike, *, ref: Int = 0, width: Int | None = None, decode: bool = False
 ) -> Explanation:

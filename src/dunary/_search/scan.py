@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, SupportsIndex
 
 from dunary._bits import values
+from dunary._bits.buffers import letting_go
 from dunary._bits.checks import brief, check_has_cycle, checked_ref, integer
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Bits, BitsLike
@@ -31,6 +32,7 @@ def prepared(bits: Bits, score: scores.Score, ref: SupportsIndex, top: SupportsI
 
 
 @public
+@letting_go
 def scan(
     data: BitsLike,
     *,
