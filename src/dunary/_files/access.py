@@ -3,6 +3,8 @@
 import os
 import stat
 import warnings
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from dunary._files import system
@@ -10,6 +12,7 @@ from dunary._files.file import STANDARD_INPUT, Path
 
 PRIVATE = 0o600
 _READ_AND_WRITE = 0o666
+_PERMISSIONS = 0o777
 
 _ACL = "system.posix_acl_access"
 _TIED_TO_CONTENTS = ("security.capability", "security.ima", "security.evm")
@@ -52,6 +55,28 @@ def of_input(path: Path | None) -> Access:
     return Access(status.st_mode & _READ_AND_WRITE, status.st_gid)
 
 
+def within_all(each: Iterable[Access]) -> Access:
+    """Return what an output that holds several inputs may allow."""
+    mode = _READ_AND_WRITE
+    for allowed in each:
+        mode &= _for_any_group(allowed.mode)
+    return Access(mode)
+
+
+class Model(NamedTuple):
+    """A file for an output to take after, as it was before it was read."""
+
+    path: str
+    status: os.stat_result
+
+
+def model_of(path: str | None) -> Model | None:
+    with suppress(OSError):  # opening it will say what is wrong
+        if path is not None and stat.S_ISREG((status := os.stat(path)).st_mode):
+            return Model(path, status)
+    return None
+
+
 def _copy_acl(old_path: str, descriptor: int) -> bool:
     if _ACL in system.attribute_names(old_path):
         return system.copy_attribute(_ACL, old_path, descriptor)
@@ -61,18 +86,25 @@ def _copy_acl(old_path: str, descriptor: int) -> bool:
 
 
 def inherit(old_path: str, old: os.stat_result, descriptor: int, path: str | None) -> None:
-    """Give a file the owner, attributes, ACL and mode of the one that it will replace.
-
-    If the group or the ACL cannot be kept, the mode is narrowed.
-    """
-    names = system.attribute_names(old_path)
-    for name in names:
+    """Give a file the owner, attributes, ACL and mode of the one that it will replace."""
+    for name in system.attribute_names(old_path):
         if name == _ACL or name in _TIED_TO_CONTENTS:
             continue
         if not system.copy_attribute(name, old_path, descriptor):
             warnings.warn(f"{old_path} loses its attribute {name}", RuntimeWarning, stacklevel=2)
+    _copy_access(Model(old_path, old), stat.S_IMODE(old.st_mode), descriptor, path)
+
+
+def take_after(model: Model, descriptor: int, path: str | None) -> None:
+    """Give a file the owner, ACL and permissions of its input, but no set-ID or sticky bit."""
+    _copy_access(model, model.status.st_mode & _PERMISSIONS, descriptor, path)
+
+
+def _copy_access(model: Model, mode: int, descriptor: int, path: str | None) -> None:
+    """If the group or the ACL cannot be kept, the mode is narrowed."""
+    old_path, old = model
+    names = system.attribute_names(old_path)
     system.try_to_set_owner(descriptor, -1, old.st_gid)
-    mode = stat.S_IMODE(old.st_mode)
     has_same_group = os.fstat(descriptor).st_gid == old.st_gid
     if not has_same_group:
         mode = mode & 0o700 if _ACL in names else _for_any_group(mode)

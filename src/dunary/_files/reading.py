@@ -2,12 +2,15 @@
 
 import os
 import stat
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from dunary._files import system
 from dunary._files.file import STANDARD_INPUT, File, Path, errors_named
 
 CHUNK = 1 << 20
+_PAUSE = 0.02  # seconds; a pipe that is only slow is ready again sooner
 
 
 def input_name(path: Path | None) -> str:
@@ -26,6 +29,10 @@ def opened(path: Path | None) -> Iterator[File]:
         # Small files are read to their end, because those of /proc and /sys misstate their size.
         is_plain = stat.S_ISREG(status.st_mode) and status.st_size > CHUNK and not stream.tell()
         yield File(stream.fileno(), name, status.st_size if is_plain else 0, seekable=is_plain)
+        was_read_to_its_end = stream.tell() > status.st_size if is_plain else True
+        if not was_read_to_its_end and os.fstat(stream.fileno()).st_size > status.st_size:
+            message = f"{name} grew while it was read; only its first {status.st_size:,} bytes were"
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
 
 
 def chunks(file: File) -> Iterator[bytes]:
@@ -47,15 +54,21 @@ def read_all(path: Path | None, limit: int) -> bytes:
 
 
 class Reader:
-    """Reads any file from its start, in pieces of the sizes asked for."""
+    """Reads any file from its start, in pieces of the sizes asked for.
 
-    def __init__(self, file: File) -> None:
+    It calls ``before_waiting`` when a pipe has paused, so that work in hand need not wait too.
+    """
+
+    def __init__(self, file: File, before_waiting: Callable[[], object] | None = None) -> None:
+        self._before_waiting = before_waiting
         self._file = file
         self._ahead = memoryview(b"")  # read, but not yet asked for
         self.position = 0
 
     def _read_on(self) -> memoryview:
         if not self._file.seekable:
+            if self._before_waiting and not system.has_input(self._file.descriptor, _PAUSE):
+                self._before_waiting()
             return memoryview(self._file.read_next(CHUNK))
         chunk = memoryview(bytearray(min(CHUNK, self._file.size - self.position)))
         self._file.read_into(chunk, self.position)
@@ -91,3 +104,16 @@ class Reader:
             return self._take_ahead(count)
         view = memoryview(bytearray(count))
         return view[: self.fill(view)]
+
+    def peek(self, count: int) -> bytes:
+        """As ``take``, but the bytes will be given again."""
+        start = bytes(self.take(count))
+        self._ahead = memoryview(start + self._ahead)
+        self.position -= len(start)
+        return start
+
+    def chunks(self) -> Iterator[memoryview]:
+        """Yield the rest, as it comes."""
+        while chunk := self._ahead or self._read_on():
+            self._ahead = chunk
+            yield self._take_ahead(len(chunk))

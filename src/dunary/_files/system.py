@@ -61,6 +61,17 @@ def wait_until_ready(descriptor: int, to_write: bool) -> None:
     poller.poll()
 
 
+def has_input(descriptor: int, seconds: float) -> bool:
+    """Return whether a read would not wait, once that long has passed at most. In doubt, False."""
+    import select
+
+    if not hasattr(select, "poll"):
+        return False
+    poller = select.poll()
+    poller.register(descriptor, select.POLLIN)
+    return bool(poller.poll(1000 * seconds))
+
+
 def reserve(descriptor: int, size: int) -> None:
     """Claim the space for a file if the system can, and raise only if there is none."""
     try:
@@ -119,6 +130,13 @@ def set_mode(descriptor: int, path: str | None, mode: int) -> None:
             os.fchmod(descriptor, mode)
         else:
             os.chmod(path or descriptor, mode)
+
+
+def set_times(descriptor: int, path: str | None, model: os.stat_result) -> None:
+    """``path`` is the file's name, if it has one."""
+    with suppress(PermissionError):  # some file systems let no one choose them
+        file = descriptor if os.utime in os.supports_fd else path or descriptor
+        os.utime(file, ns=(model.st_atime_ns, model.st_mtime_ns))
 
 
 def attribute_names(file: int | str | bytes) -> list[str]:

@@ -5,19 +5,23 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
 from dunary._files import access, system
-from dunary._files.access import Access
+from dunary._files.access import Access, Model
 from dunary._files.file import STANDARD_OUTPUT, File, Path, errors_named
+
+_HOLE = 32 << 10  # bytes; the shortest that is left, as zstd's is
+_ZEROS = bytes(_HOLE)
 
 
 def _exists(name: str) -> FileExistsError:
     return FileExistsError(errno.EEXIST, "File exists; pass overwrite=True to replace it", name)
 
 
-def _status(name: str) -> os.stat_result | None:
+def _status(name: str, of_a_link: bool = False) -> os.stat_result | None:
     try:
-        return os.stat(name)
+        return os.lstat(name) if of_a_link else os.stat(name)
     except FileNotFoundError:
         if not os.path.basename(name):
             raise
@@ -62,29 +66,53 @@ class _Draft:
             os.unlink(self.path)
 
 
+class Likeness(NamedTuple):
+    """How an output is finished."""
+
+    model: Model | None = (
+        None  # whose times it takes, and unless it replaces a file its permissions
+    )
+    is_fresh: bool = False  # it takes the name itself, even of a link, and nothing from what had it
+    is_synced: bool = False  # even if it replaces nothing
+
+
+_PLAIN = Likeness()
+
+
 @contextmanager
 def _replacing(
-    name: str, old: os.stat_result | None, overwrite: bool, allowed: Access
+    name: str, old: os.stat_result | None, overwrite: bool, allowed: Access, likeness: Likeness
 ) -> Iterator[File]:
-    target = os.path.realpath(name)  # a link stays a link, to the new contents
+    model, is_fresh, is_synced = likeness
+    if is_fresh:
+        target = os.path.join(os.path.realpath(os.path.dirname(name)), os.path.basename(name))
+    else:
+        target = os.path.realpath(name)  # a link stays a link, to the new contents
     folder = os.path.dirname(target)
     draft = _Draft(folder)
     try:
         with errors_named(name):
-            descriptor = draft.open(access.PRIVATE) if old else draft.open_within(allowed)
+            inherits = old and not is_fresh
+            descriptor = draft.open(access.PRIVATE) if inherits else draft.open_within(allowed)
         yield File(descriptor, name)
         with errors_named(name):
-            old = _status(target) or old  # it may have appeared or changed while we worked
+            old = _status(target, is_fresh) or old  # it may have appeared or changed meanwhile
             if old and not overwrite:
                 raise _exists(name)
-            if old:
-                access.inherit(target, old, descriptor, draft.path if draft.has_name else None)
+            path = draft.path if draft.has_name else None
+            if model:  # first, as only the owner may
+                system.set_times(descriptor, path, model.status)
+            if old and not is_fresh:
+                access.inherit(target, old, descriptor, path)
+            elif model:
+                access.take_after(model, descriptor, path)
+            if old or is_synced:
                 os.fsync(descriptor)  # so that a power cut leaves the old data or the new
             if not draft.has_name:
                 system.give_name(descriptor, draft.path)
             draft.close()  # Windows cannot rename an open file
             os.replace(draft.path, target)
-            if old:
+            if old or is_synced:
                 system.sync_folder(folder)
     finally:
         draft.discard()
@@ -104,7 +132,9 @@ def _in_place(name: str, flags: int, holds_data: bool) -> Iterator[File]:
 
 
 @contextmanager
-def opened(path: Path | None, overwrite: bool, allowed: Access = access.ANYONE) -> Iterator[File]:
+def opened(
+    path: Path | None, overwrite: bool, allowed: Access = access.ANYONE, likeness: Likeness = _PLAIN
+) -> Iterator[File]:
     """Open an output, standard output for None. A regular file appears whole or not at all.
 
     Open the input inside this, so that it is closed by the time that it may be replaced.
@@ -113,17 +143,17 @@ def opened(path: Path | None, overwrite: bool, allowed: Access = access.ANYONE) 
         yield File(STANDARD_OUTPUT, "standard output", seekable=False)
         return
     name = os.fsdecode(path)
-    old = _status(name)
+    old = _status(name, of_a_link=likeness.is_fresh)
     if old and system.is_own_descriptor(name):
         output = _in_place(name, os.O_WRONLY | os.O_APPEND, holds_data=False)
-    elif old and not (stat.S_ISREG(old.st_mode) or stat.S_ISBLK(old.st_mode)):
+    elif old and stat.S_IFMT(old.st_mode) not in (stat.S_IFREG, stat.S_IFLNK, stat.S_IFBLK):
         output = _in_place(name, os.O_WRONLY, holds_data=False)
     elif old and not overwrite:
         raise _exists(name)
     elif old and stat.S_ISBLK(old.st_mode):
         output = _in_place(name, os.O_WRONLY, holds_data=True)
     else:
-        output = _replacing(name, old, overwrite, allowed)
+        output = _replacing(name, old, overwrite, allowed, likeness)
     with output as file:
         yield file
 
@@ -135,6 +165,31 @@ class Writer:
         self._file = file
         self.position = 0
 
+    @property
+    def is_a_new_file(self) -> bool:
+        """Or else it is a pipe, a device, or a file that someone else opened."""
+        return self._file.seekable
+
     def write(self, data: bytes | memoryview) -> None:
         self._file.write(data, self.position)
         self.position += len(data)
+
+
+class SparseWriter(Writer):
+    """Leaves a hole for each long run of zeros, if the file is a new one. Call ``finish`` last."""
+
+    def write(self, data: bytes | memoryview) -> None:
+        view = memoryview(data)
+        start = 0  # of what is still to be written
+        if self.is_a_new_file:
+            for at in range(-self.position % _HOLE, len(view) - _HOLE + 1, _HOLE):
+                if not view[at] and _ZEROS.startswith(view[at : at + _HOLE]):
+                    super().write(view[start:at])
+                    self.position += _HOLE
+                    start = at + _HOLE
+        super().write(view[start:])
+
+    def finish(self) -> None:
+        if self.is_a_new_file:
+            with errors_named(self._file.name):
+                os.ftruncate(self._file.descriptor, self.position)
