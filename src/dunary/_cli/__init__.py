@@ -1,21 +1,13 @@
-"""The ``dunary`` command: finds the subcommand, and turns any failure into one line."""
+"""The ``dunary`` command: finds the subcommand."""
 
-import gc
-import os
-import signal
-import sys
-import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import click
 
 import dunary
-from dunary._cli import streams
-from dunary._cli.messages import FAILURES, describe, say
-from dunary._files import system
+from dunary._cli import running
 
 # Only the module of the subcommand in use is imported, which keeps start-up short.
 _COMMANDS = {
@@ -43,11 +35,7 @@ _COMMANDS = {
 }
 
 
-class _Stopped(BaseException):
-    """A signal, raised so that cleanup runs. Its argument is the signal's number."""
-
-
-class _Group(click.Group):
+class _Group(running.EndsQuietly, click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
@@ -57,12 +45,6 @@ class _Group(click.Group):
         module = import_module(f"dunary._cli.commands.{_COMMANDS[cmd_name]}")
         command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
-
-    def invoke(self, ctx: click.Context) -> Any:
-        with suppress(BrokenPipeError):  # the reader has seen all that it wants
-            return super().invoke(ctx)
-        streams.discard_failed_output()
-        return 0
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
@@ -80,38 +62,8 @@ def _dunary() -> None:
 
 def run(arguments: Sequence[str]) -> int:
     """Run the command, and return its exit status."""
-    try:
-        return _dunary.main(list(arguments), "dunary", standalone_mode=False) or 0
-    except click.exceptions.NoArgsIsHelpError as error:
-        error.show()
-        return error.exit_code
-    except click.ClickException as error:
-        say(" ".join(error.format_message().split("\n")))
-        return error.exit_code
-    except FAILURES as error:
-        streams.discard_failed_output()
-        say(describe(error))
-        return 1
-
-
-def _stop(number: int, frame: object) -> NoReturn:
-    raise _Stopped(number)
+    return running.outcome(_dunary, arguments, "dunary")
 
 
 def main() -> NoReturn:
-    gc.freeze()  # spares the collector what is imported by now, at exit too
-    gc.enable()
-    sys.set_int_max_str_digits(0)  # the command sets its own limits
-    streams.make_patient()
-    warnings.showwarning = lambda message, *details, **named: say(f"warning: {message}")
-    for number in system.stop_signals():
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _stop)
-    try:
-        sys.exit(run(sys.argv[1:]))
-    except _Stopped as stopped:
-        # Die of the signal, as the shell expects, without waiting for busy threads.
-        [number] = stopped.args
-        signal.signal(number, signal.SIG_DFL)
-        signal.raise_signal(number)
-        os._exit(128 + number)
+    running.as_a_process(run)

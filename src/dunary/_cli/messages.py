@@ -1,6 +1,7 @@
 """Messages on standard error."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import click
 
@@ -16,8 +17,32 @@ def describe(error: Exception) -> str:
     return "out of memory" if isinstance(error, MemoryError) else str(error)
 
 
+_speaker: str | None = "dunary"  # None says nothing
+
+
+@contextmanager
+def spoken_by(name: str) -> Iterator[None]:
+    global _speaker
+    usual, _speaker = _speaker, name
+    try:
+        yield
+    finally:
+        _speaker = usual
+
+
+def silence() -> None:
+    """Say no more, until ``spoken_by`` ends."""
+    global _speaker
+    _speaker = None
+
+
+def line(message: object) -> str:
+    """Return one line, whatever a file name in the message holds."""
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+    return f"{_speaker}: {text}"
+
+
 def say(message: object) -> None:
-    """Write one line, whatever a file name in the message holds."""
-    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
-    with suppress(OSError):
-        click.echo(f"dunary: {line}", err=True)
+    if _speaker:
+        with suppress(OSError):
+            click.echo(line(message), err=True)

@@ -63,3 +63,7 @@ output = click.option(
 )
 force = click.option("-f", "--force", is_flag=True, help="Replace the output file if it exists.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Report in JSON.")
+max_size = click.option(
+    "--max-size", type=Integer(least=0), metavar="BYTES",
+    help="Refuse an archive that would give more than this.",
+)  # fmt: skip

@@ -12,11 +12,16 @@ from dunary._files.access import Access
 from dunary._files.file import File
 
 
+def check_takes_binary(target: File) -> None:
+    if os.isatty(target.descriptor):
+        raise click.UsageError("will not write binary data to a terminal; use -o OUT or a pipe")
+
+
 @contextmanager
 def opened(path: str | None, force: bool, allowed: Access, binary: bool) -> Iterator[File]:
     with writing.opened(None if path == "-" else path, force, allowed) as target:
-        if binary and os.isatty(target.descriptor):
-            raise click.UsageError("will not write binary data to a terminal; use -o OUT or a pipe")
+        if binary:
+            check_takes_binary(target)
         yield target
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from dunary._cli.messages import say
 from dunary._files.file import STANDARD_ERROR
-from dunary._files.progress import Progress
+from dunary._files.progress import Progress, silent
 
 if TYPE_CHECKING:
     import rich.progress
@@ -82,6 +82,9 @@ class _Bar:
 
 
 @contextmanager
-def bar() -> Iterator[Progress]:
+def bar(is_quiet: bool = False) -> Iterator[Progress]:
+    if is_quiet:
+        yield silent
+        return
     with ExitStack() as stack:
         yield _Bar(stack).update if os.isatty(STANDARD_ERROR) else _Log().update
