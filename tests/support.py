@@ -15,6 +15,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 COMMAND = [sys.executable, "-m", "dunary"]
+DUZ = [sys.executable, "-c", "from dunary.__main__ import duz; duz()"]
 FIXTURES = Path(__file__).parent / "fixtures"
 TABLE_1 = json.loads(files("dunary").joinpath("_paper/table1.json").read_text())
 
@@ -57,10 +58,10 @@ def formula(data, steps, ref=0):
     return (shape if starts_with_one else shape ^ ones).to_bytes(len(data))
 
 
-def process(*arguments, **options):
+def process(*arguments, command=COMMAND, **options):
     """Runs the command in a process of its own."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120, **options}
-    return subprocess.run([*COMMAND, *map(str, arguments)], check=False, **options)
+    return subprocess.run([*command, *map(str, arguments)], check=False, **options)
 
 
 def on_terminal(*arguments, **settings):

@@ -21,7 +21,7 @@ with atheris.instrument_imports(include=["dunary"]):
     from dunary import _kernels
     from dunary._archive.format import envelope, plans
     from dunary._archive.format.errors import ArchiveError
-    from dunary._archive.streams.files import unpack
+    from dunary._archive.streams.files import Limits, unpack
 
 from archive import building
 from fixtures.archives import recipes
@@ -43,7 +43,7 @@ def streamed(archive):
     data = bytearray()
     with tempfile.NamedTemporaryFile() as file:
         Path(file.name).write_bytes(archive)
-        unpack(file.name, data.extend, lambda *progress: None)
+        unpack(file.name, data.extend, Limits(), lambda *progress: None)
     return bytes(data)
 
 

@@ -197,7 +197,7 @@ REFUSED = [
     (archive(block(2, FIELDS, bytes(2**16 + 3))), "block's length"),
     (archive(block(99, ZSTD, FRAME + b"x")), "frame"),
     (archive(A, block(99, CHAINED, FRAME, context=2)), "context"),
-    (archive(A).replace(A, A + A), "do not add up"),
+    (archive(A).replace(A, A + A), "do not add up|byte 24: the block there"),
     (archive(A, steps=1, ref=8), "reference"),
     # Plans
     (archive(block(8, FIELDS, b"\xff\xff\0\0")), "plan is cut short"),

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from dunary._archive.format import envelope, version1, version2
-from dunary._archive.format.envelope import MAGIC
+from dunary._archive.format import MAGIC, envelope, version1, version2
 from dunary._archive.format.errors import ArchiveError, damaged
-from dunary._archive.format.sources import Source, cut_short, take
+from dunary._archive.format.sources import PayloadTaker, Source, cut_short, take
 
 Block: TypeAlias = version1.Block | version2.Block
 
@@ -42,7 +41,8 @@ def _not_an_archive(start: bytes, position: int) -> ArchiveError:
 class Archive:
     """One archive, whose magic has been read. Read ``blocks`` to the end, for the rest."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, take_payload: PayloadTaker) -> None:
+        self._take_payload = take_payload
         self._source = source
         self.position = source.position - len(MAGIC)
         self.version = take(source, 1)[0]
@@ -62,9 +62,10 @@ class Archive:
             position = source.position
             block: Block
             if self.version == 1:
-                block = version1.take_block(source)
+                block = version1.take_block(source, self._take_payload)
             else:
-                block = version2.take_block(source, self.size, self.size - last_chained)
+                reach = self.size - last_chained
+                block = version2.take_block(source, self.size, reach, self._take_payload)
             if not block.size:
                 break
             if block.context:
@@ -84,13 +85,13 @@ class Archive:
             )
 
 
-def archives(source: Source) -> Iterator[Archive]:
+def archives(source: Source, take_payload: PayloadTaker = take) -> Iterator[Archive]:
     """Yield each of some archives that were joined. There must be one at least."""
     while True:
         position = source.position
         start = bytes(source.take(len(MAGIC)))
         if start == MAGIC:
-            yield Archive(source)
+            yield Archive(source, take_payload)
         elif position and not start:
             return
         elif start and MAGIC.startswith(start):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import xxhash
 
+from dunary._archive.format import MAGIC
 from dunary._archive.format.numbers import to_leb128, unzigzag, zigzag
 from dunary._archive.format.sources import Source, take_number
 
-MAGIC = b"\x89DUZ"
 VERSION = 2  # the one that is written
 
 MAX_BLOCK = 8 << 20  # bytes

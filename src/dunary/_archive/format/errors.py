@@ -1,10 +1,20 @@
 """What can be wrong with an archive."""
 
+from dunary._kernels.public import public
+
 _LONGEST_NAME = 40  # characters of a stage's name that a message shows
 
 
+@public
 class ArchiveError(ValueError):
-    """An archive is damaged, foreign or of a newer version, or it gives more than ``max_size``."""
+    """An archive is damaged, foreign or of a newer version, or it gives more than ``max_size``.
+
+    >>> try:
+    ...     decompress(compress(b"Hello")[:-1])
+    ... except ArchiveError as error:
+    ...     print(error)
+    the archive is cut short at byte 44
+    """
 
 
 class Malformed(Exception):

@@ -1,6 +1,7 @@
 """Reading an archive's bytes in order. Each size is checked before anything is read for it."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import Protocol, TypeAlias
 
 from dunary._archive.format.errors import ArchiveError, Malformed, bounded, damaged
 from dunary._archive.format.numbers import LONGEST_NUMBER, Data
@@ -11,6 +12,10 @@ class Source(Protocol):
 
     def take(self, count: int) -> Data:
         """Return the next bytes, which are fewer only at the end."""
+
+
+PayloadTaker: TypeAlias = Callable[[Source, int], Data]
+"""Takes that many bytes, or hops over them."""
 
 
 class MemorySource:

@@ -13,7 +13,7 @@ from dunary._archive.format.envelope import (
 )
 from dunary._archive.format.errors import damaged
 from dunary._archive.format.numbers import Data
-from dunary._archive.format.sources import Source, take, take_bounded
+from dunary._archive.format.sources import PayloadTaker, Source, take, take_bounded
 from dunary._bits.sizes import ceil_divide
 
 CONTEXT = 2 << 20  # bytes before a chained block, which it may refer to
@@ -39,7 +39,7 @@ def lane_size(block_size: int, record: int, index: int) -> int:
     return ceil_divide(block_size - index, record)
 
 
-def _take_lane(source: Source, size: int, is_alone: bool) -> Lane:
+def _take_lane(source: Source, size: int, is_alone: bool, take_payload: PayloadTaker) -> Lane:
     position = source.position
     method = METHODS[take_bounded(source, "a lane's method", 0, Method.CHAINED)]
     if method is Method.CHAINED and not is_alone:
@@ -49,12 +49,13 @@ def _take_lane(source: Source, size: int, is_alone: bool) -> Lane:
         raise damaged(position, "a lane's reference lies outside it")
     least = size if method is Method.STORED else 1
     most = 1 if method is Method.CONSTANT else size
-    return Lane(method, member, take(source, take_bounded(source, "a lane's length", least, most)))
+    length = take_bounded(source, "a lane's length", least, most)
+    return Lane(method, member, take_payload(source, length))
 
 
-def take_block(source: Source) -> Block:
+def take_block(source: Source, take_payload: PayloadTaker) -> Block:
     size = take_bounded(source, "a block's size", 0, MAX_BLOCK)
     record = take_bounded(source, "a record's size", 1, min(size, MAX_RECORD)) if size else 0
     sizes = (lane_size(size, record, index) for index in range(record))
-    lanes = [_take_lane(source, each, is_alone=record == 1) for each in sizes]
+    lanes = [_take_lane(source, each, record == 1, take_payload) for each in sizes]
     return Block(size, lanes, bytes(take(source, CHECKSUM_SIZE)))

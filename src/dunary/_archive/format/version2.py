@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dunary._archive.format.envelope import MAX_BLOCK, METHODS, Method, checksum
 from dunary._archive.format.errors import Malformed, bounded, damaged
 from dunary._archive.format.numbers import Data
-from dunary._archive.format.sources import Source, take
+from dunary._archive.format.sources import PayloadTaker, Source, take
 
 MAX_CONTEXT = 8 << 20  # bytes
 MAX_GROWTH = 64 << 10  # bytes by which a plan and its payloads may pass the size of their block
@@ -43,7 +43,7 @@ def _check(size: int, method: int, length: int) -> None:
     bounded(length, "a block's length", least, most)
 
 
-def take_block(source: Source, start: int, most_context: int) -> Block:
+def take_block(source: Source, start: int, most_context: int, take_payload: PayloadTaker) -> Block:
     """``start`` is the size of the archive's earlier blocks."""
     position = source.position
     size, method, length, stated = HEADER.unpack(take(source, HEADER.size))
@@ -52,7 +52,7 @@ def take_block(source: Source, start: int, most_context: int) -> Block:
             raise damaged(position, "the blocks do not add up to the size at the end")
         return Block(0, Method.STORED, b"", 0, stated)
     if method == _FIELDS and 0 < length <= size <= MAX_BLOCK:  # as most are
-        return Block(size, _FIELDS, take(source, length), 0, stated)
+        return Block(size, _FIELDS, take_payload(source, length), 0, stated)
     context = 0
     try:
         _check(size, method, length)
@@ -61,4 +61,4 @@ def take_block(source: Source, start: int, most_context: int) -> Block:
             bounded(context, "a block's context", 1, min(most_context, MAX_CONTEXT))
     except Malformed as fault:
         raise damaged(position, str(fault)) from None
-    return Block(size, METHODS[method], take(source, length), context, stated)
+    return Block(size, METHODS[method], take_payload(source, length), context, stated)

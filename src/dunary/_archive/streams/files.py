@@ -1,16 +1,15 @@
 """``compress_file`` and ``decompress_file``, which stream in bounded memory."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import NamedTuple
 
-from dunary._archive.format import archives, envelope
-from dunary._archive.format.archives import Archive
+from dunary._archive.format import MAGIC, archives, envelope
+from dunary._archive.format.envelope import UNCHANGED, Member
 from dunary._archive.format.errors import ArchiveError
-from dunary._archive.planning.spans import Span
-from dunary._archive.stages.stage import new_column
+from dunary._archive.planning.settings import Settings
 from dunary._archive.streams import options, reader, writer
 from dunary._archive.streams.options import Options
-from dunary._archive.streams.writer import Sink
 from dunary._bits.kinds import Int
 from dunary._files import access, reading, spooling, writing
 from dunary._files.file import File, Path
@@ -19,62 +18,50 @@ from dunary._files.transform import check_paths, transform
 from dunary._kernels.public import public
 
 
-def _spans(source: File, context_size: int, watch: Sink, progress: Progress) -> Iterator[Span]:
-    stream = reading.Reader(source)
-    context = memoryview(b"")
-    while True:
-        start = len(context)
-        buffer = new_column(start + writer.SPAN, 1).data
-        buffer[:start] = context
-        buffer = buffer[: start + stream.fill(buffer[start:])]
-        if len(buffer) == start:
-            return
-        watch(buffer[start:])
-        yield Span(buffer, start)
-        progress("compressing", stream.position, source.size)
-        context = buffer[start:][-context_size:]
+def _write_archive(
+    source: File,
+    sink: writer.Sink,
+    settings: Settings,
+    progress: Progress,
+    member: Member = UNCHANGED,
+    original_checksum: bytes | None = None,
+) -> int:
+    archive = writer.Writer(sink, settings, member)
+    stream = reading.Reader(source, before_waiting=archive.settle)
+    try:
+        while count := stream.fill(room := archive.room()):
+            archive.commit(count)
+            progress("compressing", stream.position, source.size)
+            if count < len(room):  # a terminal would wait for a second end
+                break
+        archive.finish(original_checksum)
+    finally:
+        archive.abandon()
+    return stream.position
 
 
-def pack(path: Path | None, target: File, chosen: Options, progress: Progress) -> None:
-    """Write an archive of an input. Only a member of the whole of it needs a temporary copy."""
-    sink = writing.Writer(target).write
+def _write_member(source: File, sink: writer.Sink, chosen: Options, progress: Progress) -> int:
+    """The jump reads its input more than once, so it gets a copy that nothing else can change."""
     checksum = envelope.RunningChecksum()
-    context_size = writer.context_size(chosen.settings)
-    if not (chosen.steps or chosen.ref):
-        with reading.opened(path) as source:
-            archive = writer.Writer(sink, chosen.settings)
-            archive.write_spans(_spans(source, context_size, checksum.update, progress))
-    else:
-        with spooling.seekable(path, progress) as source, spooling.scratch() as spool:
-            member = chosen.member(source.size)
-            stream = reading.Reader(source)
-            while chunk := stream.take(reading.CHUNK):
+    with spooling.scratch() as stored:
+        with spooling.scratch() as copy:
+            for chunk in reading.Reader(source).chunks():
                 checksum.update(chunk)
-            transform(source, spool, *member, progress)
-            archive = writer.Writer(sink, chosen.settings, member)
-            archive.write_spans(_spans(spool, context_size, lambda data: None, progress))
-    archive.finish(checksum.digest())
+                copy.write(chunk, copy.size)
+                copy.size += len(chunk)
+                progress("reading", copy.size, source.size)
+            member = chosen.member(copy.size)
+            transform(copy, stored, *member, progress)
+            stored.size = copy.size
+        return _write_archive(stored, sink, chosen.settings, progress, member, checksum.digest())
 
 
-class _Checked(File):
-    """Takes the place of an output that is written in order, and sums what goes through."""
-
-    def __init__(self, write: Sink) -> None:
-        super().__init__(descriptor=-1, name="", seekable=False)
-        self._write = write
-        self.checksum = envelope.RunningChecksum()
-
-    def write(self, data: bytes | memoryview, offset: int = 0) -> None:
-        self.checksum.update(data)
-        self._write(data)
-
-
-def _restore_blocks(archive: Archive, write: Sink, report: Callable[[], None]) -> None:
-    tasks = (reader.Task(at, new_column(at.block.size, 1).data) for at in archive.blocks())
-    with closing(reader.restored(tasks)) as results:
-        for data in results:
-            write(data)
-            report()
+def pack(path: Path | None, sink: writer.Sink, chosen: Options, progress: Progress) -> int:
+    """Pass an archive of an input to ``sink``. Return the input's size."""
+    with reading.opened(path) as source:
+        if chosen.steps or chosen.ref:
+            return _write_member(source, sink, chosen, progress)
+        return _write_archive(source, sink, chosen.settings, progress)
 
 
 @contextmanager
@@ -92,25 +79,24 @@ def check_is_archive(path: Path) -> None:
         next(archives.archives(reading.Reader(source)))
 
 
-def unpack(path: Path | None, write: Sink, progress: Progress) -> None:
-    """Pass the data of some joined archives to ``write``, in order."""
+class Limits(NamedTuple):
+    max_size: int | None = None
+    passes_others: bool = False  # a file that is no archive, as it is
+
+
+def unpack(path: Path | None, sink: reader.Sink, limits: Limits, progress: Progress) -> int:
+    """Pass the data of some joined archives to ``sink``, in order. Return the bytes read."""
     with reading.opened(path) as source, faults_named(source.name):
-        stream = reading.Reader(source)
-
-        def report() -> None:
-            progress("decompressing", stream.position, source.size)
-
-        for archive in archives.archives(stream):
-            output = _Checked(write)
-            if archive.member.steps:
-                with spooling.scratch() as spool:
-                    spooler = writing.Writer(spool)
-                    _restore_blocks(archive, spooler.write, report)
-                    spool.size = spooler.position
-                    transform(spool, output, -archive.member.steps, archive.member.ref, progress)
-            else:
-                _restore_blocks(archive, output.write, report)
-            archive.check_original(output.checksum.digest())
+        restoring = reader.Reader(sink, limits.max_size, progress)
+        stream = reading.Reader(source, before_waiting=restoring.settle)
+        if limits.passes_others and stream.peek(len(MAGIC)) != MAGIC:
+            for chunk in stream.chunks():
+                sink(chunk)
+        else:
+            with closing(restoring.steps(archives.archives(stream))) as steps:
+                for _ in steps:
+                    progress("decompressing", stream.position, source.size)
+        return stream.position
 
 
 @public
@@ -137,12 +123,17 @@ def compress_file(
     check_paths(source, target)
     chosen = options.checked(level, record, steps, ref)
     with writing.opened(target, overwrite, access.of_input(source)) as file:
-        pack(source, file, chosen, silent)
+        pack(source, writing.Writer(file).write, chosen, silent)
 
 
 @public
-def decompress_file(source: Path, target: Path, *, overwrite: bool = False) -> None:
-    """Undo ``compress_file``. A damaged archive raises ``ValueError``, and leaves no target.
+def decompress_file(
+    source: Path, target: Path, *, overwrite: bool = False, max_size: Int | None = None
+) -> None:
+    """Undo ``compress_file``. Long runs of zeros become holes, where the file system has them.
+
+    A damaged archive raises ``ArchiveError``, and leaves no target. So does one that would give
+    more than ``max_size`` bytes.
 
     >>> from pathlib import Path
     >>> _ = Path("hello.duz").write_bytes(compress(b"Hello"))
@@ -151,5 +142,8 @@ def decompress_file(source: Path, target: Path, *, overwrite: bool = False) -> N
     b'Hello'
     """
     check_paths(source, target)
+    limits = Limits(options.checked_max_size(max_size))
     with writing.opened(target, overwrite, access.of_input(source)) as file:
-        unpack(source, writing.Writer(file).write, silent)
+        output = writing.SparseWriter(file)
+        unpack(source, output.write, limits, silent)
+        output.finish()

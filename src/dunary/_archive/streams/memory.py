@@ -1,9 +1,7 @@
 """``compress`` and ``decompress``."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,37 +14,17 @@ from dunary._archive.format.sources import MemorySource
 from dunary._archive.planning import hints
 from dunary._archive.planning.hints import Hint
 from dunary._archive.planning.settings import Settings
-from dunary._archive.planning.spans import Span
 from dunary._archive.stages import blocks, lanes
-from dunary._archive.streams import options, reader, writer
+from dunary._archive.streams import inputs, options, reader, writer
 from dunary._archive.streams.options import Options
 from dunary._bits import buffers
 from dunary._bits.kinds import Int
-from dunary._bits.values import is_array
 from dunary._kernels import threads
 from dunary._kernels.public import public
 
+_Parsed: TypeAlias = tuple[Archive, Iterable[Placed]]
 
-def _bytes_of(x: Any, name: str) -> memoryview:
-    if type(x) is bytes:
-        return memoryview(x)
-    if type(x) is np.ndarray and x.dtype.kind in "iuf" and x.flags.c_contiguous and x.size:
-        return x.data.cast("B")  # which is quick, for a short one
-    buffers.check_unmasked(x, name)
-    if is_array(x) and not x.dtype.hasobject:
-        if not x.nbytes:
-            return memoryview(b"")
-        # As bytes, since NumPy lends no view of dates.
-        return np.ascontiguousarray(x).reshape(-1).view(np.uint8).data
-    return buffers.flat(buffers.view_of(x, name))
-
-
-def _spans(data: memoryview, settings: Settings) -> Iterator[Span]:
-    item_size = settings.hint.item_size if settings.hint else 1
-    size = writer.SPAN - (writer.SPAN % item_size)
-    for start in range(0, len(data), size):
-        context = min(start, size, writer.context_size(settings))
-        yield Span(data[start - context : start + size], context)
+_MOST_KEPT = 1000  # blocks and archives. More are parsed a second time, so as not to hold memory.
 
 
 def _joined(parts: list[Data]) -> bytes:
@@ -62,26 +40,38 @@ def _joined(parts: list[Data]) -> bytes:
     return buffers.new_bytes(size, fill)
 
 
+def _frozen(view: memoryview) -> bytes:
+    """Return bytes that nothing can change while they are compressed."""
+    is_all_of_bytes = type(view.obj) is bytes and len(view) == len(view.obj)
+    return view.obj if is_all_of_bytes else view.tobytes()  # type: ignore[return-value]
+
+
 def compress_with(data: Any, chosen: Options, hint: Hint | None = None) -> bytes:
-    view = _bytes_of(data, "data")
+    view = inputs.bytes_of(data, "data")
     settings = chosen.settings
     if hint and settings.record is None:
         settings = Settings(settings.level, None, hint, settings.reach)
     member = UNCHANGED if chosen.steps is None else chosen.member(len(view))
-    checksum = envelope.checksum(view)
+    checksum = None
     if member.steps:
-        view = memoryview(encode(view, member.steps, ref=member.ref))
+        original = _frozen(view)
+        checksum = envelope.checksum(original)
+        view = memoryview(encode(original, member.steps, ref=member.ref))
     parts: list[Data] = []
     archive = writer.Writer(parts.append, settings, member)
-    if len(view) > writer.SPAN:
-        archive.write_spans(_spans(view, settings))
-    elif view:
-        archive.write_span(Span(view, 0))
-    archive.finish(checksum)
+    try:
+        if 0 < len(view) <= writer.SPAN:
+            archive.write_only_span(_frozen(view))
+        else:
+            archive.write(view)
+        archive.finish(checksum)
+    finally:
+        archive.abandon()
     return _joined(parts)
 
 
 @public
+@buffers.letting_go
 def compress(
     data: Any, *, level: Int = 3, record: Int | None = None, steps: Int | None = None, ref: Int = 0
 ) -> bytes:
@@ -98,52 +88,69 @@ def compress(
     (True, True)
     """
     chosen = options.checked(level, record, steps, ref)
-    hint = hints.of_array(data.dtype, data.shape) if is_array(data) else None
+    data = inputs.array_or_buffer(data, "data")
+    hint = hints.of_array(data.dtype, data.shape) if isinstance(data, np.ndarray) else None
     return compress_with(data, chosen, hint)
 
 
-def _restore(archive: Archive, found: list[Placed], dst: memoryview) -> None:
+def _restore(archive: Archive, found: Iterable[Placed], dst: memoryview) -> None:
+    """Fill the start of ``dst``."""
     member = archive.member
-    if len(found) == 1 and not member.steps:  # as in a chunk of an array
-        blocks.restore(found[0], dst)
+    if isinstance(found, list) and len(found) == 1 and not member.steps:  # as in an array's chunk
+        blocks.restore(found[0], dst[: archive.size])
         archive.check_original(found[0].block.checksum)
         return
-    tasks = [reader.Task(each, dst[each.start :][: each.block.size]) for each in found]
-    checksum = envelope.RunningChecksum()
-    for data in reader.restored(tasks, in_parallel=len(dst) > threads.SHARE):
-        if not member.steps:
-            checksum.update(data)  # while it is in the cache
+    workers = reader.workers() if len(dst) > threads.SHARE else 1
+    restorer = reader.Restorer(lambda data: None, workers)
+    with restorer.pipeline:
+        for placed in found:
+            restorer.put(placed, dst[placed.start :][: placed.block.size])
     if member.steps:
-        lanes.write_member(dst, dst, member, direction=-1)
-        checksum.update(dst)
-    archive.check_original(checksum.digest())
+        whole = dst[: archive.size]
+        lanes.write_member(whole, whole, member, direction=-1)
+        archive.check_original(envelope.checksum(whole))
+    else:
+        archive.check_original(restorer.checksum.digest())
+
+
+def _parsed_again(view: memoryview) -> Iterator[_Parsed]:
+    return ((each, each.blocks()) for each in archives.archives(MemorySource(view)))
+
+
+def _measured(view: memoryview, max_size: int | None) -> tuple[int, Iterable[_Parsed]]:
+    """Return the size of the data, once every header has been checked."""
+    size = 0
+    kept: list[_Parsed] = []
+    room = _MOST_KEPT
+    for archive in archives.archives(MemorySource(view)):
+        found = []
+        for placed in archive.blocks():
+            reader.check_size(placed, size, max_size)
+            if (room := room - 1) > 0:
+                found.append(placed)
+        if (room := room - 1) > 0:
+            kept.append((archive, found))
+        size += archive.size
+    return size, kept if room > 0 else _parsed_again(view)
 
 
 @public
+@buffers.letting_go
 def decompress(archive: Any, *, max_size: Int | None = None) -> bytes:
     """Return the data in an archive, or in several that were joined.
 
-    A damaged archive raises ``ValueError``. So does one that would give more than ``max_size``
+    A damaged archive raises ``ArchiveError``. So does one that would give more than ``max_size``
     bytes, before any of them is made. Pass that for an archive that you do not trust.
 
     >>> decompress(compress(b"Hello, ") + compress(b"world"))
     b'Hello, world'
     """
     limit = options.checked_max_size(max_size)
-    parsed = []
-    size = 0
-    for each in archives.archives(MemorySource(_bytes_of(archive, "archive"))):
-        found = []
-        for placed in each.blocks():
-            reader.check_size(placed, size + each.size, limit)
-            found.append(placed)
-        parsed.append((each, found))
-        size += each.size
+    size, parsed = _measured(inputs.bytes_of(archive, "archive"), limit)
 
     def fill(view: memoryview) -> None:
-        start = 0
         for each, found in parsed:
-            _restore(each, found, view[start : start + each.size])
-            start += each.size
+            _restore(each, found, view)
+            view = view[each.size :]
 
     return buffers.new_bytes(size, fill)

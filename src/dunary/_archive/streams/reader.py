@@ -1,68 +1,129 @@
 """The one reader of archives."""
 
-from collections import deque
-from collections.abc import Generator, Iterable
-from contextlib import closing
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import suppress
+from typing import TypeAlias
 
-from dunary._archive.format.archives import Placed
+from dunary._archive.format import envelope
+from dunary._archive.format.archives import Archive, Placed
 from dunary._archive.format.errors import ArchiveError
-from dunary._archive.format.version2 import MAX_CONTEXT
 from dunary._archive.stages import blocks
+from dunary._archive.stages.stage import new_column
+from dunary._archive.streams.contexts import Context
+from dunary._files import reading, spooling, writing
+from dunary._files.progress import Progress, silent
+from dunary._files.transform import transform
 from dunary._kernels import threads
+from dunary._kernels.tasks import Pipeline
+
+Sink: TypeAlias = Callable[[memoryview], object]
+_Work: TypeAlias = tuple[Placed, memoryview]
 
 _MOST_WORKERS = 4  # each can hold a few blocks' worth of memory
+_WORTH_A_THREAD = 256 << 10  # bytes in a block
+_NEAR = 16 << 10  # bytes of a context, which are tried first for a block that is shorter than that
 
 
-class Task(NamedTuple):
-    placed: Placed
-    dst: memoryview
-
-
-def check_size(placed: Placed, total: int, max_size: int | None) -> None:
-    """``total`` is the size of the data up to the end of that block."""
-    if max_size is not None and total > max_size:
+def check_size(placed: Placed, earlier: int, max_size: int | None) -> None:
+    """``earlier`` is the size of the archives before the block's own."""
+    if max_size is not None and earlier + placed.start + placed.block.size > max_size:
         raise ArchiveError(
             f"the block at byte {placed.position:,} passes max_size, {max_size:,} bytes"
         )
 
 
-class _Context:
-    """The last bytes that were restored, as many as a chained block can ask for."""
-
-    def __init__(self) -> None:
-        self._pieces: deque[memoryview] = deque()
-        self._size = 0
-
-    def add(self, piece: memoryview) -> None:
-        self._pieces.append(piece)
-        self._size += len(piece)
-        while self._size - len(self._pieces[0]) >= MAX_CONTEXT:
-            self._size -= len(self._pieces.popleft())
-
-    def last(self, size: int) -> bytes:
-        taken = []
-        for piece in reversed(self._pieces):
-            taken.append(piece[-size:])
-            size -= len(taken[-1])
-            if not size:
-                break
-        return b"".join(reversed(taken))
+def workers() -> int:
+    return min(threads.cores(), _MOST_WORKERS)
 
 
-def _restore_if_free(task: Task) -> Task:
-    if not task.placed.block.context:
-        blocks.restore(*task)
-    return task
+def _restore_if_free(work: _Work) -> _Work:
+    if not work[0].block.context:
+        blocks.restore(*work)
+    return work
 
 
-def restored(tasks: Iterable[Task], in_parallel: bool = True) -> Generator[memoryview, None, None]:
-    """Fill each task's buffer with its block, of one archive, and yield the buffers in order."""
-    workers = min(threads.cores(), _MOST_WORKERS) if in_parallel else 1
-    context = _Context()
-    with closing(threads.ordered_map(_restore_if_free, tasks, workers)) as results:
-        for placed, dst in results:
-            if placed.block.context:
-                blocks.restore(placed, dst, context.last(placed.block.context))
-            context.add(dst)
-            yield dst
+class Restorer:
+    """Restores one archive's blocks on some threads, and passes them to ``sink`` in order."""
+
+    def __init__(self, sink: Sink, worker_count: int) -> None:
+        self._sink = sink
+        self._context = Context()
+        self.checksum = envelope.RunningChecksum()
+        self.pipeline = Pipeline(_restore_if_free, self._in_order, worker_count)
+
+    def _restore_chained(self, placed: Placed, dst: memoryview) -> None:
+        """zstd copies its dictionary, and in version 1 the shortest block may ask for 2 MiB."""
+        if len(dst) < _NEAR < placed.block.context:
+            with suppress(ArchiveError):  # it refers further back
+                return blocks.restore(placed, dst, bytes(self._context.last(_NEAR)))
+        return blocks.restore(placed, dst, self._context.last(placed.block.context))
+
+    def _in_order(self, work: _Work) -> None:
+        placed, dst = work
+        if placed.block.context:
+            self._restore_chained(placed, dst)
+        self._context.add(dst)
+        self.checksum.update(dst)
+        self._sink(dst)
+
+    def put(self, placed: Placed, dst: memoryview) -> None:
+        self.pipeline.put((placed, dst), is_worth_a_thread=len(dst) >= _WORTH_A_THREAD)
+
+
+class Reader:
+    """Passes the data of some joined archives to ``sink``, a little for each of its ``steps``.
+
+    The first archive may have been entered in its middle. Those before it gave ``earlier`` bytes.
+    """
+
+    def __init__(
+        self, sink: Sink, max_size: int | None, progress: Progress = silent, earlier: int = 0
+    ) -> None:
+        self._sink = sink
+        self._max_size = max_size
+        self._progress = progress
+        self._earlier = earlier
+        self._workers = workers()
+        self._restorer: Restorer | None = None
+
+    def settle(self) -> None:
+        """Pass on every block that has been taken from the source."""
+        if self._restorer:
+            self._restorer.pipeline.drain()
+
+    def _blocks(self, archive: Archive, restorer: Restorer) -> Iterator[None]:
+        self._restorer = restorer
+        with restorer.pipeline:
+            for placed in archive.blocks():
+                check_size(placed, self._earlier, self._max_size)
+                restorer.put(placed, new_column(placed.block.size, 1).data)
+                yield
+
+    def _of_a_member(self, archive: Archive) -> Iterator[None]:
+        """Its first byte depends on its last block, so all of it is restored and decoded first."""
+        steps, ref = archive.member
+        with spooling.scratch() as original:
+            with spooling.scratch() as member:
+                restorer = Restorer(writing.Writer(member).write, self._workers)
+                yield from self._blocks(archive, restorer)
+                member.size = original.size = archive.size
+                transform(member, original, -steps, ref, self._progress)
+            checksum = envelope.RunningChecksum()
+            for chunk in reading.Reader(original).chunks():
+                checksum.update(chunk)
+            archive.check_original(checksum.digest())
+            for chunk in reading.Reader(original).chunks():
+                self._sink(chunk)
+                yield
+
+    def steps(self, archives: Iterable[Archive]) -> Generator[None, None, None]:
+        for archive in archives:
+            if archive.member.steps:
+                yield from self._of_a_member(archive)
+            else:
+                is_from_its_start = not archive.size
+                restorer = Restorer(self._sink, self._workers)
+                yield from self._blocks(archive, restorer)
+                if is_from_its_start:
+                    archive.check_original(restorer.checksum.digest())
+            self._earlier += archive.size

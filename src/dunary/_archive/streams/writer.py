@@ -1,6 +1,6 @@
 """The one writer of archives."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TypeAlias
 
 from dunary._archive.format import envelope, version2
@@ -10,7 +10,9 @@ from dunary._archive.planning import spans
 from dunary._archive.planning.settings import Settings
 from dunary._archive.planning.spans import Span
 from dunary._archive.stages import frames
+from dunary._archive.stages.stage import new_column
 from dunary._kernels import threads
+from dunary._kernels.tasks import Pipeline
 
 Sink: TypeAlias = Callable[[Data], object]
 
@@ -19,29 +21,28 @@ _MEMORY = 150 << 20  # bytes, for all the workers
 _SPANS_HELD = 5  # by a worker at worst: its input and context, its columns, and two candidates
 
 
-def context_size(settings: Settings) -> int:
-    """Return how much of a span the next one may refer to."""
-    return min(frames.window(settings.level), SPAN)
-
-
-def workers(settings: Settings) -> int:
-    for_each = frames.memory_for(settings.level) + (_SPANS_HELD * SPAN)
+def _workers(level: int) -> int:
+    for_each = frames.memory_for(level) + (_SPANS_HELD * SPAN)
     return max(1, min(threads.cores(), _MEMORY // for_each))
 
 
 class Writer:
-    """Passes an archive's bytes to ``sink``. They depend on the spans, and not on the threads."""
+    """Passes an archive's bytes to ``sink``.
+
+    They depend on the data and on where it was flushed, and not on the threads or on how it was cut
+    into writes. It works on a copy, so its checksums are true even if the original is changing.
+    """
 
     def __init__(self, sink: Sink, settings: Settings, member: Member = UNCHANGED) -> None:
         self._sink = sink
         self._settings = settings
-        self._size = 0  # of the spans that were given
+        self._checksum = envelope.RunningChecksum()
+        self._size = 0  # of the spans so far
+        self._context: Data = b""
+        self._buffer: memoryview | None = None  # the context, and then the span that is filling
+        self._filled = 0
+        self._pipeline: Pipeline[tuple[Span, int], list[Data]] | None = None
         sink(envelope.header(member))
-
-    def _placed(self, span: Span) -> tuple[Span, int]:
-        start = self._size
-        self._size += len(span.buffer) - span.start
-        return span, start
 
     def _parts(self, placed: tuple[Span, int]) -> list[Data]:
         span, start = placed
@@ -53,15 +54,72 @@ class Writer:
             start += block.size
         return parts
 
-    def write_span(self, span: Span) -> None:
-        for part in self._parts(self._placed(span)):
+    def _pass_on(self, parts: list[Data]) -> None:
+        for part in parts:
             self._sink(part)
 
-    def write_spans(self, many: Iterable[Span]) -> None:
-        placed = map(self._placed, many)
-        for parts in threads.ordered_map(self._parts, placed, workers(self._settings)):
-            for part in parts:
-                self._sink(part)
+    def _add(self, span: Span) -> None:
+        data = span.data
+        placed = (span, self._size)
+        self._checksum.update(data)
+        self._size += len(data)
+        if self._pipeline:
+            self._pipeline.put(placed, is_worth_a_thread=len(data) >= threads.SHARE)
+        else:
+            self._pass_on(self._parts(placed))
 
-    def finish(self, original_checksum: bytes) -> None:
-        self._sink(version2.end(self._size, original_checksum))
+    def _end_span(self) -> None:
+        buffer, self._buffer = self._buffer, None
+        if buffer is not None and self._filled > len(self._context):
+            span = Span(buffer[: self._filled], len(self._context))
+            self._context = span.data[-frames.window(self._settings.level) :]
+            self._add(span)
+
+    def room(self) -> memoryview:
+        """Return where the next data may be put. Then tell ``commit`` how much was."""
+        if self._buffer is None:
+            hint = self._settings.hint
+            span_size = SPAN - (SPAN % hint.item_size if hint else 0)
+            self._filled = len(self._context)
+            self._buffer = new_column(self._filled + span_size, 1).data
+            self._buffer[: self._filled] = self._context
+        return self._buffer[self._filled :]
+
+    def commit(self, count: int) -> None:
+        self._filled += count
+        if not self.room():
+            if self._pipeline is None:
+                workers = _workers(self._settings.level)
+                self._pipeline = Pipeline(self._parts, self._pass_on, workers)
+            self._end_span()
+
+    def write(self, data: memoryview) -> None:
+        """Threads may still be at work when this returns: see ``settle``."""
+        while data:
+            room = self.room()[: len(data)]
+            room[:] = data[: len(room)]
+            data = data[len(room) :]
+            self.commit(len(room))
+
+    def write_only_span(self, data: bytes) -> None:
+        """Take all of the data, if it is one span or less, with no buffer."""
+        self._add(Span(memoryview(data), 0))
+
+    def settle(self) -> None:
+        """Pass on every whole span."""
+        if self._pipeline:
+            self._pipeline.drain()
+
+    def abandon(self) -> None:
+        """Let the threads end, and pass on nothing more."""
+        if self._pipeline:
+            self._pipeline.abandon()
+
+    def flush(self) -> None:
+        self._end_span()
+        self.settle()
+
+    def finish(self, original_checksum: bytes | None = None) -> None:
+        """The checksum must be given if what was written is a member, and not the original."""
+        self.flush()
+        self._sink(version2.end(self._size, original_checksum or self._checksum.digest()))

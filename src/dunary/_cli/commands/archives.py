@@ -1,20 +1,50 @@
 """``compress`` and ``decompress``."""
 
 import os
+import re
 import stat
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from itertools import pairwise, takewhile
 
 import click
 
-from dunary._archive.streams import files
 from dunary._archive.streams import options as archive_options
-from dunary._cli import options, outputs, progress
-from dunary._cli.messages import FAILURES, describe, say
-from dunary._files import access, writing
-from dunary._files.file import STANDARD_INPUT, File
+from dunary._archive.streams.files import Limits
+from dunary._cli import archiving, options, outputs
+from dunary._cli.messages import say
+from dunary._files import writing
+from dunary._files.file import STANDARD_INPUT
 
-SUFFIX = ".duz"
+_ZSTD_FLAG = re.compile(r"-[cdfkqrtlvzT\d]+|--(rm|keep|stdout|decompress|list|quiet|verbose)")
+_TAKE_A_NUMBER = {"-k": "--steps", "-r": "--ref", "-l": "--level"}  # and in zstd take nothing
+
+
+class _UnlikeZstd(click.Command):
+    """Points someone with zstd's habits to ``duz``."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        words = list(takewhile(lambda word: word != "--", args))
+        try:
+            rest = super().parse_args(ctx, args)
+        except click.UsageError as error:
+            at_fault = getattr(error, "option_name", None)
+            if isinstance(error, click.BadParameter) and error.param:
+                at_fault = next((flag for flag in error.param.opts if flag in words), None)
+            if at_fault and _ZSTD_FLAG.fullmatch(at_fault):
+                cause = error.format_message().rstrip(".")
+                raise click.UsageError(
+                    f"{cause}. For zstd's {at_fault}, use the command duz"
+                ) from None
+            raise
+        for flag, value in pairwise(words):
+            if flag in _TAKE_A_NUMBER and os.path.lexists(value):
+                say(
+                    f"{flag} {value} is taken for {_TAKE_A_NUMBER[flag]} {value}, and not for the "
+                    f"file of that name. For zstd's {flag}, use the command duz"
+                )
+        return rest
+
 
 _output = click.option(
     "-o", "--output", type=options.PATH, metavar="OUT",
@@ -37,54 +67,23 @@ def _is_pipe(path: str) -> bool:
     return stat.S_ISFIFO(os.stat(path).st_mode)
 
 
-def _check_kept(path: str | None, output: str | None) -> None:
-    if output is None or output == "-":
-        return
-    with suppress(OSError):  # opening each will say what is wrong with it
-        status = os.stat(STANDARD_INPUT if path is None else path)
-        if stat.S_ISREG(status.st_mode) and os.path.samestat(status, os.stat(output)):
-            raise ValueError(f"{output} is the input, which is kept; give another -o")
-
-
 @contextmanager
-def _target(
+def _writer(
     path: str | None, output: str | None, force: bool, name_for: Callable[[str], str]
-) -> Iterator[File]:
-    if output is None and path is not None and not _is_pipe(path):
-        output = name_for(path)
-    _check_kept(path, output)
-    with outputs.opened(output, force, access.of_input(path), binary=True) as target:
-        yield target
+) -> Iterator[writing.Writer]:
+    is_derived = False
+    if output == "-":
+        output = None
+    elif output is None and path is not None and not _is_pipe(path):
+        output, is_derived = name_for(path), True
+    with archiving.target(path, output, force, is_fresh=is_derived) as file:
+        outputs.check_takes_binary(file)
+        writer = writing.SparseWriter(file)
+        yield writer
+        writer.finish()
 
 
-def _each(inputs: list[str | None], work: Callable[[str | None], None]) -> None:
-    """Go on after an input fails, and then exit with 1."""
-    failed = False
-    for path in inputs:
-        try:
-            work(path)
-        except BrokenPipeError:
-            raise
-        except FAILURES as error:
-            say(describe(error))
-            failed = True
-    if failed:
-        raise click.exceptions.Exit(1)
-
-
-def _with_suffix(path: str) -> str:
-    return path + SUFFIX
-
-
-def _without_suffix(path: str) -> str:
-    stem, suffix = os.path.splitext(path)
-    if suffix.lower() != SUFFIX:
-        files.check_is_archive(path)
-        raise ValueError(f"{path}: its name does not end in {SUFFIX}, so give one with -o")
-    return stem
-
-
-@click.command()
+@click.command(cls=_UnlikeZstd)
 @click.argument("paths", nargs=-1, type=options.PATH, metavar="[FILE]...")
 @_output
 @click.option(
@@ -123,18 +122,21 @@ def compress(
         chosen = archive_options.checked(level, record, steps, ref)
 
     def work(path: str | None) -> None:
-        with _target(path, output, force, _with_suffix) as target, progress.bar() as update:
-            files.pack(path, target, chosen, update)
+        with _writer(path, output, force, archiving.with_suffix) as writer:
+            archiving.compress(path, writer, chosen)
 
-    _each(_inputs(paths, output), work)
+    archiving.each(_inputs(paths, output), work)
 
 
-@click.command()
+@click.command(cls=_UnlikeZstd)
 @click.argument("paths", nargs=-1, type=options.PATH, metavar="[FILE.duz]...")
 @_output
 @options.force
 @click.option("--test", is_flag=True, help="Check each archive in full, and write nothing.")
-def decompress(paths: tuple[str, ...], output: str | None, force: bool, test: bool) -> None:
+@options.max_size
+def decompress(
+    paths: tuple[str, ...], output: str | None, force: bool, test: bool, max_size: int | None
+) -> None:
     """Restore each FILE.duz to FILE, or a pipe to a pipe. Inputs are kept.
 
     \b
@@ -146,11 +148,10 @@ def decompress(paths: tuple[str, ...], output: str | None, force: bool, test: bo
         raise click.UsageError("--test writes nothing, so it takes no -o")
 
     def check(path: str | None) -> None:
-        with progress.bar() as update:
-            files.unpack(path, lambda data: None, update)
+        archiving.decompress(path, None, Limits(max_size))
 
     def restore(path: str | None) -> None:
-        with _target(path, output, force, _without_suffix) as target, progress.bar() as update:
-            files.unpack(path, writing.Writer(target).write, update)
+        with _writer(path, output, force, archiving.without_suffix) as writer:
+            archiving.decompress(path, writer, Limits(max_size))
 
-    _each(_inputs(paths, output), check if test else restore)
+    archiving.each(_inputs(paths, output), check if test else restore)
