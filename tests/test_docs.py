@@ -17,8 +17,10 @@ from dunary._cli import _COMMANDS
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PUBLIC = [*dunary.__all__, "open"]
 PYTHON = shlex.quote(sys.executable)
 PRELUDE = f'python() {{ {PYTHON} "$@"; }}; dunary() {{ python -m dunary "$@"; }}; exec 2>&1\n'
+PRELUDE += 'duz() { python -c "from dunary.__main__ import duz; duz()" "$@"; }\n'
 
 
 def text(page):
@@ -57,7 +59,7 @@ def test_links_and_the_kinds_of_block(page):
         assert target.exists()
         if anchor:
             headings = re.findall("^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
-            assert anchor in [heading.replace(" ", "-") for heading in headings]
+            assert anchor in [heading.replace(" ", "-").replace("'", "") for heading in headings]
 
 
 def run_examples(thing, **options):
@@ -66,11 +68,11 @@ def run_examples(thing, **options):
     return tests
 
 
-@pytest.mark.parametrize("name", dunary.__all__)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_docstring_examples_need_only_public_names(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     thing = getattr(dunary, name)
-    names = {each: getattr(dunary, each) for each in dunary.__all__}
+    names = {each: getattr(dunary, each) for each in PUBLIC}
     options = {} if inspect.ismodule(thing) else {"module": False, "globs": names}
     assert run_examples(thing, **options)
 
@@ -83,5 +85,5 @@ def test_the_examples_in_private_modules(tmp_path, monkeypatch):
 
 
 def test_every_public_name_and_command_is_in_the_manual():
-    assert [n for n in dunary.__all__ if not re.search(rf"`{n}\b", text("python.md"))] == []
+    assert [n for n in PUBLIC if not re.search(rf"`{n}\b", text("python.md"))] == []
     assert [name for name in _COMMANDS if f"`{name}`" not in text("command.md")] == []

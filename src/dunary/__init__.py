@@ -12,7 +12,9 @@ from importlib import import_module as _import_module
 
 __version__ = "0.2.0"
 
+# `open` is public too, but `from dunary import *` must not hide the built-in one.
 __all__ = [
+    "ArchiveError",
     "CensusResult",
     "Cycle",
     "CycleOn",
@@ -45,6 +47,7 @@ __all__ = [
 
 # Each name is imported when it is first used, which keeps the command's start-up short.
 _HOMES = {
+    "ArchiveError": "_archive.format.errors",
     "CensusResult": "_search.census",
     "Cycle": "_cycles.cycle",
     "CycleOn": "_cycles.cycle_on",
@@ -66,6 +69,7 @@ _HOMES = {
     "encode": "_algebra.transform",
     "encode_file": "_files.transform",
     "explain": "_paper.explanation",
+    "open": "_archive.streams.opening",
     "period": "_algebra.period",
     "plot": "_cycles.drawing",
     "scan": "_search.scan",
@@ -90,8 +94,10 @@ if TYPE_CHECKING:
     from dunary._algebra.construct import construct, deconstruct
     from dunary._algebra.period import period
     from dunary._algebra.transform import decode, encode
+    from dunary._archive.format.errors import ArchiveError
     from dunary._archive.streams.files import compress_file, decompress_file
     from dunary._archive.streams.memory import compress, decompress
+    from dunary._archive.streams.opening import open as open
     from dunary._cycles.cycle import Cycle
     from dunary._cycles.cycle_on import CycleOn
     from dunary._cycles.drawing import plot
@@ -106,7 +112,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        if name not in __all__:
+        if name not in __all__ and name not in _HOMES:
             raise AttributeError(f"module 'dunary' has no attribute {name!r}")
         if name in _HOMES:
             value = getattr(_import_module(f"dunary.{_HOMES[name]}"), name)
@@ -116,4 +122,4 @@ else:
         return value
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+        return [*{*__all__, *_HOMES}, "__version__"]

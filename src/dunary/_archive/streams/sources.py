@@ -1,0 +1,67 @@
+"""A caller's file object, as a source of an archive's bytes and as a sink for them."""
+
+import errno
+import io
+from typing import Any
+
+from dunary._archive.format.numbers import Data
+from dunary._archive.format.sources import Source
+
+
+def _would_block() -> BlockingIOError:
+    return BlockingIOError(errno.EAGAIN, "an archive needs a file that blocks")
+
+
+def can_seek(file: Any) -> bool:
+    return bool(file.seekable()) if hasattr(file, "seekable") else False
+
+
+class FileSource:
+    """Reads from ``origin``. Unless that is None it seeks first, so several can share a file."""
+
+    def __init__(self, file: Any, origin: int | None, position: int = 0) -> None:
+        self._file = file
+        self._origin = origin
+        self.position = position
+
+    def at(self, position: int) -> "FileSource":
+        return FileSource(self._file, self._origin, position)
+
+    def _end(self) -> int:
+        self._file.seek(0, io.SEEK_END)
+        return int(self._file.tell() - self._origin)
+
+    def take(self, count: int) -> Data:
+        if self._origin is not None:
+            self._file.seek(self._origin + self.position)
+        parts = []
+        while count:
+            part = self._file.read(count)
+            if part is None:
+                raise _would_block()
+            if isinstance(part, str):
+                raise TypeError("file must be open in binary mode, not in text mode")
+            if not part:
+                if self._origin is not None:  # a hop may have passed the end
+                    self.position = min(self.position, self._end())
+                break
+            parts.append(part)
+            count -= len(part)
+            self.position += len(part)
+        return memoryview(b"".join(parts))
+
+
+def hop(source: Source, count: int) -> bytes:
+    """Pass over a payload in a ``FileSource`` that can seek. The next header shows any cut."""
+    source.position += count
+    return b""
+
+
+def write_all(file: Any, data: Data) -> None:
+    """A raw file may take only a part. Some others take it all, and return None."""
+    left = bytes(data)
+    while left:
+        count = file.write(left)
+        if count is None and isinstance(file, io.RawIOBase):
+            raise _would_block()
+        left = left[len(left) if count is None else count :]
