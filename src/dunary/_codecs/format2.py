@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dunary._archive.streams.memory import decompress
-from dunary._bits.buffers import check_unmasked
+from dunary._bits.buffers import check_unmasked, letting_go
 from dunary._bits.extras import needs
 from dunary._bits.values import Array
 from dunary._codecs import due, duz
@@ -82,6 +82,7 @@ class DuzCompressor(Codec):  # type: ignore[misc]
         shape = array.shape[::-1] if np.isfortran(array) else array.shape
         return duz.compressed(_stored_bytes(buf), self.level, self.record, array.dtype, shape)
 
+    @letting_go
     def decode(self, buf: Any, out: Any = None) -> Any:
         max_size = None if out is None else ensure_ndarray(out).nbytes
         return _copied_to(decompress(_stored_bytes(buf), max_size=max_size), out)

@@ -1,6 +1,7 @@
 """The codecs from bytes to bytes, for Zarr format 3."""
 
 import asyncio
+import math
 import operator
 from dataclasses import dataclass
 from typing import Any, Self
@@ -13,6 +14,12 @@ with needs("zarr"):
     from zarr.abc.buffer import Buffer
     from zarr.abc.codec import BytesBytesCodec
     from zarr.registry import get_codec_class
+
+# What the codecs before duz may add to a chunk.
+_MOST_GROWTH = 2  # times, for a compressor that fails or for base 64
+_MOST_HEADERS = 4096  # bytes
+_MOST_PER_ITEM = 128  # bytes of an index and headers, in a shard whose every item is a chunk
+_MOST_PER_SHARD = 64 << 20  # bytes of those in all, which is half a million chunks
 
 
 class _ByName:
@@ -82,6 +89,19 @@ class DunaryCodec(BytesBytesCodec):
         return await self._transformed(chunk_data, chunk_spec, -self.steps)
 
 
+def _most_bytes(chunk_spec: Any) -> int | None:
+    """Bound a chunk's bytes, unless its items may have any length.
+
+    A codec is not told what came before it. That may have added a checksum, or made a whole shard.
+    """
+    item_size = getattr(chunk_spec.dtype, "item_size", None)
+    if item_size is None:
+        return None
+    count = math.prod(chunk_spec.shape)
+    for_a_shard = min(count * _MOST_PER_ITEM, _MOST_PER_SHARD)
+    return (_MOST_GROWTH * count * int(item_size)) + for_a_shard + _MOST_HEADERS
+
+
 @dataclass(frozen=True)
 class DuzCodec(BytesBytesCodec):
     """Store each chunk as an archive. Without a ``record``, its dtype and shape guide the plan.
@@ -129,5 +149,7 @@ class DuzCodec(BytesBytesCodec):
         return chunk_spec.prototype.buffer.from_bytes(archive)
 
     async def _decode_single(self, chunk_data: Buffer, chunk_spec: Any) -> Any:
-        data = await asyncio.to_thread(decompress, chunk_data.as_numpy_array())
+        data = await asyncio.to_thread(
+            decompress, chunk_data.as_numpy_array(), max_size=_most_bytes(chunk_spec)
+        )
         return chunk_spec.prototype.buffer.from_bytes(data)

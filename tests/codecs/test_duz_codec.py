@@ -89,3 +89,20 @@ def test_the_codec_on_its_own():
 def test_a_bad_configuration(version, settings):
     with pytest.raises(ValueError, match=next(iter(settings))):
         create({}, version, settings, shape=4, dtype="u1")
+
+
+def test_a_chunk_cannot_give_much_more_than_its_size(tmp_path):
+    create(tmp_path, 3, data=np.ones(10, "u1"), chunks=(10,))
+    (tmp_path / "c/0").write_bytes(dunary.compress(bytes(8 << 20)) * 100)
+    with pytest.raises(dunary.ArchiveError, match="max_size"):
+        zarr.open_array(tmp_path)[:]
+
+
+@pytest.mark.filterwarnings("ignore:Combining a `sharding_indexed`")
+def test_a_chunk_that_other_codecs_have_grown_still_opens():
+    data = np.frombuffer(noise(600), "u1")
+    inner = [zarr.codecs.BytesCodec(), {"name": "duz"}, zarr.codecs.Crc32cCodec()]
+    shard = zarr.codecs.ShardingCodec(chunk_shape=(1,), codecs=inner)
+    outer = [zarr.codecs.GzipCodec(level=0), zarr.codecs.Crc32cCodec(), {"name": "duz"}]
+    array = zarr.create_array({}, data=data, chunks=(600,), serializer=shard, compressors=outer)
+    assert (array[:] == data).all()
