@@ -3,7 +3,10 @@
 import click
 
 import dunary
+from dunary._archive.format import MAGIC as ARCHIVE_MAGIC
 from dunary._cli import inputs, options, outputs
+from dunary._cli.messages import say
+from dunary._files.file import File
 
 _steps = click.option(
     "-k", "--steps", type=options.INTEGER, default=1, metavar="K",
@@ -11,17 +14,31 @@ _steps = click.option(
 )  # fmt: skip
 
 
+def _is_an_archive(file: File) -> bool:
+    start = memoryview(bytearray(min(file.size, len(ARCHIVE_MAGIC))))
+    file.read_into(start, 0)
+    return start == ARCHIVE_MAGIC
+
+
 def _transform(
-    source: inputs.Source, steps: int, ref: int, output: str | None, force: bool
+    source: inputs.Source,
+    steps: int,
+    ref: int,
+    output: str | None,
+    force: bool,
+    is_decoding: bool = False,
 ) -> None:
     with outputs.opened(output, force, source.allowed, binary=source.is_raw) as target:
         if source.is_raw:
             from dunary._cli import progress
-            from dunary._files import spooling
+            from dunary._files import reading, spooling
             from dunary._files.transform import transform
 
             # A pipe is spooled, because the first bit out can depend on the last bit in.
             with progress.bar() as update, spooling.seekable(source.argument, update) as file:
+                if is_decoding and _is_an_archive(file):
+                    name = reading.input_name(source.argument)
+                    say(f"{name} is an archive; to restore it, use dunary decompress")
                 transform(file, target, steps, options.usable_ref(ref, 8 * file.size), update)
         else:
             given = source.load()
@@ -63,4 +80,4 @@ def decode(source: inputs.Source, steps: int, ref: int, output: str | None, forc
       dunary decode --bits 0101 --steps 3
       dunary decode data.due --steps 1_000_003 -o restored.bin
     """
-    _transform(source, -steps, ref, output, force)
+    _transform(source, -steps, ref, output, force, is_decoding=True)
