@@ -1,4 +1,4 @@
-"""Where the command starts."""
+"""Where the commands start."""
 
 import gc
 
@@ -8,6 +8,14 @@ def main() -> None:
     from dunary import _cli
 
     _cli.main()
+
+
+def duz() -> None:
+    gc.disable()
+    from dunary._cli import running
+    from dunary._cli.duz import command
+
+    running.as_a_process(command.run)
 
 
 if __name__ == "__main__":

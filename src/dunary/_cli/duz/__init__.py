@@ -1,0 +1,1 @@
+"""The ``duz`` command: archives, with zstd's flags."""

@@ -1,0 +1,119 @@
+"""``duz``."""
+
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import click
+
+import dunary
+from dunary._archive.streams import options
+from dunary._cli import archiving, messages, running
+from dunary._cli.duz import flags, listing, selection
+from dunary._cli.duz.flags import STANDARD_STREAM
+from dunary._cli.duz.job import USUAL, Job
+from dunary._cli.duz.selection import Selected
+from dunary._files.file import STANDARD_INPUT
+
+_THREADS = "DUNARY_THREADS"
+
+
+@contextmanager
+def _with_threads(count: int | None) -> Iterator[None]:
+    saved = os.environ.get(_THREADS)
+    if count is not None:
+        os.environ[_THREADS] = str(count or "")
+    try:
+        yield
+    finally:
+        os.environ.pop(_THREADS, None)
+        os.environ.update({} if saved is None else {_THREADS: saved})
+
+
+def _usable(found: Selected) -> str | None:
+    if isinstance(found, Exception):
+        raise found
+    return found
+
+
+def _list(found: list[Selected]) -> None:
+    rows: list[listing.Row] = []
+    try:
+        archiving.each(found, lambda each: rows.append(listing.row_for(_usable(each))))
+    finally:
+        if rows:
+            listing.show(rows)
+
+
+def _run(job: Job, found: list[Selected]) -> None:
+    if job.output == STANDARD_STREAM:
+        for path in job.inputs:  # or an earlier input would be added to a later one
+            archiving.check_kept(path, None)
+    try:
+        if len(found) > 1 and job.action != "test" and job.output not in (None, STANDARD_STREAM):
+            archiving.each(found, _usable)
+            if job.removes:
+                warnings.warn("inputs that are joined are kept", RuntimeWarning, stacklevel=1)
+            job.run_joined(job.output or "")
+        else:
+            archiving.each(found, lambda each: job.run_one(_usable(each)))
+    finally:
+        job.report_total()
+
+
+@click.command(
+    cls=running.EndsQuietly, context_settings={"help_option_names": ["-h", "-H", "--help"]}
+)
+@flags.takes_them
+@click.version_option(dunary.__version__, "-V", "--version", prog_name="duz")
+def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, **rest: Any) -> None:
+    """Compress each FILE to FILE.duz, or restore it. The flags are zstd's.
+
+    With no FILE, or with -, it reads standard input and writes standard output. -1 to -19 choose
+    zstd's level, which is 3 by default.
+
+    \b
+    Examples:
+      duz data.bin
+      duz -d data.bin.duz -o restored.bin
+      tar -I duz -cf data.tar.duz data.bin
+    """
+    loudness = rest["verbose"] - rest["quiet"]
+
+    def note(message: str) -> None:
+        if loudness >= USUAL:
+            messages.say(message)
+
+    with ExitStack() as stack:
+        stack.enter_context(_with_threads(rest["threads"]))
+        if loudness < USUAL:
+            stack.enter_context(warnings.catch_warnings(action="ignore"))
+        if loudness < USUAL - 1:
+            messages.silence()
+        if rest["level"] > flags.HIGHEST_LEVEL:
+            note(f"the level is reduced to {flags.HIGHEST_LEVEL}; dunary compress goes higher")
+        rules = selection.Rules(
+            recurses=rest["recurses"],
+            reads_links=force,
+            wants_archives=action != "compress",
+            takes_named_archives=force or output is not None,
+            note=note,
+        )
+        found = selection.selected(paths, rules)
+        if None in found and os.isatty(STANDARD_INPUT) and not force:
+            raise click.UsageError("give a FILE, or pass -f to read the terminal")
+        if action == "list":
+            _list(found)
+            return
+        chosen = options.checked(flags.usable_level(rest["level"]))
+        inputs = [each for each in found if not isinstance(each, Exception)]
+        removes, max_size = rest["removes"], rest["max_size"]
+        _run(Job(action, output, force, removes, loudness, chosen, max_size, inputs), found)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run the command, and return its exit status."""
+    with messages.spoken_by("duz"):
+        return running.outcome(_duz, flags.for_click(arguments), "duz")

@@ -1,0 +1,131 @@
+"""A run of ``duz`` that compresses, restores or tests."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import click
+
+from dunary._archive.streams.files import Limits
+from dunary._archive.streams.options import Options
+from dunary._bits.checks import counted
+from dunary._cli import archiving, messages
+from dunary._cli.archiving import Sizes
+from dunary._cli.duz.flags import STANDARD_STREAM
+from dunary._files import access, reading, writing
+from dunary._files.file import STANDARD_INPUT, STANDARD_OUTPUT
+
+USUAL, VERBOSE = 0, 1  # how much is said
+
+
+def _identity(path: str) -> tuple[int, ...] | None:
+    """Return what changes when a regular file is written to or replaced."""
+    status = os.stat(path)
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+
+
+@dataclass
+class Job:
+    action: str
+    output: str | None  # as given, where "-" is standard output
+    force: bool
+    removes: bool
+    loudness: int
+    options: Options
+    max_size: int | None
+    inputs: Sequence[str | None]
+    done: list[Sizes] = field(default_factory=list)
+
+    def _say_sizes(self, name: str, sizes: Sizes, output: str | None = None) -> None:
+        before, after = sizes if self.action == "compress" else sizes[::-1]
+        ratio = f", ratio {sizes.data / sizes.archive:.3f}" if sizes.archive else ""
+        where = f" ({output})" if output else ""
+        messages.say(f"{name}: {before:,} to {after:,} bytes{ratio}{where}")
+
+    def _work(self, path: str | None, writer: writing.Writer | None, output: str | None) -> Sizes:
+        is_quiet = self.loudness < USUAL
+        if writer and self.action == "compress":
+            return archiving.compress(path, writer, self.options, is_quiet)
+        passes_others = self.force and writer is not None and output is None
+        return archiving.decompress(path, writer, Limits(self.max_size, passes_others), is_quiet)
+
+    def _report(self, path: str | None, sizes: Sizes, output: str | None) -> None:
+        self.done.append(sizes)
+        is_piped = output is None and self.action != "test"
+        if self.loudness >= (USUAL if len(self.inputs) == 1 and not is_piped else VERBOSE):
+            self._say_sizes(reading.input_name(path), sizes, output)
+
+    def report_total(self) -> None:
+        needed = VERBOSE if self.output == STANDARD_STREAM else USUAL
+        if len(self.inputs) > 1 and self.done and self.loudness >= needed:
+            total = Sizes(*map(sum, zip(*self.done, strict=True)))
+            self._say_sizes(counted(len(self.done), "file"), total)
+
+    def _agrees(self, question: str) -> bool:
+        can_ask = self.loudness >= USUAL and None not in self.inputs and os.isatty(STANDARD_INPUT)
+        if not can_ask:
+            return False
+        click.echo(f"{messages.line(question)} (y/n) ", err=True, nl=False)
+        return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+    def _may_replace(self, output: str | None) -> bool:
+        if self.force or output is None or not (os.path.isfile(output) or os.path.islink(output)):
+            return self.force
+        return self._agrees(f"{output} exists; replace it?")
+
+    @contextmanager
+    def _writer(
+        self, path: str | None, output: str | None, is_synced: bool
+    ) -> Iterator[writing.Writer]:
+        force = self._may_replace(output)
+        is_derived = self.output is None
+        with archiving.target(path, output, force, is_derived, is_synced) as file:
+            writer = writing.SparseWriter(file)
+            yield writer
+            writer.finish()
+
+    def _output_for(self, path: str | None) -> str | None:
+        if self.output is not None:
+            return None if self.output == STANDARD_STREAM else self.output
+        if path is not None:
+            is_compressing = self.action == "compress"
+            return (archiving.with_suffix if is_compressing else archiving.without_suffix)(path)
+        if self.action == "compress" and os.isatty(STANDARD_OUTPUT) and not self.force:
+            raise ValueError("will not write an archive to a terminal; pass -f to do so")
+        return None
+
+    def run_one(self, path: str | None) -> None:
+        if self.action == "test":
+            self._report(path, self._work(path, None, None), None)
+            return
+        output = self._output_for(path)
+        removed = path if self.removes and output is not None else None
+        identity = _identity(removed) if removed else None
+        with self._writer(path, output, is_synced=bool(identity)) as writer:
+            sizes = self._work(path, writer, output)
+        self._report(path, sizes, output)
+        if removed and identity:
+            if not writer.is_a_new_file:
+                raise ValueError(f"{removed} is kept, as {output} is not a regular file")
+            if _identity(removed) != identity:
+                raise ValueError(f"{removed} is kept, as it changed while it was read")
+            os.unlink(removed)
+
+    def run_joined(self, output: str) -> None:
+        """Write several inputs to one file, which appears only if they all do."""
+        question = f"{output} will not hold the inputs' names; join them in it?"
+        if not (self.force or self._agrees(question)):
+            raise ValueError("-o would join several inputs, and lose their names; pass -f to do so")
+        for path in self.inputs:
+            archiving.check_kept(path, output)
+        allowed = access.within_all(map(access.of_input, self.inputs))
+        with writing.opened(output, self._may_replace(output), allowed) as file:
+            writer = writing.SparseWriter(file)
+            for path in self.inputs:
+                self._report(path, self._work(path, writer, output), output)
+            writer.finish()
