@@ -13,6 +13,8 @@ import fsspec
 import numpy as np
 import pandas as pd
 import pytest
+import zstandard
+from archive import building
 from archive.building import blocks
 from support import FIXTURES, channels, noise, prose, python
 
@@ -356,3 +358,18 @@ def test_no_thread_outlives_a_call(path, monkeypatch):
         for start in range(0, len(data), 1 << 20):
             assert file.read(1 << 20) == data[start : start + (1 << 20)]
             assert threading.active_count() == before
+
+
+def test_reading_on_after_a_seek_finds_a_context_from_before_it():
+    first, second = noise(50_000), noise(50_000, seed=1)
+    both = zstandard.ZstdCompressionDict(first + second, zstandard.DICT_TYPE_RAWCONTENT)
+    frame = zstandard.ZstdCompressor(dict_data=both).compress(first)
+    archive = building.archive(
+        building.block(50_000, building.STORED, first, gives=first),
+        building.block(50_000, building.STORED, second, gives=second, start=50_000),
+        building.block(50_000, building.CHAINED, frame, 100_000, gives=first, start=100_000),
+        gives=first + second + first,
+    )
+    with dunary.open(io.BytesIO(archive)) as file:
+        file.seek(60_000)
+        assert file.read() == second[10_000:] + first

@@ -241,7 +241,7 @@ def test_a_round_trip_keeps_holes(either):
         for place in (5, 9_000_000, 9_100_000):
             file.seek(place)
             file.write(noise(3000))
-        file.truncate(30_000_000)
+        file.truncate(1 << 25)  # so that it ends in a hole
     either("compress sparse")
     either("decompress sparse.duz -o back")
     dunary.decompress_file("sparse.duz", "again")
