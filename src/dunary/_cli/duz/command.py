@@ -80,6 +80,7 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
       duz -d data.bin.duz -o restored.bin
       tar -I duz -cf data.tar.duz data.bin
     """
+    action = action or "compress"
     loudness = rest["verbose"] - rest["quiet"]
 
     def note(message: str) -> None:
