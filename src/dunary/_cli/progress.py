@@ -55,6 +55,7 @@ def _new_bar() -> "rich.progress.Progress":
         progress.TextColumn("left"),
         console=Console(stderr=True),
         transient=True,
+        auto_refresh=False,  # which would need a thread
         redirect_stdout=False,
     )
 
@@ -78,7 +79,7 @@ class _Bar:
             display.remove_task(display.task_ids[0])
         if not display.tasks:
             display.add_task(task, total=total or None, completed=done)
-        display.update(display.task_ids[0], completed=done)
+        display.update(display.task_ids[0], completed=done, refresh=True)
 
 
 @contextmanager

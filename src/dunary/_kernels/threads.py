@@ -1,14 +1,17 @@
 """Threads for large buffers. ``DUNARY_THREADS`` sets how many; 1 turns them off.
 
-No thread outlives the call that starts it, so forking stays safe.
+No thread outlives the call that starts it, so forking stays safe. Where no thread can be had, as
+after the main one has ended, the caller does the work.
 """
 
 import os
 from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
-from dunary._kernels import GRAIN
+from dunary._kernels import GRAIN, quotas
+from dunary._kernels.tasks import Task
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -21,9 +24,9 @@ def cores() -> int:
     """Return how many threads may work at once."""
     setting = os.environ.get("DUNARY_THREADS", "").strip()
     if not setting:
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        has_affinity = hasattr(os, "sched_getaffinity")
+        allowed = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+        return min(allowed, quotas.cores() or allowed)
     if not (setting.isdecimal() and len(setting) <= 4 and int(setting)):
         raise ValueError(f"DUNARY_THREADS must be a number from 1 to 9999, not {setting!r}")
     return int(setting)
@@ -52,11 +55,12 @@ def parallel_map(function: Callable[[Item], Result], items: Sequence[Item]) -> l
     """Map with a thread for each item."""
     if len(items) < 2:
         return [function(item) for item in items]
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(len(items) - 1) as pool:
-        others = [pool.submit(function, item) for item in items[1:]]
-        return [function(items[0]), *(future.result() for future in others)]
+    others = [Task(partial(function, item)) for item in items[1:]]
+    try:
+        return [function(items[0]), *(task.result() for task in others)]
+    finally:
+        for task in others:
+            task.wait()
 
 
 def share_out(function: Callable[..., None], views: Sequence[memoryview]) -> None:
@@ -73,10 +77,11 @@ def one_ahead(items: Iterator[Item]) -> Generator[Item, None, None]:
     if cores() == 1:
         yield from items
         return
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, items, None)
+    take_next = partial(next, items, None)
+    coming = Task(take_next)
+    try:
         while (item := coming.result()) is not None:
-            coming = pool.submit(next, items, None)
+            coming = Task(take_next)
             yield item
+    finally:
+        coming.wait()

@@ -57,8 +57,13 @@ class Program:
     def __call__(self, member: bytes) -> int:
         with tempfile.TemporaryFile() as messages:
             with self._child(messages) as child, child.stdout as output:
-                threading.Thread(target=_feed, args=(child.stdin, member), daemon=True).start()
-                size = sum(map(len, iter(lambda: output.read(_CHUNK), b"")))
+                feeder = threading.Thread(target=_feed, args=(child.stdin, member), daemon=True)
+                try:
+                    feeder.start()
+                except RuntimeError:  # no thread can be had, so its whole output must be held
+                    size = len(child.communicate(member)[0])
+                else:
+                    size = sum(map(len, iter(lambda: output.read(_CHUNK), b"")))
                 status = child.wait()
             if status:
                 how = f"exit status {status}" if status > 0 else f"signal {-status}"

@@ -59,7 +59,10 @@ class _Shelf:
         timer.daemon = True
         with self._lock:
             self._kept[token] = (work, timer)
-        timer.start()
+        try:
+            timer.start()
+        except RuntimeError:  # no thread could drop it later, so it must be sent again
+            self.take(token)
 
 
 _shelf = _Shelf()
