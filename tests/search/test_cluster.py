@@ -13,9 +13,11 @@ from contextlib import ExitStack
 
 import pytest
 from distributed import Client, LocalCluster
+from search.proxy import delayed
 from support import noise, wait_for
 
 import dunary
+from dunary._search import jobs
 from dunary._search.jobs import cluster
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -114,6 +116,21 @@ def test_the_data_outlives_every_worker(dask, tmp_path):
         dask.worker()
         assert result.result(120) == expected
     assert max(sizes) < len(data) / 10
+
+
+@pytest.mark.parametrize(("round_trip", "batches"), [(1.1, 2), (0.05, 60)])
+def test_a_slow_link(dask, monkeypatch, round_trip, batches):
+    """The job ends, and several results come back in one trip."""
+    dask.worker()
+    monkeypatch.setattr(jobs, "_BATCH_SECONDS", 0)  # so a batch is one member
+    options = {"data": noise(50), "score": "bits", "steps": range(batches)}
+    with delayed(dask.address, round_trip / 2) as address, Client(address, timeout=60) as client:
+        fetches = []
+        gather = client.gather
+        client.gather = lambda futures, **rest: fetches.append(futures) or gather(futures, **rest)
+        assert dunary.scan(**options, executor=client) == dunary.scan(**options)
+    assert sum(map(len, fetches)) >= batches
+    assert len(fetches) <= 2 + (batches // 3)
 
 
 def test_clusters_that_cannot_do_the_work(dask, cli, monkeypatch):

@@ -8,6 +8,7 @@ What the scheduler and the workers unpickle are bytes and local functions, sent 
 scheduler does not need this package, and a worker that lacks it can say so.
 """
 
+import asyncio
 import io
 import logging
 import math
@@ -30,6 +31,9 @@ with needs("cluster"):
 _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 30  # after which a silent scheduler counts as lost
 _PATIENCE = 60  # seconds without any worker
+_TRIPS_PER_COUNT = 10  # so that asking after the workers takes a tenth of the time on a slow link
+_SHORTEST_PAUSE = 0.0005  # seconds
+_LONGEST_PAUSE = 0.02
 
 _LEAST_SET_ASIDE = 4096  # bytes
 _PIECE = 8 << 20  # bytes in a task; Dask warns from 10 MB
@@ -89,7 +93,9 @@ class _ClusterPool:
         self._data: list[Any] = []
         self._submitted = 0
         self._threads = 0
-        self._counted_at = -math.inf
+        self._next_count = -math.inf
+        self._unfetched: dict[str, Any] = {}
+        self._fetched: dict[str, Any] = {}
 
     def _lost(self) -> ConnectionError:
         return ConnectionError("lost the connection to the Dask scheduler")
@@ -97,7 +103,7 @@ class _ClusterPool:
     def _count_threads(self) -> int:
         if self._client.status != "running":
             raise self._lost()
-        if time.monotonic() > self._counted_at + 1:
+        if (asked := time.monotonic()) > self._next_count:
             try:
                 threads = self._client.nthreads(callback_timeout=_ANSWER_SECONDS)
             except TimeoutError:
@@ -106,7 +112,8 @@ class _ClusterPool:
             except (OSError, CancelledError):
                 raise self._lost() from None
             self._threads = sum(threads.values())
-            self._counted_at = time.monotonic()
+            round_trip = time.monotonic() - asked
+            self._next_count = asked + max(1, min(_TRIPS_PER_COUNT * round_trip, _ANSWER_SECONDS))
         return self._threads
 
     def _submit(self, name: str, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -137,27 +144,54 @@ class _ClusterPool:
         return min(for_a_thread * self._count_threads(), _MOST_IN_FLIGHT) + 1
 
     def submit(self, batch: Sequence[int]) -> Any:
-        return self._submit("dunary_batch", self._task, batch, *self._data)
+        future = self._submit("dunary_batch", self._task, batch, *self._data)
+        self._unfetched[future.key] = future
+        return future
 
-    def result(self, future: Any) -> Any:
+    def _wait_until(self, is_done: Callable[[], bool]) -> None:
+        """Wait for as long as the scheduler answers and has a worker."""
         deadline = time.monotonic() + _PATIENCE
-        while True:
-            try:
-                return future.result(timeout=1)
-            except TimeoutError:
-                if future.status == "error":  # the job's own, or it has only just failed
-                    return future.result()
-            except distributed.KilledWorker as error:
-                raise RuntimeError("worker after worker died on one batch; check memory") from error
-            except (CancelledError, CommClosedError) as error:
-                raise self._lost() from error
+        pause = _SHORTEST_PAUSE
+        while not is_done():
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
             if self._count_threads():
                 deadline = time.monotonic() + _PATIENCE
             elif time.monotonic() > deadline:
                 raise RuntimeError(f"the Dask scheduler has had no workers for {_PATIENCE} seconds")
 
+    def _fetch(self, futures: list[Any]) -> list[Any]:
+        """Fetch in one round trip, on the client's own thread. A timeout would start it again."""
+
+        async def gather() -> Any:
+            return await self._client.gather(futures, asynchronous=True)
+
+        self._count_threads()  # finds a lost scheduler first
+        fetch = asyncio.run_coroutine_threadsafe(gather(), self._client.loop.asyncio_loop)
+        try:
+            self._wait_until(fetch.done)
+            return list(fetch.result())
+        except distributed.KilledWorker as error:
+            raise RuntimeError("worker after worker died on one batch; check memory") from error
+        except (CancelledError, asyncio.CancelledError, CommClosedError) as error:
+            raise self._lost() from error
+        finally:
+            fetch.cancel()
+
+    def result(self, future: Any) -> Any:
+        """Fetch every other outcome that is ready along with this one."""
+        if future.key not in self._fetched:
+            self._wait_until(future.done)
+            del self._unfetched[future.key]
+            ready = [each for each in self._unfetched.values() if each.status == "finished"]
+            for each, outcome in zip([future, *ready], self._fetch([future, *ready]), strict=True):
+                self._unfetched.pop(each.key, None)
+                self._fetched[each.key] = outcome
+        return self._fetched.pop(future.key)
+
     def cancel(self, futures: list[Any]) -> None:
         for future in futures:
+            self._unfetched.pop(future.key, None)
             future.release()  # which only queues a message, so it cannot hang
 
     def close(self) -> None:
