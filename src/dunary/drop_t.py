@@ -39,6 +39,11 @@ def _apply(
             lambda rows: _rows.drop_t(rows, strings.width, terminus, inverse),
         )
     if _values.is_array(x):
+        x = _arrays.wide_enough(x, width)
+        if x.dtype == object and width is not None:
+            return _arrays.map_long_integers(
+                lambda n: _apply(n, terminus, width, None, inverse), [x]
+            )
         settings = (8 * x.itemsize, _arrays.element_width(x, width), terminus == 0, inverse)
         return _arrays.map_words(
             x, lambda dst, src: _kernels.active.moebius_words(dst, src, *settings)

@@ -31,6 +31,9 @@ def _multiply(x: _typing.Any, width: _Int | None, axis: _Int | None, exponent: i
             lambda rows: _rows.multiplied(rows, strings.width, exponent),
         )
     if _values.is_array(x):
+        x = _arrays.wide_enough(x, width)
+        if x.dtype == object and width is not None:
+            return _arrays.map_long_integers(lambda n: _multiply(n, width, None, exponent), [x])
         write = _words.product_writer(8 * x.itemsize, _arrays.element_width(x, width), exponent)
         return _arrays.map_words(x, write)
     write = _functools.partial(_trips.multiply, exponent=exponent)

@@ -175,3 +175,47 @@ GRID = np.zeros((2, 3), np.uint8)
 def test_what_is_refused(x, options, cause):
     with pytest.raises((TypeError, ValueError), match=cause):
         dunary.encode(x, **options)
+
+
+@pytest.mark.parametrize("shape", [(0,), (0, 3), (3, 0), (2, 0, 2)])
+@pytest.mark.parametrize("dtype", ["u1", ">u4", "u8"])
+def test_empty_shapes(backend, shape, dtype):
+    empty = np.zeros(shape, dtype)
+    modules = [dunary, dunary.drop_t, dunary.simmons]
+    for function in [f for module in modules for f in (module.encode, module.decode)]:
+        assert function(empty).shape == function(empty.astype(bool)).shape == shape
+        assert function(empty.astype(int), width=5).shape == shape
+        for axis in range(len(shape)):
+            assert function(empty, axis=axis).shape == shape
+    assert dunary.encode(empty, empty).shape == dunary.encode(5, empty, width=8).shape == shape
+    assert dunary.encode(empty, out=empty.copy()).shape == shape
+    partition, cycle = dunary.Partition(8), dunary.Cycle(5, width=8)
+    assert [part.shape for part in partition.locate(empty)] == [shape, shape]
+    assert [part.shape for part in partition.locate([])] == [(0,), (0,)]
+    assert partition.members(empty, 0).shape == partition.members(0, empty).shape == shape
+    for sequence in (cycle, cycle + 1, dunary.CycleOn(1, cycle), dunary.CycleOn(1, cycle * 3)):
+        assert sequence[empty].shape == shape
+        assert sequence.to_bits(empty).shape == (*shape, 8)
+    assert dunary.decompress(dunary.compress(empty)) == b""
+
+
+@pytest.mark.parametrize(
+    ("dtype", "width"),
+    [(None, 8), (None, 64), (None, 70), ("i1", 7), ("i1", 8), (">i2", 5), ("u1", 9), ("O", 8)],
+)
+def test_given_a_width_any_integers_are_taken(backend, dtype, width):
+    array = np.array([0, 5, 31], dtype) if dtype else np.asarray(dunary.Cycle(5, width=width))
+    for function, truth in [
+        (dunary.encode, reference.encode),
+        (dunary.drop_t.encode, reference.drop_t_encode),
+        (dunary.simmons.encode, reference.simmons_encode),
+    ]:
+        expected = [int(truth(f"{number:0{width}b}"), 2) for number in array.tolist()]
+        assert function(array, width=width).tolist() == expected
+
+
+def test_steps_as_a_tuple_or_a_long_integer_in_an_array():
+    words = np.array([1, 2], np.uint8)
+    assert dunary.encode(words, (3, -4)).tolist() == dunary.encode(words, [3, -4]).tolist()
+    for x in (words, "01101", b"ab"):
+        assert np.all(dunary.encode(x, np.array(10**30 + 3)) == dunary.encode(x, 3))

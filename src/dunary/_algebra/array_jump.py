@@ -25,6 +25,19 @@ def _on_words(x: Array, steps: Any, direction: int, ref: Any, width: Any, out: A
     return arrays.map_words(x, write, out)
 
 
+def _on_long_integers(
+    x: Array, steps: Any, direction: int, ref: Any, width: int, out: Any
+) -> Array:
+    ref = checked_ref(ref, width)
+    counts = integer_arrays.read(steps, "steps")
+    integer_arrays.broadcast_shape(x, counts, ("the words", "steps"))
+
+    def jump_one(number: int, count: int) -> int:
+        return jump.jump_integer(number, width, direction * count, ref)
+
+    return arrays.map_long_integers(jump_one, [x, counts], out)
+
+
 def _on_lines(strings: lines.Lines, steps: Any, direction: int, ref: Any, out: Any) -> Array:
     width = strings.width
     ref = checked_ref(ref, width)
@@ -65,4 +78,7 @@ def jumped(x: Any, steps: Any, direction: int, ref: Any, width: Any, axis: Any, 
         return _on_lines(lines.Lines(x, width, axis), steps, direction, ref, out)
     if not values.is_array(x):
         x, width = _one_word(x, width)
+    x = arrays.wide_enough(x, width)
+    if x.dtype == object and width is not None:
+        return _on_long_integers(x, steps, direction, ref, integer(width, "width"), out)
     return _on_words(x, steps, direction, ref, width, out)

@@ -74,6 +74,8 @@ def locate_each(words: Array, width: int, ref: int) -> tuple[Array, Array]:
 
     numbers = np.empty(words.shape, words.dtype)
     positions = np.empty(words.shape, words.dtype)
+    if not words.size:
+        return numbers, positions
     views = [buffers.flat(numbers.data), buffers.flat(positions.data), arrays.native_bytes(words)]
     settings = (8 * words.itemsize, width, ref, jump.period(width, ref))
 

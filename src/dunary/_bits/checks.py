@@ -25,6 +25,8 @@ def integer(value: Any, name: str) -> int:
     try:
         return operator.index(value)
     except TypeError:
+        if getattr(value, "shape", None) == () and getattr(value, "dtype", None) == "object":
+            return integer(value.item(), name)  # as NumPy holds an integer that is too long for it
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
 
 

@@ -14,7 +14,9 @@ def is_many(x: object) -> bool:
         return False
     if is_array(x):
         return x.ndim > 0
-    return isinstance(x, list | range) or (hasattr(x, "__array__") and hasattr(x, "__len__"))
+    return isinstance(x, list | tuple | range) or (
+        hasattr(x, "__array__") and hasattr(x, "__len__")
+    )
 
 
 def word_dtype(width: int) -> str:

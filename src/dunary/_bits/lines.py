@@ -25,8 +25,6 @@ def _element_width(array: Array, width: Any) -> int:
         if width is not None and integer(width, "width") != 1:
             raise ValueError(f"a bool is one bit, so width must be 1, not {brief(width)}")
         return 1
-    if array.dtype.kind == "i" and width is not None:  # such as np.array([0, 1, 1])
-        return arrays.fitting_width(array, width)
     return arrays.element_width(array, width)
 
 
@@ -94,7 +92,7 @@ class Lines:
 
     def __init__(self, array: Array, element_width: Any, axis: Any) -> None:
         buffers.check_unmasked(array, "the value")
-        self._array = array
+        self._array = array = arrays.wide_enough(array, element_width)
         self._element_width = _element_width(array, element_width)
         self._axis = _checked_axis(array, axis)
         self._length = array.shape[self._axis]
