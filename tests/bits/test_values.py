@@ -124,7 +124,8 @@ def test_empty_values(backend):
         (np.zeros(2, "f8"), {}, TypeError, r"view\('u8'\)"),
         (np.ma.zeros(2, "u1"), {}, TypeError, "mask"),
         (np.array([1, 8], "u1"), {"width": 3}, ValueError, "8 does not fit"),
-        (np.zeros(2, "u1"), {"width": 9}, ValueError, "limit of 8"),
+        (np.array([1, -1]), {"width": 9}, ValueError, "negative"),
+        (np.array([1, 2**70]), {"width": 70}, ValueError, "does not fit"),
         (np.zeros(2, "u1"), {"out": np.zeros(2, "u2")}, TypeError, "dtype"),
         (np.zeros(2, "u1"), {"out": np.zeros(3, "u1")}, ValueError, "shape"),
         pytest.param(HUGE, {"width": 8}, ValueError, "16610-bit integer", id="huge"),
@@ -191,8 +192,8 @@ def test_hints_for_one_string(dtype):
 
 
 def test_other_hints():
-    [bits] = hints(dunary.Cycle, np.array([True, False, True]))
-    assert dunary.Cycle(bits)[1] == reference.encode("101")
+    [bits] = hints(dunary.Cycle, np.array([[True, False, True]]))
+    assert dunary.Cycle(bits).index(reference.encode("101")) == 1
     [plain] = hints(dunary.encode, np.ma.array([0, 1], np.uint8, mask=[0, 1]))
     assert dunary.encode(plain).tolist() == [127, 129]
     assert hints(dunary.encode, np.zeros(2, object)) == []

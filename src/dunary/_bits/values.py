@@ -1,4 +1,4 @@
-"""The kinds of value that are one string: str, int, bytes and bitarray."""
+"""The kinds of value that are one string: str, int, bytes, bitarray and a row of bools."""
 
 from __future__ import annotations
 
@@ -14,10 +14,11 @@ from dunary._bits.digits import BINARY, Number
 from dunary._bits.sizes import byte_count, padding
 
 if TYPE_CHECKING:
+    import numpy as np
     from bitarray import bitarray
     from numpy.typing import NDArray
 
-BitsLike: TypeAlias = "str | SupportsIndex | Buffer | bitarray"
+BitsLike: TypeAlias = "str | SupportsIndex | Buffer | bitarray | NDArray[np.bool]"
 Array: TypeAlias = "NDArray[Any]"
 Writer: TypeAlias = Callable[[memoryview, memoryview], None]
 """Fills its first buffer from its second, which is the same memory or apart from it."""
@@ -28,7 +29,7 @@ class Bits(NamedTuple):
 
     data: bytes | memoryview
     width: int
-    kind: str  # "int", "str", "bytes", "bitarray big" or "bitarray little"
+    kind: str  # "int", "str", "bytes", "bools", "bitarray big" or "bitarray little"
 
     def __int__(self) -> int:
         number = int.from_bytes(self.data)
@@ -47,6 +48,10 @@ class Bits(NamedTuple):
             return int(self)
         if self.kind == "str":
             return self.text()
+        if self.kind == "bools":
+            import numpy as np
+
+            return np.unpackbits(np.frombuffer(self.data, np.uint8), count=self.width).view(bool)
         from bitarray import bitarray
 
         array = bitarray(endian="big")
@@ -91,11 +96,17 @@ def as_kind(number: int, width: int, kind: str) -> Any:
 
 def describe(bits: Bits) -> str:
     """Write a string for a ``repr``: as its value if that is short."""
-    return repr(bits.value()) if bits.width <= 64 else f"<{bits.width} bits>"
+    if bits.width > 64:
+        return f"<{bits.width} bits>"
+    return f"<bools {bits.text()}>" if bits.kind == "bools" else repr(bits.value())
 
 
 def is_array(x: object) -> TypeGuard[Array]:
     return is_instance(x, "numpy", "ndarray")
+
+
+def is_row_of_bools(x: object) -> bool:
+    return is_array(x) and x.dtype.kind == "b" and x.ndim == 1
 
 
 def is_integer(x: object) -> bool:
@@ -132,7 +143,7 @@ def one_string_hint(array: Array) -> str:
     if array.dtype.hasobject:
         return "it holds objects, not bits"
     if array.dtype.kind == "b":
-        return "use ''.join(map(str, array.ravel().astype(int))) for its bits as one string"
+        return "use array.ravel() for its bits as one string"
     try:
         array.data.release()
     except ValueError:
@@ -159,7 +170,9 @@ def read(x: Any, width: Any = None) -> Bits:
         bits = _read_bitarray(x)
     elif is_array(x):
         buffers.check_unmasked(x, "the value")
-        raise TypeError(f"this takes one string, not an array: {one_string_hint(x)}")
+        if not is_row_of_bools(x):
+            raise TypeError(f"this takes one string, not an array: {one_string_hint(x)}")
+        bits = Bits(sys.modules["numpy"].packbits(x).tobytes(), len(x), "bools")
     else:
         raise TypeError(
             f"cannot read {type(x).__name__} as bits: pass a str of 0 and 1, an int with a width, "

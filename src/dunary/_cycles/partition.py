@@ -82,7 +82,7 @@ class Partition:
         """
         if found := short.locate(x, self._width, self._ref):
             return found
-        if values.is_array(x) or integer_arrays.is_many(x):
+        if (values.is_array(x) or integer_arrays.is_many(x)) and not values.is_row_of_bools(x):
             strings = integer_arrays.read(x, "the strings")
             dtype = self._word_dtype()
             arrays.check_fit(strings, self._width)
