@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from matplotlib.image import imread
-from support import bit_strings, noise, on_terminal, process
+from support import bit_strings, noise, on_terminal, process, prose
 
 import dunary
 from dunary import Cycle, CycleOn, reference
@@ -18,6 +18,13 @@ from dunary._cycles.sequence import integers_of
 from dunary._pictures import raster
 
 SVG = "{http://www.w3.org/2000/svg}"
+
+
+def cells(member, stride):
+    """Each is the parity of the bits from the last one's place to its own."""
+    reach = stride if stride > 1 else 0
+    windows = (member[max(0, end - reach) : end + 1] for end in range(0, len(member), stride))
+    return "".join(str(window.count("1") % 2) for window in windows)
 
 
 @given(
@@ -35,8 +42,14 @@ def test_a_sample_shows_the_true_bits(backend, bits, ref, spin, side, limit):
         grid = raster.fitted(integers_of(sequence), side, limit)
         stride = grid.indices.step
         columns = min(side, max(64, 4 * len(grid.indices)))
-        assert list(grid.rows()) == [row[::stride][:columns] for row in truth[:limit:stride]]
+        assert list(grid.rows()) == [cells(row, stride)[:columns] for row in truth[:limit:stride]]
         assert len(grid.indices) <= side
+
+
+def test_the_picture_of_a_long_text_depends_on_it():
+    texts = [bytes(30_000), prose(30_000), prose(30_000, seed=1), repr([*range(5185)]).encode()]
+    pictures = [raster.fitted(integers_of(Cycle(text)), 256, None) for text in texts]
+    assert len({tuple(picture.rows()) for picture in pictures}) == len(texts)
 
 
 def test_a_notebook_draws_a_cycle():
@@ -72,7 +85,8 @@ def test_an_svg_of_a_cycle_on_keeps_a_name_as_text(cli):
     cli("plot", name, "--with", 1, "--with", 99, "-o", "a.svg")
     texts = [text.text for text in ElementTree.parse("a.svg").iter(f"{SVG}text")]
     assert f"Cycle-On of {name}, ref 0" in texts
-    assert "4,096 members of 2,400 bits; 1 member and bit in 4" in texts
+    assert "4,096 members of 2,400 bits" in texts
+    assert "1 member in 4; a cell is the parity of 5 bits" in texts
 
 
 @pytest.mark.parametrize(
@@ -126,7 +140,8 @@ def test_plot_samples_to_fit_and_keeps_the_users_title():
     axes = Figure(figsize=(4, 4), dpi=100).subplots()
     axes.set_title("Mine")
     dunary.plot(cycle, axes)
-    assert np.array_equal(axes.images[0].get_array(), cycle.to_bits()[::4, ::4])
+    shown = [list(map(int, cells(f"{member:01000b}", 4))) for member in cycle[::4]]
+    assert np.array_equal(axes.images[0].get_array(), shown)
     assert axes.get_ylim() == (1023.5, -0.5)
     assert (axes.get_title(), axes.get_title("left")) == ("Mine", "")
     with pytest.raises(TypeError, match="one Matplotlib Axes"):

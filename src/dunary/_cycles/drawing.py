@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 def plot(s: Members[Any], ax: Axes | None = None) -> Axes:
     """Draw a cycle, a dynamic number or a Cycle-On on Matplotlib axes, and return them.
 
-    Each row is a member, and a dark cell is a 1. If there are more members than pixels, rows and
-    columns are sampled, and the title says so. Without ``ax`` it makes a new figure in pyplot.
+    Each row is a member, and a dark cell is a 1. If there are more members than pixels, it shows
+    only some, a cell is the parity of several bits, and the title says so.
+    Without ``ax`` it makes a new figure in pyplot.
 
     >>> from matplotlib.figure import Figure
     >>> plot(Cycle(1, width=16), Figure().subplots()).get_title("left")

@@ -21,7 +21,7 @@ class Integers(Protocol):
         """Yield members without end, from ``index`` on (1) or back (-1)."""
 
     def sampled(self, indices: range, offsets: range) -> Iterator[int]:
-        """Yield the bits at these offsets of these members. Both go from 0 by one power of two."""
+        """Yield the cells at these offsets of these members: see ``raster.cells``."""
 
 
 def taken(integers: Integers, indices: Iterable[int]) -> Iterator[int]:

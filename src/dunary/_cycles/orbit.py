@@ -9,6 +9,7 @@ from dunary._algebra.coefficients import bit_at, coefficient
 from dunary._bits.sizes import all_ones
 from dunary._bits.values import Bits
 from dunary._kernels import short
+from dunary._pictures import raster
 
 LONG = 4096  # bits, from which a jump is faster on bytes than on an integer
 _LISTED_AT_ONCE = 256  # members. A longer cycle is made as it is read.
@@ -67,12 +68,10 @@ class Orbit:
             member = jump.jump_integer(member, self.width, steps, self.ref)
 
     def sampled(self, indices: range, offsets: range) -> Iterator[int]:
-        """Every s-th bit of every s-th shape obeys the rule of single steps: see "The jump"."""
+        """The cells of every s-th shape obey the rule of single steps: see "The jump"."""
         data = self.start.data
         ones = all_ones(len(offsets))
-        sample = 0
-        for offset in offsets:
-            sample = (sample << 1) | bit_at(data, offset)
+        sample = raster.cells(data, offsets)
         shape = sample if bit_at(data, 0) else sample ^ ones
         for index in indices:
             steps = (index * self.spin) % self.period

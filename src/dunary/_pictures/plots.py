@@ -100,7 +100,7 @@ def cycle_plot(raster: Raster, rows: Sequence[str], name: str, file_format: str)
     label_pixels = 40 + (14 * len(f"{raster.offsets[-1]:,}"))
     axes.set_xticks(*_ticks(raster.offsets, axes.bbox.width, label_pixels))
     axes.set_yticks(*_ticks(raster.indices, axes.bbox.height, 60))
-    _entitle(axes, name, raster.caption())
+    _entitle(axes, name, *raster.caption().split("; ", 1))
     return _rendered(figure, file_format)
 
 

@@ -1,7 +1,9 @@
 """A sequence of strings as a grid of bits, one member a row, for any kind of picture.
 
-A long sequence is sampled with one power of two in both directions. Every ``s``-th bit of every
-``s``-th member obeys the same rule as the whole, so the sample shows the same triangles.
+A long sequence is shrunk by one power of two, ``s``, in both directions. It shows every ``s``-th
+member, and for every ``s``-th bit the parity of that bit and the ``s`` before it. Those parities
+obey the same rule as the bits, so they show the same triangles. The single bits would too, but they
+would miss the content: every eighth bit of ASCII text is 0.
 """
 
 import re
@@ -10,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 from dunary._bits.checks import counted
 from dunary._bits.digits import BINARY
-from dunary._bits.sizes import ceil_divide, ceil_power
+from dunary._bits.sizes import all_ones, ceil_divide, ceil_power
 
 INK = "#1f3a5f"
 PAPER = "#e8edf3"
@@ -30,7 +32,19 @@ class Drawable(Protocol):
     def length(self) -> int: ...
 
     def sampled(self, indices: range, offsets: range) -> Iterator[int]:
-        """Yield the bits at these offsets of these members. Both go from 0 by one power of two."""
+        """Yield the ``cells`` of these members. Both ranges go from 0 by one power of two."""
+
+
+def cells(data: bytes | memoryview, offsets: range) -> int:
+    """Return a bit for each offset. An odd count is added up, so a complement flips every cell."""
+    reach = offsets.step if offsets.step > 1 else 0
+    row = 0
+    for last in offsets:
+        first = max(0, last - reach)
+        bits = int.from_bytes(data[first // 8 : (last // 8) + 1]) >> (7 - (last % 8))
+        parity = (bits & all_ones(last + 1 - first)).bit_count() % 2
+        row = (row << 1) | parity
+    return row
 
 
 class Raster(NamedTuple):
@@ -51,7 +65,8 @@ class Raster(NamedTuple):
         if self.offsets.stop < width:
             parts.append(f"leftmost {self.offsets.stop:,} bits")
         if self.indices.step > 1:
-            parts.append(f"1 member and bit in {self.indices.step:,}")
+            parts.append(f"1 member in {self.indices.step:,}")
+            parts.append(f"a cell is the parity of {self.indices.step + 1:,} bits")
         return "; ".join(parts)
 
 
