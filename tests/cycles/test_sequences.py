@@ -1,5 +1,6 @@
 """Cycles, dynamic numbers and Cycle-Ons as sequences, and in NumPy's hands."""
 
+import operator
 import pickle
 from collections import Counter
 from collections.abc import Sequence
@@ -177,3 +178,13 @@ def test_wide_words_are_located_as_they_are_one_at_a_time(backend, small_tiles, 
 
 def test_shared_sums_at_any_width():
     assert Partition(64).sums() == {64 * (2**64 - 1): 2**57}
+
+
+@pytest.mark.parametrize("name", ["add", "sub", "mul", "floordiv", "mod", "xor", "and_", "or_"])
+def test_arithmetic_with_an_array_is_numpys(name):
+    operation = getattr(operator, name)
+    array = np.arange(250, 266)
+    for sequence in (Cycle(5, width=8), Cycle(5, width=8) | 1):
+        members = np.array(list(sequence))
+        assert operation(array, sequence).tolist() == operation(array, members).tolist()
+        assert operation(sequence, array).tolist() == operation(members, array).tolist()

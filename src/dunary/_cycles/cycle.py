@@ -12,6 +12,7 @@ from dunary._bits.buffers import Buffer
 from dunary._bits.checks import brief, check_has_cycle, checked_ref, integer
 from dunary._bits.kinds import Int
 from dunary._bits.values import Bits, BitsLike
+from dunary._cycles import membership
 from dunary._cycles.dynamic import Operand
 from dunary._cycles.orbit import LONG, Orbit
 from dunary._cycles.sequence import Kind
@@ -111,7 +112,7 @@ class Cycle(Operand[Kind]):
 
     def index(self, y: BitsLike, start: int = 0, stop: int | None = None) -> int:
         """Return the ``k`` from 0 with ``self[k] == y``. Raise ``ValueError`` if there is none."""
-        index = self._integers.index_of(values.read(y, self.width))
+        index = self._integers.index_of(membership.read(y, self.width))
         if index is None:
             raise ValueError("the string is not in this cycle")
         if index not in range(len(self))[start:stop]:
@@ -119,11 +120,8 @@ class Cycle(Operand[Kind]):
         return index
 
     def __contains__(self, y: Any) -> bool:
-        try:
-            self.index(y)
-        except (TypeError, ValueError):
-            return False
-        return True
+        target = membership.read_if_possible(y, self.width)
+        return target is not None and self._integers.index_of(target) is not None
 
     def count(self, value: Any) -> int:
         """Return 1 for a member, and otherwise 0."""

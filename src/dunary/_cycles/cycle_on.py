@@ -62,13 +62,16 @@ class CycleOn(Members[Kind]):
             return self._integers.packed_at(index).value()
         return super()._member(index)
 
+    def _longest_length(self) -> int:
+        return 2 * len(self._driver)
+
     def __iter__(self) -> Iterator[Kind]:
         # The first round shows whether there is a second, so this need not ask for the length.
         members = self._walk(0, 1)
         lap = len(self._driver)
         yield from islice(members, lap)
         after_one_lap = next(members)
-        if after_one_lap != self._integers.start.value():
+        if values.read(after_one_lap, self.width).data != self._integers.start.data:
             yield after_one_lap
             yield from islice(members, lap - 1)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, SupportsIndex, TypeAlias, cast
 
 from dunary._bits.checks import brief
-from dunary._bits.values import is_integer
+from dunary._bits.values import is_array, is_integer
 from dunary._cycles.expression import OPERATIONS, Expression
 from dunary._cycles.orbit import Orbit
 from dunary._cycles.sequence import Kind, Members, integers_of
@@ -20,6 +20,8 @@ def _method(symbol: str, reflected: bool = False) -> Callable[[Operand[Any], Oth
     def method(self: Operand[Any], other: Any) -> Any:
         if is_integer(other):
             other = operator.index(other)
+        elif reflected and is_array(other):  # NumPy's arithmetic, as with the array on the right
+            return OPERATIONS[symbol](other, self.__array__())
         elif not isinstance(other, Operand):
             return NotImplemented
         return Dynamic(symbol, other, self) if reflected else Dynamic(symbol, self, other)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from operator import countOf
 from typing import Any, TypeVar, cast, overload
 
-from dunary._algebra.coefficients import bit_at
 from dunary._bits import integer_arrays, values
-from dunary._bits.checks import check_built, check_walk, integer
+from dunary._bits.checks import MAX_WALK, check_built, check_walk, integer
 from dunary._bits.kinds import Int, Ints
-from dunary._bits.values import Array
+from dunary._bits.values import Array, Bits
+from dunary._cycles import membership
 from dunary._cycles.integers import Integers
 from dunary._pictures import raster
 
@@ -49,7 +50,7 @@ class Members(Sequence[Kind]):
         return (values.as_kind(number, self.width, self._kind) for number in numbers)
 
     def _sliced(self, indices: range) -> list[Any]:
-        size = self.width if self._kind == "str" else self.width // 8
+        size = self.width if self._kind in ("str", "bools") else self.width // 8
         check_built(len(indices), self.width, size + _OBJECT_SIZE)
         if abs(indices.step) == 1:
             return list(islice(self._walk(indices.start, indices.step), len(indices)))
@@ -67,7 +68,7 @@ class Members(Sequence[Kind]):
             return self._member(index)
         if isinstance(index, slice):
             return self._sliced(range(len(self))[index])
-        if integer_arrays.is_many(index):
+        if integer_arrays.is_many(index) and not isinstance(index, tuple):  # s[1, 2] has two axes
             from dunary._cycles import selections
 
             return selections.words(self._integers, index)
@@ -118,13 +119,45 @@ class Members(Sequence[Kind]):
     def __reversed__(self) -> Iterator[Kind]:
         return islice(self._walk(-1, -1), len(self))
 
+    def _find(self, target: Bits, start: int, stop: int | None) -> int | None:
+        """Walk to the first index of a string, as far as the limit allows."""
+        is_from_the_end = start < 0 or (stop is not None and stop < 0)
+        bound = len(self) if is_from_the_end else self._longest_length()
+        indices = range(bound)[start:stop]
+        allowed = indices[: MAX_WALK // self.width]
+        number = int(target)
+        members = self._integers.walk(indices.start, 1) if indices else iter(())
+        for index, member in zip(allowed, members, strict=False):
+            if member == number:
+                return index if index < bound // 2 or index < len(self) else None
+        check_walk("this search", len(indices), self.width)
+        return None
+
+    def _longest_length(self) -> int:
+        """Return the length, or twice it, without a walk."""
+        return len(self)
+
     def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
-        """Return the first index of a member, by walking. Raise ``ValueError`` if there is none."""
-        indices = range(len(self))[start:stop]
-        for index, member in zip(indices, self._walk(indices.start, 1), strict=False):
-            if member == value:
-                return index
-        raise ValueError("the value is not among these members")
+        """Return the first index of a string, of any kind. Raise ``ValueError`` if there is none.
+
+        It walks, and gives up with ``ValueError`` after 2**34 bits.
+        """
+        index = self._find(membership.read(value, self.width), start, stop)
+        if index is None:
+            raise ValueError("the value is not among these members")
+        return index
+
+    def __contains__(self, value: object) -> bool:
+        target = membership.read_if_possible(value, self.width)
+        return target is not None and self._find(target, 0, None) is not None
+
+    def count(self, value: Any) -> int:
+        """Return how many members are this string, of any kind."""
+        target = membership.read_if_possible(value, self.width)
+        if target is None:
+            return 0
+        check_walk("count", len(self), self.width)
+        return countOf(islice(self._integers.walk(0, 1), len(self)), int(target))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         """Give NumPy the members exactly. Left alone, it would choose floats, or cut off zeros."""
@@ -133,7 +166,9 @@ class Members(Sequence[Kind]):
         if copy is False:
             raise ValueError("members are not stored, so an array of them is always a copy")
         count = len(self)
-        if self._kind == "str":
+        if self._kind == "bools":
+            array = self.to_bits()
+        elif self._kind == "str":
             check_built(count, self.width, 4 * self.width)
             array = np.array(list(self))
         else:
@@ -171,8 +206,4 @@ def sample_each(integers: Integers, indices: range, offsets: range) -> Iterator[
     """Do ``Integers.sampled`` for members that follow no rule, by working out each in full."""
     check_walk("this picture", len(indices), integers.width)
     for index in indices:
-        member = values.pack(integers.at(index), integers.width).data
-        row = 0
-        for offset in offsets:
-            row = (row << 1) | bit_at(member, offset)
-        yield row
+        yield raster.cells(values.pack(integers.at(index), integers.width).data, offsets)
