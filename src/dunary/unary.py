@@ -5,8 +5,10 @@ A code is a terminus bit and then a body of the opposite bit. It stands for its 
 
 import collections.abc as _abc
 import typing as _typing
+from itertools import chain as _chain
 
 from dunary._bits import checks as _checks
+from dunary._bits import runs as _runs
 from dunary._bits import values as _values
 
 __all__ = ["decode", "encode", "runs"]
@@ -45,17 +47,9 @@ def encode(
 
 
 def _lengths(bits: "_values.BitsLike", of_runs: bool) -> list[int]:
-    import numpy as np
-
     given = _values.read_sized(bits)
     _check_size(given.width)
-    if not given.width:
-        return []
-    digits = np.unpackbits(np.frombuffer(given.data, np.uint8), count=given.width)
-    # A run ends before a change of bit, and a code ends before the next terminus.
-    ends = (digits[1:] != digits[:-1]) if of_runs else (digits[1:] == digits[0])
-    lengths: list[int] = np.diff(np.flatnonzero(ends), prepend=-1, append=len(ends)).tolist()
-    return lengths
+    return list(_chain.from_iterable(_runs.lengths(given, of_runs)))
 
 
 def decode(bits: "_values.BitsLike") -> list[int]:

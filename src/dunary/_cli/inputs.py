@@ -10,6 +10,7 @@ from dunary._bits import digits, values
 from dunary._bits.checks import MAX_WIDTH, brief
 from dunary._bits.digits import BINARY, NOTATIONS
 from dunary._cli import options
+from dunary._cli.needs import TEXT_COPIES, Needs, check_memory
 from dunary._cli.options import Command, Decorator
 from dunary._files import access, reading
 from dunary._files.file import STANDARD_INPUT
@@ -88,7 +89,18 @@ class Source(NamedTuple):
             name = brief(self.argument) if self.kind == "int" else self.argument
         return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 3]}..."
 
-    def load(self, limit: int = MEMORY_LIMIT) -> Input:
+    def load(self, needs: Needs, answers_raw: bool = False) -> Input:
+        """Refuse what is too long for the command, or for the memory, as soon as that is known."""
+        name = reading.input_name(self.argument) if self.kind == "file" else f"--{self.kind}"
+        if self.is_raw:
+            notation = None if answers_raw else "raw"
+            data = reading.read_all(self.argument, lambda n: needs.check(name, 8 * n, notation))
+            return Input(data, 8 * len(data), "raw")
+        given = self._from_digits(name)
+        needs.check(name, given.width, given.notation)
+        return given
+
+    def _from_digits(self, name: str) -> Input:
         if self.kind == "int":
             with options.usage():
                 return Input(*values.read_integer(self.argument, self.width), "int")
@@ -97,11 +109,18 @@ class Source(NamedTuple):
             return Input(int.from_bytes(data) if data else data, 8 * len(data), "bits")
         if self.kind != "file":
             with options.usage():
-                return self._parsed(self.argument, self.kind, f"--{self.kind}")
-        data = reading.read_all(self.argument, limit)
-        if self.is_raw:
-            return Input(data, 8 * len(data), "raw")
-        return self._parsed(data, self.format, reading.input_name(self.argument))
+                return self._parsed(self.argument, self.kind, name)
+        return self._parsed(self.read_text(), self.format, name)
+
+    def read_text(self) -> bytes:
+        name = reading.input_name(self.argument)
+
+        def check(size: int) -> None:
+            if size > MEMORY_LIMIT:
+                raise ValueError(f"{name} is past the limit of {MEMORY_LIMIT:,} bytes for digits")
+            check_memory(name, TEXT_COPIES * size)
+
+        return reading.read_all(self.argument, check)
 
     def _parsed(self, written: str | bytes, notation: str, name: str) -> Input:
         from dunary._bits import text

@@ -1,5 +1,6 @@
 """Reading an input in order: a file, a pipe, or standard input for a path of None."""
 
+import io
 import os
 import stat
 import warnings
@@ -40,17 +41,16 @@ def chunks(file: File) -> Iterator[bytes]:
         yield chunk
 
 
-def read_all(path: Path | None, limit: int) -> bytes:
-    """Read a whole input into memory, unless it has more than ``limit`` bytes."""
-    parts = []
-    total = 0
+def read_all(path: Path | None, check_size: Callable[[int], object]) -> bytes:
+    """Read a whole input into memory. ``check_size`` may refuse it, as soon as its size shows."""
+    whole = io.BytesIO()  # which grows in place, and hands over its bytes without a copy
     with opened(path) as file:
+        check_size(file.size)
         for chunk in chunks(file):
-            total += len(chunk)
-            if max(file.size, total) > limit:
-                raise ValueError(f"{file.name} is past the limit of {limit:,} bytes for this work")
-            parts.append(chunk)
-    return b"".join(parts)
+            if whole.tell() + len(chunk) > file.size:
+                check_size(whole.tell() + len(chunk))
+            whole.write(chunk)
+    return whole.getvalue()
 
 
 class Reader:

@@ -23,6 +23,27 @@ def stop_signals() -> list[signal.Signals]:
     return [getattr(signal, name) for name in names if hasattr(signal, name)]
 
 
+def memory_left() -> int | None:
+    """Return the bytes that this process could still have, by ``ulimit``, container and machine."""
+    from dunary._kernels import quotas
+
+    try:
+        import resource
+
+        with open("/proc/self/statm", "rb") as file:
+            mapped, resident = (
+                int(pages) * resource.getpagesize() for pages in file.read().split()[:2]
+            )
+        with open("/proc/meminfo", "rb") as file:
+            totals = (line.split() for line in file if line.startswith((b"MemTotal", b"SwapTotal")))
+            physical = sum(int(kibibytes) << 10 for _, kibibytes, _ in totals)
+    except (ImportError, OSError):  # only Linux says
+        return None
+    own_limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    room = min(physical, quotas.memory() or physical) - resident
+    return room if own_limit == resource.RLIM_INFINITY else min(room, own_limit - mapped)
+
+
 def open_binary(path: str, flags: int, mode: int = 0o666) -> int:
     """Open a file so that no byte is translated, and no terminal becomes ours."""
     return os.open(path, flags | getattr(os, "O_BINARY", 0) | getattr(os, "O_NOCTTY", 0), mode)

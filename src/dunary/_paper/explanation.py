@@ -76,6 +76,11 @@ class Explanation:
         return make, (self._given.value(),)
 
 
+def _check_width(width: int) -> None:
+    if not 1 <= width <= WIDEST:
+        raise ValueError(f"explain takes from 1 bit to the limit of 2**20, not {width:,}")
+
+
 @public
 @letting_go
 def explain(
@@ -93,7 +98,8 @@ def explain(
     Unary codes           1 100 1 10
     Result                1100110
     """
+    if values.is_integer(x):
+        _check_width(values.read_integer(x, width).width)  # before it is made that long
     given = values.read(x, width)
-    if not 1 <= given.width <= WIDEST:
-        raise ValueError(f"explain takes from 1 bit to the limit of 2**20, not {given.width:,}")
+    _check_width(given.width)
     return Explanation(given.owned(), checked_ref(ref, given.width), decode)

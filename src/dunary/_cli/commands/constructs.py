@@ -2,15 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import click
 
 import dunary
+from dunary._bits import runs as run_lengths
 from dunary._bits import values
+from dunary._bits.values import Bits
 from dunary._cli import inputs, options, outputs, reports
+from dunary._cli.needs import Needs
 
 _SPELLED_LIMIT = 1 << 27  # bits of input, for the commands that answer with a byte or more a bit
+_SPELLED_COPIES = 60  # of the string: its digits, and twice as many for the answer
 
 _decode = click.option("-d", "--decode", is_flag=True, help="Undo the encoding.")
 
@@ -29,22 +34,20 @@ def _same_width(
     transform: Callable[..., Any], source: inputs.Source, output: str | None, force: bool
 ) -> None:
     with outputs.opened(output, force, source.allowed, binary=source.is_raw) as target:
-        given = source.load()
+        given = source.load(Needs(copies=2, answers=1), answers_raw=True)
         outputs.write_answer(target, given, transform(given.value, width=given.width))
 
 
-def _spelled(source: inputs.Source) -> str:
-    given = source.load(_SPELLED_LIMIT // 8 if source.is_raw else inputs.MEMORY_LIMIT)
-    if given.width > _SPELLED_LIMIT:
-        raise ValueError(f"{given.width:,} bits are past the limit of 2**27 for this command")
-    return values.read(given.value, given.width).text()
+def _within_limit(source: inputs.Source, copies: int) -> Bits:
+    given = source.load(Needs(copies, most_bits=_SPELLED_LIMIT))
+    return values.read(given.value, given.width)
 
 
 def _in_bits(
     transform: Callable[[str], str], source: inputs.Source, output: str | None, force: bool
 ) -> None:
     with outputs.opened(output, force, source.allowed, binary=False) as target:
-        outputs.write_line(target, transform(_spelled(source)))
+        outputs.write_line(target, transform(_within_limit(source, _SPELLED_COPIES).text()))
 
 
 @click.command("drop-t")
@@ -139,13 +142,14 @@ def unary(runs: bool, terminus: int, as_json: bool, **given: Any) -> None:
     if not runs and (lengths := _lengths(given)):
         with options.usage():
             text = dunary.unary.encode(lengths, terminus)
-        facts: dict[str, object] = {"bits": text}
-    else:
-        [source] = inputs.sources(given, 1)
-        lengths = (dunary.unary.runs if runs else dunary.unary.decode)(_spelled(source))
-        text = repr(lengths)[1:-1].replace(",", "")  # join() would hold a str for each
-        facts = {"lengths": lengths}
-    if as_json:
-        reports.as_json(facts)
-    else:
-        reports.lines([text])
+        if as_json:
+            reports.as_json({"bits": text})
+        else:
+            reports.lines([text])
+        return
+    [source] = inputs.sources(given, 1)
+    slabs = run_lengths.lengths(_within_limit(source, copies=2), of_runs=runs)
+    start, gap, end = ('{"lengths": [', ", ", "]}\n") if as_json else ("", " ", "\n")
+    listed = (repr(slab)[1:-1].replace(", ", gap) for slab in slabs)  # far faster than join()
+    texts = (gap + text if index else text for index, text in enumerate(listed))
+    reports.write(chain([start], texts, [end]))

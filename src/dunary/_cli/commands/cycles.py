@@ -9,11 +9,13 @@ import click
 
 from dunary._bits.checks import check_has_cycle
 from dunary._cli import blocks, drivers, inputs, options, progress, reports
+from dunary._cli.needs import Needs
 from dunary._cycles.cycle import Cycle
 from dunary._cycles.cycle_on import CycleOn
 from dunary._files import spooling, transform
 
 _LISTING_LIMIT = 1 << 27  # bits
+_LISTING = Needs(copies=7, answers=1)  # a member, and the anchor and its number
 
 reverse = click.option("--reverse", is_flag=True, help="Go in the decode direction.")
 _limit = click.option(
@@ -65,7 +67,7 @@ def cycle(source: inputs.Source, ref: int, reverse: bool, limit: int | None, as_
       dunary cycle --bits 0000
       dunary cycle --int 2014 --width 16 --reverse --limit 4
     """
-    given = source.load()
+    given = source.load(_LISTING)
     found = cycle_of(given, ref, reverse)
     members = _listed(found, limit)
     facts: dict[str, object] = {
@@ -116,7 +118,7 @@ def cycle_on(
     """
     if recover is not None and limit is not None:
         raise click.UsageError("--recover lists nothing, so it takes no --limit")
-    given = source.load()
+    given = source.load(_LISTING)
     found = drivers.cycle_on(given, typed_drivers, ref, reverse)
     if recover is not None:
         start = found[recover]  # XORing the same members in again undoes them
@@ -148,8 +150,8 @@ def _steps(a: inputs.Source, b: inputs.Source, ref: int) -> int | None:
         ):
             ref = _common_ref(ref, 8 * start.size, 8 * end.size)
             return transform.distance(start, end, ref, update)
-    first = a.load()
-    second = b.load()
+    first = a.load(Needs(copies=6))
+    second = b.load(Needs(copies=5))
     found = cycle_of(first, _common_ref(ref, first.width, second.width), reverse=False)
     with suppress(ValueError):
         return found.index(second.value)

@@ -3,9 +3,8 @@
 import click
 
 from dunary._cli import inputs, options, reports
+from dunary._cli.needs import Needs
 from dunary._paper import explanation
-
-_LONGEST_FILE = 16 * explanation.WIDEST  # bytes, which leaves room for digits and their spaces
 
 
 @click.command()
@@ -21,7 +20,7 @@ def explain(source: inputs.Source, ref: int, decode: bool, as_json: bool) -> Non
       dunary explain --text Hello
       dunary explain --bits 1100110 --decode
     """
-    given = source.load(_LONGEST_FILE)
+    given = source.load(Needs(most_bits=explanation.WIDEST))
     ref = options.usable_ref(ref, given.width)
     step = explanation.explain(given.value, ref=ref, width=given.width, decode=decode)
     if as_json:

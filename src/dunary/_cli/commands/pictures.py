@@ -6,6 +6,7 @@ import click
 
 from dunary._cli import drivers, inputs, options, outputs, progress
 from dunary._cli.commands import cycles
+from dunary._cli.needs import Needs
 from dunary._cycles.sequence import integers_of
 from dunary._pictures import raster
 
@@ -33,8 +34,8 @@ def plot(
 ) -> None:
     """Draw a cycle or a Cycle-On, one member a row.
 
-    A dark cell is a 1. Past 1,024 members, rows and columns are sampled. With --with, it draws
-    the Cycle-On of the input.
+    A dark cell is a 1. Past 1,024 members it shows only some, and a cell is the parity of
+    several bits. With --with, it draws the Cycle-On of the input.
 
     \b
     Examples:
@@ -48,7 +49,7 @@ def plot(
         outputs.opened(output, force, source.allowed, binary=True) as target,
         progress.bar() as update,
     ):
-        given = source.load()
+        given = source.load(Needs(copies=8 if typed_drivers else 3))
         if typed_drivers:
             sequence = integers_of(drivers.cycle_on(given, typed_drivers, ref, reverse))
         else:

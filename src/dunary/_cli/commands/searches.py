@@ -13,7 +13,9 @@ import dunary
 from dunary._bits import values
 from dunary._bits.checks import checked_width
 from dunary._cli import inputs, options, outputs, progress, reports, step_lists
+from dunary._cli.needs import Needs
 from dunary._files import system
+from dunary._kernels import threads
 from dunary._search import census as censuses
 from dunary._search import scan as scans
 from dunary._search import scores
@@ -192,7 +194,7 @@ def scan(
             from dunary._pictures import plots
 
             picture = stack.enter_context(outputs.opened(plot, force, source.allowed, binary=True))
-        given = source.load()
+        given = source.load(Needs(copies=2 + (2 * threads.cores())))
         bits = values.read(given.value, given.width)
         job = scans.prepared(bits, chosen, options.usable_ref(ref, given.width), top)
         saved = None if checkpoint is None else Checkpoint(checkpoint, source.allowed)

@@ -6,6 +6,7 @@ import dunary
 from dunary._archive.format import MAGIC as ARCHIVE_MAGIC
 from dunary._cli import inputs, options, outputs
 from dunary._cli.messages import say
+from dunary._cli.needs import Needs
 from dunary._files.file import File
 
 _steps = click.option(
@@ -41,7 +42,7 @@ def _transform(
                     say(f"{name} is an archive; to restore it, use dunary decompress")
                 transform(file, target, steps, options.usable_ref(ref, 8 * file.size), update)
         else:
-            given = source.load()
+            given = source.load(Needs(copies=2, answers=1))
             ref = options.usable_ref(ref, given.width)
             result = dunary.encode(given.value, steps, ref=ref, width=given.width)
             outputs.write_answer(target, given, result)

@@ -48,13 +48,17 @@ class Checkpoint:
         with writing.opened(self.path, overwrite=True, allowed=self.allowed) as file:
             file.write(json.dumps({**body, "checksum": checksum(body)}).encode() + b"\n")
 
+    def _check_size(self, size: int) -> None:
+        if size > _LIMIT:
+            raise self._refusal("is not a checkpoint")
+
     def load(self, restore: Callable[[Any], State], total: int) -> Reached[State] | None:
         """Return how far the job has come, or None if there is no file yet."""
         if not os.path.exists(self.path):
             return None
-        if not os.path.isfile(self.path) or os.path.getsize(self.path) > _LIMIT:
+        if not os.path.isfile(self.path):
             raise self._refusal("is not a checkpoint")
-        data = reading.read_all(self.path, _LIMIT)
+        data = reading.read_all(self.path, self._check_size)
         try:
             body = json.loads(data)
             fault = self._fault_in_body(body, total)
