@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 from support import as_text, formula, noise
 
+from dunary._bits.digits import HEXADECIMAL
+from dunary._bits.text import lists, recognition
+
 DATA = b"\0\x0b" + noise(30)  # leading zeros, and hexadecimal digits that look like a prefix
 DIGITS = {"bits": as_text, "hex": bytes.hex}
 PREFIXES = {"bits": "0b", "hex": "0x"}
@@ -112,6 +115,13 @@ def test_numbers_that_may_have_lost_zeros_need_their_width(cli, notation, text, 
         ("hex", "48\N{NO-BREAK SPACE}69\N{THIN SPACE}21\N{ZERO WIDTH SPACE}", "486921"),
         ("hex", "# a title [1]\n{0x48, 0x69,};  # two bytes\n", "4869"),
         ("hex", " 48 23      >H#<\n", "4823"),
+        ("hex", "unsigned char a[] = {\n  0x48, 0x69\n};\nunsigned int a_len = 2;\n", "4869"),
+        ("hex", "  0x48, 0x69,\n  0x0a\n", "48690a"),
+        ("hex", "// face\n48 /* a\nb */ 69 // bad", "4869"),
+        ("hex", "#face value\n48 # ff00aa", "48"),
+        ("bits", "#101010\n01 // 1", "01"),
+        ("hex", r"\x48\x69", "4869"),
+        ("hex", '"\\x48\\x69"\n"\\x0a";', "48690a"),
     ],
 )
 def test_what_is_not_in_doubt_is_read(cli, notation, text, digits):
@@ -125,10 +135,39 @@ def test_what_is_not_in_doubt_is_read(cli, notation, text, digits):
         (["--hex", "5 100", "--group", 8], "column 3: 100 does not fit"),
         (["--hex", "5", "--group", 7], "not whole hex digits"),
         (["--hex", "5 5", "--group", 2**33], "limit"),
-        (["--hex", "#ff0000"], "starts a comment"),
+        (["--hex", "#f0"], "starts a comment"),
+        (["--hex", "00ff00\n#ff00aa\n"], "line 2, column 1: #ff00aa may be digits or a comment"),
+        (["--hex", "00ff00 #FF00AA80 // pink"], "#FF00AA80 may be digits"),
+        (["--hex", "#f0a\n48"], "#f0a may be digits"),
+        (["--hex", "value\n48\n69"], "looks like a header"),
+        (["--bits", "input,output\n0,1"], "looks like a header"),
+        (["--hex", r"b'H\x69'"], "looks like Python's bytes"),
+        (["--hex", r"\x48\x6"], "is not a hexadecimal digit"),
+        (["--hex", "char a[] = {0x48, 0x69};\nint a_len = 3;"], "says 3 bytes"),
+        (["--hex", "123456789abcdef1 3 45"], "--group"),  # 64 bits may still be one number
         (["--hex", "[48, 69"], "column 1: '['"),
         (["--text", "5", "--group", 8], "--group goes with"),
     ],
 )
 def test_refusals(cli, arguments, cause):
     assert cause in cli("encode", *arguments, status=2)
+
+
+@pytest.mark.parametrize("rule", lists.RULES, ids=lambda rule: rule.example)
+def test_each_rule_for_groups_decides_its_example(cli, rule):
+    digits = rule.example.replace("0x", "")
+    assert lists.deciding_rule(digits, HEXADECIMAL, rule.example.count("0x")) is rule
+    if rule.joins:
+        joined = cli("encode", "--hex", digits.replace(" ", ""))
+        assert cli("encode", "--hex", rule.example) == joined
+    else:
+        assert "--group" in cli("encode", "--hex", rule.example, status=2)
+    manual = Path(__file__).parents[2] / "docs" / "command.md"
+    assert f"`{rule.example}` | {'joined' if rule.joins else 'refused'} |" in manual.read_text(
+        "utf-8"
+    )
+
+
+@pytest.mark.parametrize("rule", recognition.RULES, ids=lambda rule: rule.applies.__name__)
+def test_each_rule_for_dumps_decides_its_example(rule):
+    assert recognition.deciding_rule(rule.example) is rule

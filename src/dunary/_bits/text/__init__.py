@@ -37,10 +37,10 @@ def parse(text: str, notation: Notation, group: int | None, limit: int) -> Numbe
     if one_plain_run and group is None:
         digits = one_plain_run[1]
         return Number(notation.parse(digits), len(digits) * notation.digit_bits)
-    from dunary._bits.text import dumps, groups  # which are slow to import
+    from dunary._bits.text import dumps, groups, recognition  # which are slow to import
 
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if not dumps.is_dump(text, notation):
+    if not recognition.is_dump(text, notation):
         return groups.parse(text, notation, group, limit)
     if group not in (None, 8):
         raise ValueError(f"this is a dump of bytes, so --group {group} does not apply")

@@ -15,9 +15,9 @@ _WORDS = f"this is a dump of words, whose byte order is not certain; {_ADVICE}"
 _NOT_HEX = f"this is not a dump of bytes in hexadecimal; {_ADVICE}"
 
 _HEX = "[0-9a-fA-F]"
-_LINE = re.compile(r"^[^\S\n]*([^\s#].*)", re.MULTILINE)  # one that is not blank or a comment
-_XXD_LINE = re.compile(rf"({_HEX}{{4,}}):(\s+)(\S+(?:\s\S+)*)(.*)")
-_OD_LINE = re.compile(rf"({_HEX}{{6,}})(?=\s|$)([^|>]*)(.*)")
+_LINE = re.compile(r"^[^\S\n]*(?!//)([^\s#].*)", re.MULTILINE)  # one that is not blank or a comment
+XXD_LINE = re.compile(rf"({_HEX}{{4,}}):(\s+)(\S+(?:\s\S+)*)(.*)")
+OD_LINE = re.compile(rf"({_HEX}{{6,}})(?=\s|$)([^|>]*)(.*)")
 _AS_TEXT = bytes(code if 32 <= code < 127 else ord(".") for code in range(256))
 
 
@@ -34,7 +34,7 @@ class _Repeat(NamedTuple):
     counts: dict[int, int]
 
 
-def _lines(text: str) -> Iterator[re.Match[str]]:
+def lines_of(text: str) -> Iterator[re.Match[str]]:
     return _LINE.finditer(text)
 
 
@@ -45,7 +45,7 @@ def _value(offset: str, radix: int) -> int | None:
         return None
 
 
-def _gaps(earlier: str, later: str, radixes: list[int]) -> dict[int, int]:
+def gaps_between(earlier: str, later: str, radixes: list[int]) -> dict[int, int]:
     """Return the bytes between two offsets, in each radix that can read both."""
     pairs = {radix: (_value(earlier, radix), _value(later, radix)) for radix in radixes}
     return {
@@ -53,35 +53,6 @@ def _gaps(earlier: str, later: str, radixes: list[int]) -> dict[int, int]:
         for radix, (start, stop) in pairs.items()
         if start is not None and stop is not None
     }
-
-
-def is_dump(text: str, notation: Notation) -> bool:
-    """Tell a dump from plain digits in groups, by its first two lines."""
-    lines = (line[1].rstrip() for line in _lines(text))
-    first = next(lines, "")
-    if _XXD_LINE.match(first):
-        return True
-    start = _OD_LINE.match(first)
-    if not start or len(start[1]) > 8 or notation is BINARY:
-        return False
-    offset = start[1]
-    cells = start[2].split()
-    column = start[3]
-    second = next(lines, "")
-    if column or second == "*":
-        return True
-    if not cells:  # plain digits, though od writes the same for an empty file
-        return False
-    following = _OD_LINE.match(second)
-    has_second_offset = following is not None and len(following[1]) == len(offset)
-    is_bytes = all(len(cell) == 2 for cell in cells)
-    if is_bytes and len(cells) > 1 and (has_second_offset or not offset.strip("0")):
-        return True
-    if following is None or not has_second_offset or (len(offset) == 8 and not is_bytes):
-        return False
-    # A cell holds up to 8 bytes, and the last may be padded.
-    gaps = _gaps(offset, following[1], [8, 10, 16]).values()
-    return any(len(cells) <= gap <= 8 * len(cells) for gap in gaps)
 
 
 class _XxdReader:
@@ -103,7 +74,7 @@ class _XxdReader:
         return self._notation.parse(digits).to_bytes(size)
 
     def row(self, line: str) -> _Row:
-        parts = _XXD_LINE.match(line)
+        parts = XXD_LINE.match(line)
         if not parts:
             raise ValueError("this is not a line of the dump")
         cells = [self._cell(digits) for digits in parts[3].split()]
@@ -141,7 +112,7 @@ class _OdReader:
         return [[8, 10], [16]] if len(offset) == 7 else [[16], [8, 10]]
 
     def row(self, line: str) -> _Row:
-        parts = _OD_LINE.match(line)
+        parts = OD_LINE.match(line)
         if not parts:
             raise ValueError(f"this is not a line of the dump; {_ADVICE}")
         cells = parts[2].split()
@@ -172,7 +143,7 @@ class _Assembly:
 
     def _follow(self, last: _Row, offset: str) -> None:
         size = len(last.data)
-        gaps = _gaps(last.offset, offset, self.radixes)
+        gaps = gaps_between(last.offset, offset, self.radixes)
         if self.is_repeating and size:
             counts = {r: gap // size - 1 for r, gap in gaps.items() if gap > 0 and gap % size == 0}
             self._repeats.append(_Repeat(len(self._data), last.data, counts))
@@ -208,16 +179,16 @@ class _Assembly:
 
 
 def parse(text: str, notation: Notation, limit: int) -> bytes:
-    r"""Return the bytes of a text that ``is_dump``.
+    r"""Return the bytes of a text that is a dump.
 
     >>> from dunary._bits.digits import HEXADECIMAL
     >>> parse("000000 48 69\n*\n000006 21\n000007\n", HEXADECIMAL, 9)
     b'HiHiHi!'
     """
-    is_xxd = _XXD_LINE.match(next(_lines(text))[1]) is not None
+    is_xxd = XXD_LINE.match(next(lines_of(text))[1]) is not None
     reader = _XxdReader(notation) if is_xxd else _OdReader()
     assembly = _Assembly()
-    for line in _lines(text):
+    for line in lines_of(text):
         try:
             if line[1].rstrip() == "*":
                 assembly.is_repeating = True
