@@ -121,6 +121,14 @@ def test_a_bad_configuration(settings, cause):
         zarr.create_array({}, shape=4, dtype="u1", compressors=[codec])
 
 
+@pytest.mark.parametrize("name", ["dunary", "duz"])
+@pytest.mark.parametrize("configuration", [[1], [], "steps", 0])
+def test_a_configuration_must_be_an_object(name, configuration):
+    codec = {"name": name, "configuration": configuration}
+    with pytest.raises((TypeError, ValueError), match="must be an object"):
+        zarr.create_array({}, shape=4, dtype="u1", compressors=[codec])
+
+
 @pytest.mark.parametrize("version", [2, 3])
 def test_a_ref_outside_the_chunk(version):
     with pytest.raises(ValueError, match="ref 32 is out of range for 32 bits"):

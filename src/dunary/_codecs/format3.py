@@ -3,6 +3,7 @@
 import asyncio
 import math
 import operator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -40,7 +41,12 @@ def _pickled(description: dict[str, Any]) -> tuple[Any, ...]:
 def _configuration_in(description: dict[str, Any], name: str) -> dict[str, Any]:
     if description.get("name") != name:
         raise ValueError(f"expected the codec {name!r}, not {description.get('name')!r}")
-    return description.get("configuration") or {}
+    configuration = description.get("configuration")
+    if not isinstance(configuration, Mapping | None):
+        raise ValueError(
+            f"the configuration of {name!r} must be an object, not {configuration!r:.40}"
+        )
+    return dict(configuration or {})
 
 
 @dataclass(frozen=True)
