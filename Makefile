@@ -44,4 +44,6 @@ $(BIN)/python:
 .venv/dev-installed: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
 	@echo "Fetching the tools for the tests; this can take a few minutes."
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@if command -v $(CC) >/dev/null && ! $(BIN)/python -c 'import dunary._kernels._native' 2>/dev/null; then \
+		echo "The kernels did not compile. To see why: $(BIN)/python -m pip install -v -e ."; exit 1; fi
 	touch $@ .venv/installed

@@ -2,6 +2,7 @@
 
 import sysconfig
 from glob import glob
+from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
@@ -19,6 +20,15 @@ GCC_FLAGS = [
 
 
 class BuildKernels(build_ext):
+    def run(self):
+        """A failed compile must not leave an old library, here or in an editable install."""
+        for ext in self.extensions:
+            name = self.get_ext_filename(ext.name)
+            Path(self.build_lib, name).unlink(missing_ok=True)
+            if self.inplace or self.editable_mode:
+                Path("src", name).unlink(missing_ok=True)
+        super().run()
+
     def build_extension(self, ext):
         if self.compiler.compiler_type != "msvc":  # the others are GCC or Clang, or act as they do
             ext.extra_compile_args = GCC_FLAGS

@@ -23,8 +23,11 @@ PAIR_DEPTH = 9
 _module: ModuleType | None
 try:
     _module = import_module("dunary._kernels._native")
-except ImportError:
+except ImportError as error:  # such as in a subinterpreter
     _module = None
+    _is_missing = isinstance(error, ModuleNotFoundError)
+    _fault = "are not built" if _is_missing else f"cannot be loaded here ({error})"
+    _remedy = "reinstall with GCC or Clang, or " if _is_missing else ""
 _compiled: dict[str, ModuleType] = _module.backends if _module else {}
 
 
@@ -56,8 +59,8 @@ def _choose() -> str:
         )
     if not forced and not _compiled:
         warnings.warn(
-            "dunary's C kernels are not built, so it uses the slower Python back end; "
-            "reinstall with GCC or Clang, or set DUNARY_BACKEND=python to accept this",
+            f"dunary's C kernels {_fault}, so it uses the slower Python back end; "
+            f"{_remedy}set DUNARY_BACKEND=python to accept this",
             RuntimeWarning,
             stacklevel=2,
         )
