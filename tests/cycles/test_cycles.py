@@ -159,3 +159,15 @@ def test_sums_are_equal_only_in_the_two_proved_cases():
             first = next(sums)
             is_proved = ref < 2 and width - ref in (2, 4, 8, 16, 32, 64, 128)
             assert all(total == first for total in sums) == is_proved, (width, ref)
+
+
+@pytest.mark.parametrize("bits", [1, 2, 3, 4])
+def test_the_order_of_the_step_on_whole_numbers(bits):
+    """The step is linear, so its order is that of the digits 1, 0, 0, ..."""
+    for count in range(2, 11):
+        start = np.eye(1, count, dtype=int)[0]
+        digits, order = start, 0
+        while not order or not np.array_equal(digits, start):
+            digits = np.diff(digits, prepend=0) % 2**bits
+            order += 1
+        assert order == 2 ** (bits - 1) * (1 << (count - 1).bit_length())

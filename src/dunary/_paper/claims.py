@@ -6,7 +6,7 @@ It raises if neither is so.
 
 import json
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.resources import files
 from operator import attrgetter
@@ -15,6 +15,7 @@ from typing import Any
 import dunary
 from dunary._bits.checks import brief
 from dunary._cycles import surveys
+from dunary._paper import sums
 
 Check = Callable[[], str | None]
 CLAIMS: list[tuple[str, str, Check]] = []
@@ -27,6 +28,7 @@ _CYCLE_ON = [
     *(37376, 19760, 615, 60059, 35302, 23333, 57479, 63755),
     *(37822, 19537, 64585, 60322, 30652, 23122, 7860, 2014),
 ]
+_WIDEST_WITNESS = 10  # bits; each more doubles the walk
 _SMALL = [(width, ref) for width in range(1, 9) for ref in range(width)]
 
 
@@ -200,6 +202,35 @@ _example(
     [(2, 0), (3, 1), (4, 0), (5, 1), (8, 0)],
     lambda: [case for case in _SMALL if len(set(map(sum, _cycles(*case)))) == 1],
 )  # fmt: skip
+
+
+def _excesses(is_the_case: Callable[[int, int], bool]) -> Iterator[tuple[int, int, dict[int, int]]]:
+    """Yield each width and ``r`` that one case of the proof covers, with its ``D`` by walking."""
+    for width in range(1, _WIDEST_WITNESS + 1):
+        for ref in range(width):
+            if is_the_case(width - ref, ref):
+                yield width, width - ref, sums.excesses(_cycles(width, ref), width)
+
+
+@_claim("4.2", "why, at b[n-1]: a cycle keeps to the upper half or the lower (to 10 bits)")
+def _() -> None:
+    for _, _, excess in _excesses(lambda r, ref: r == 1):
+        _same(min(excess.values()) > 0, True)
+
+
+@_claim("4.2", "why, if n - p is no power of two: the first bit shifts the mean sum (to 10 bits)")
+def _() -> None:
+    for width, r, excess in _excesses(lambda r, ref: r.bit_count() > 1):
+        _same(sums.mean(excess), sums.proved_mean(width, r))
+        _same(sums.mean(excess) == 0, False)
+
+
+@_claim("4.2", "why, at the other b[p] from b2: b[p-2] shifts the mean sum (to 10 bits)")
+def _() -> None:
+    for width, r, excess in _excesses(lambda r, ref: r > 1 and r.bit_count() == 1 and ref >= 2):
+        at_offset = 1 << (width - 1 - (r + 1))
+        _same(sums.mean(excess, signed_by=at_offset), sums.proved_signed_mean(width, r))
+
 
 # Section 5 and after
 
