@@ -8,6 +8,7 @@ from dunary._algebra.jump import jump_integer
 from dunary._bits import values
 from dunary._bits.buffers import Buffer, letting_go
 from dunary._bits.checks import zero_or_one
+from dunary._bits.kinds import Bools
 from dunary._bits.sizes import all_ones
 from dunary._bits.values import Bits, BitsLike
 from dunary._kernels.public import public
@@ -39,6 +40,8 @@ def _encoded_half(half: int, terminus: int, width: int, parity: int) -> int:
 
 
 @overload
+def construct(bits: Bools, *, parity: SupportsIndex = 0) -> Bools: ...
+@overload
 def construct(bits: str | Buffer, *, parity: SupportsIndex = 0) -> str: ...
 @overload
 def construct(bits: bitarray, *, parity: SupportsIndex = 0) -> bitarray: ...
@@ -47,7 +50,7 @@ def construct(bits: bitarray, *, parity: SupportsIndex = 0) -> bitarray: ...
 def construct(bits: BitsLike, *, parity: SupportsIndex = 0) -> Any:
     """Join ``0 + bits`` and ``1 + bits``, each decoded so that it ends in ``parity``.
 
-    A bitarray gives a bitarray; a string or bytes give a string.
+    The result is the same kind of value as ``bits``, but bytes give a ``str``.
 
     >>> construct("011")
     '10000010'
@@ -60,6 +63,8 @@ def construct(bits: BitsLike, *, parity: SupportsIndex = 0) -> Any:
     return _answer((first << half_width) | second, 2 * half_width, given)
 
 
+@overload
+def deconstruct(bits: Bools, *, parity: SupportsIndex = 0) -> Bools: ...
 @overload
 def deconstruct(bits: str | Buffer, *, parity: SupportsIndex = 0) -> str: ...
 @overload

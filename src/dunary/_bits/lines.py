@@ -22,7 +22,8 @@ def are_meant(x: Any, axis: Any) -> bool:
 
 def _element_width(array: Array, width: Any) -> int:
     if array.dtype.kind == "b":
-        if width is not None and integer(width, "width") != 1:
+        allowed = (1, len(array)) if array.ndim == 1 else (1,)  # one row has a width, as a str does
+        if width is not None and integer(width, "width") not in allowed:
             raise ValueError(f"a bool is one bit, so width must be 1, not {brief(width)}")
         return 1
     return arrays.element_width(array, width)

@@ -10,7 +10,7 @@ from dunary._algebra import jump, numbering
 from dunary._bits import values
 from dunary._bits.buffers import Buffer
 from dunary._bits.checks import brief, check_has_cycle, checked_ref, integer
-from dunary._bits.kinds import Int
+from dunary._bits.kinds import Bools, Int
 from dunary._bits.values import Bits, BitsLike
 from dunary._cycles import membership
 from dunary._cycles.dynamic import Operand
@@ -43,6 +43,10 @@ class Cycle(Operand[Kind]):
     __slots__ = ("_given",)
     _integers: Orbit
 
+    @overload
+    def __init__(
+        self: Cycle[Bools], x: Bools, *, ref: Int = 0, width: Int | None = None, spin: Int = 1
+    ) -> None: ...
     @overload
     def __init__(
         self: Cycle[str], x: str, *, ref: Int = 0, width: Int | None = None, spin: Int = 1

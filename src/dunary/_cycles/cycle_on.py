@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, overload
 from dunary._bits import values
 from dunary._bits.buffers import Buffer
 from dunary._bits.checks import check_walk, integer
-from dunary._bits.kinds import Int
+from dunary._bits.kinds import Bools, Int
 from dunary._bits.values import BitsLike
 from dunary._cycles.driven import Driven
 from dunary._cycles.dynamic import Operand, term_of
@@ -40,6 +40,8 @@ class CycleOn(Members[Kind]):
 
     _integers: Driven
 
+    @overload
+    def __init__(self: CycleOn[Bools], start: Bools, d: Operand[Any]) -> None: ...
     @overload
     def __init__(self: CycleOn[str], start: str, d: Operand[Any]) -> None: ...
     @overload
@@ -89,6 +91,9 @@ class CycleOn(Members[Kind]):
         start = next(members)
         return next(index for index, member in enumerate(members, 1) if member == start)
 
+    @overload
+    @staticmethod
+    def recover(member: Bools, index: Int, d: Operand[Any]) -> Bools: ...
     @overload
     @staticmethod
     def recover(member: str, index: Int, d: Operand[Any]) -> str: ...
