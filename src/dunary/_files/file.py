@@ -4,7 +4,7 @@ import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 from dunary._files import system
 
@@ -29,6 +29,14 @@ def errors_named(name: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise _named(error, name) from None
+
+
+class Readable(Protocol):
+    """Bytes that can be read at any offset."""
+
+    size: int
+
+    def read_into(self, view: memoryview, offset: int) -> None: ...
 
 
 class File:

@@ -5,7 +5,7 @@ Each later pass reads the result as rows, and applies longer strides to a few co
 """
 
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, nullcontext
 from itertools import cycle, islice
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from dunary._algebra import coefficients, histories, polynomial, trips
 from dunary._algebra.polynomial import NO_COMPLEMENTS, Complements
 from dunary._bits.sizes import all_ones, ceil_divide, ceil_power
 from dunary._files import spooling
-from dunary._files.file import File
+from dunary._files.file import File, Readable
 from dunary._files.progress import Progress, silent
 from dunary._kernels import threads
 
@@ -60,7 +60,7 @@ def _plan(size: int, steps: int) -> list[_Pass]:
     return passes
 
 
-def _products(source: File, plan: _Pass, complements: Complements) -> Iterator[_Pieces]:
+def _products(source: Readable, plan: _Pass, complements: Complements) -> Iterator[_Pieces]:
     """Yield the pieces of one pass. Two buffers take turns, so one lasts while the next fills."""
     span = plan.rows * plan.pitch  # of the file, for each buffer
     carried = histories.size_for(plan.exponent) if source.size > span else 0
@@ -87,7 +87,11 @@ def _products(source: File, plan: _Pass, complements: Complements) -> Iterator[_
 
 
 def _run(
-    source: File, target: File, passes: list[_Pass], complements: Complements, progress: Progress
+    source: Readable,
+    target: File,
+    passes: list[_Pass],
+    complements: Complements,
+    progress: Progress,
 ) -> None:
     target.reserve(source.size)
     done = 0
@@ -107,19 +111,31 @@ def _run(
 
 
 def multiply(
-    source: File, target: File, exponent: int, complements: Complements, progress: Progress
+    source: Readable,
+    target: File,
+    exponent: int,
+    complements: Complements,
+    progress: Progress,
+    spare: File | None = None,
 ) -> None:
-    """Write ``source * (1 + z)**exponent`` to ``target``."""
+    """Write ``source * (1 + z)**exponent`` to ``target``.
+
+    If that must be written in order, the passes may need ``spare``, or else a temporary file.
+    """
     passes = _plan(source.size, exponent)
     if target.seekable or len(passes) == 1:
         _run(source, target, passes, complements, progress)
         return
-    with spooling.scratch() as spool:
+    with nullcontext(spare) if spare else spooling.scratch() as spool:
         _run(source, spool, passes, complements, progress)
-        _run(spool, target, _plan(source.size, 0), NO_COMPLEMENTS, progress)
+        copy(spool, target, progress)
 
 
-def coefficient(source: File, exponent: int, offset: int, progress: Progress = silent) -> int:
+def copy(source: Readable, target: File, progress: Progress) -> None:
+    _run(source, target, _plan(source.size, 0), NO_COMPLEMENTS, progress)
+
+
+def coefficient(source: Readable, exponent: int, offset: int, progress: Progress = silent) -> int:
     """As ``coefficients.coefficient``, reading only the chunks that count."""
     exponent &= all_ones(offset.bit_length())  # longer strides start beyond the offset
     near = exponent % (8 * _CHUNK)
