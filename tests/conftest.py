@@ -23,6 +23,7 @@ settings.load_profile("seeded")
 
 # A shell's `&` ignores Ctrl-C, and the commands that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+os.environ.pop("COLUMNS", None)  # which explain and the listings would fit themselves to
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -26,6 +26,13 @@ assert_type(simmons.encode(bitarray()), bitarray)
 assert_type(dunary.construct(b"a"), str)
 assert_type(dunary.deconstruct(bitarray()), bitarray)
 
+assert_type(dunary.explain("01").runs, list[str])
+assert_type(dunary.explain("01", of="drop-t", terminus=0).rounds[0].codes, list[str])
+assert_type(dunary.explain("01", of="construct").halves[1].terminus, int)
+
+row: NDArray[np.bool] = np.zeros(3, np.bool)
+assert_type(Cycle(row)[1], NDArray[np.bool])
+assert_type(dunary.construct(row), NDArray[np.bool])
 assert_type(Cycle("01")[1], str)
 assert_type(Cycle(memoryview(b"a")).anchor, bytes)
 assert_type(list(Cycle(5, width=8)), list[int])

@@ -36,7 +36,18 @@ class Integer(click.ParamType):  # type: ignore[type-arg]  # generic only in rec
         return number
 
 
+class _Ref(Integer):
+    """Takes the paper's ``b3`` too."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        text = str(value).strip()
+        is_named = text[:1] in ("b", "B") and text[1:].isdecimal()
+        return super().convert(text[1:] if is_named else text, param, ctx)
+
+
 INTEGER = Integer()
+BIT = Integer(0, 1)
+REF = _Ref()
 PATH = click.Path(readable=False, allow_dash=True)  # for completion; opening it finds any fault
 
 
@@ -55,9 +66,10 @@ def usable_ref(ref: int, width: int) -> int:
 
 
 ref = click.option(
-    "-r", "--ref", type=INTEGER, default=0, metavar="P",
-    help="The parity reference: 0 (default) is the last bit, -1 the first.",
+    "-r", "--ref", type=REF, default=0, metavar="P",
+    help="The parity reference: 0 or b0 (default) is the last bit, and -1 the first.",
 )  # fmt: skip
+reverse = click.option("--reverse", is_flag=True, help="Go in the decode direction.")
 output = click.option(
     "-o", "--output", type=PATH, metavar="OUT", help="Write here, not to standard output."
 )

@@ -1,92 +1,70 @@
-"""``explain``: one step, laid out as section 2 of the paper does."""
+"""``explain``: checks its arguments, and chooses what to lay out."""
 
 from __future__ import annotations
 
-import re
-import textwrap
-from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, Literal, overload
 
-from dunary._algebra.transform import encode
 from dunary._bits import values
 from dunary._bits.buffers import letting_go
-from dunary._bits.checks import checked_ref
+from dunary._bits.checks import checked_ref, integer, zero_or_one
 from dunary._bits.kinds import Int
-from dunary._bits.values import Bits, BitsLike
+from dunary._bits.values import BitsLike
 from dunary._kernels.public import public
+from dunary._paper.workings import Construction, DropT, Step
 
-WIDEST = 1 << 20  # bits
-_COLUMNS = 76  # of digits on a line
-_RUNS = "Same parity segments"
-_CODES = "Unary codes"
-
-
-def _line(label: str, text: str) -> str:
-    return f"{label:<{len(_RUNS)}}  {text}"
+WIDEST = {
+    "step": 1 << 20,
+    "drop-t": 1 << 10,  # it has a round for each bit, so its layout grows as the square
+    "construct": 1 << 20,
+}
 
 
-def _wrapped(label: str, text: str) -> Iterator[str]:
-    for index, part in enumerate(textwrap.wrap(text, _COLUMNS)):
-        yield _line("" if index else label, part)
+def _check_width(of: str, width: int) -> None:
+    if not 1 <= width <= WIDEST[of]:
+        limit = f"2**{WIDEST[of].bit_length() - 1}"
+        raise ValueError(f"explain takes from 1 bit to the limit of {limit}, not {width:,}")
 
 
-def _side_by_side(rows: dict[str, list[str]]) -> Iterator[str]:
-    """Put each run over its code. They are as long as each other, so their lines break alike."""
-    wrapped = [textwrap.wrap(" ".join(groups), _COLUMNS) for groups in rows.values()]
-    for index, parts in enumerate(zip(*wrapped, strict=True)):
-        if index:
-            yield ""
-        yield from map(_line, rows, parts)
+def check_settings(of: str, ref: Int, terminus: Int | None, parity: Int | None) -> None:
+    if not isinstance(of, str) or of not in WIDEST:
+        raise ValueError(f"of must be 'step', 'drop-t' or 'construct', not {of!r:.40}")
+    if terminus is not None and of != "drop-t":
+        raise ValueError(f"a terminus can be chosen only for drop-t, not for {of}")
+    if parity is not None and of != "construct":
+        raise ValueError(f"a parity can be chosen only for construct, not for {of}")
+    if integer(ref, "ref") and of != "step":
+        raise ValueError(f"{of} takes no ref, as it always uses the last bit")
 
 
-class Explanation:
-    """One step: its ``runs``, their ``codes``, the codes' ``terminus``, and the ``result``."""
-
-    def __init__(self, given: Bits, ref: int, decode: bool) -> None:
-        self._given = given
-        self._ref = ref
-        self._decode = decode
-        self.result: Any = encode(given.value(), -1 if decode else 1, ref=ref, width=given.width)
-        self._before = given.text()
-        self._after = values.read(self.result, given.width).text()
-        plain = self._after if decode else self._before
-        coded = self._before if decode else self._after
-        self.terminus = int(coded[0])
-        self.runs: list[str] = re.findall("0+|1+", plain)
-        self.codes: list[str] = re.findall("10*" if self.terminus else "01*", coded)
-
-    def _lines(self) -> Iterator[str]:
-        bit = f"bit {self._ref} from the right"
-        yield from _wrapped("String", self._before)
-        if self._decode:
-            yield _line("Terminus", f"{self.terminus}, the string's first bit")
-            yield from _side_by_side({_CODES: self.codes, _RUNS: self.runs})
-            yield _line("Parity", f"the segments alternate, so that {bit} is {self.terminus}")
-        else:
-            yield _line("Terminus", f"{self.terminus}, copied from {bit}")
-            yield from _side_by_side({_RUNS: self.runs, _CODES: self.codes})
-        yield from _wrapped("Result", self._after)
-
-    def __repr__(self) -> str:
-        return "\n".join(self._lines())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        make = partial(explain, ref=self._ref, width=self._given.width, decode=self._decode)
-        return make, (self._given.value(),)
-
-
-def _check_width(width: int) -> None:
-    if not 1 <= width <= WIDEST:
-        raise ValueError(f"explain takes from 1 bit to the limit of 2**20, not {width:,}")
-
-
+@overload
+def explain(
+    x: BitsLike, *, of: Literal["step"] = "step", ref: Int = 0, width: Int | None = None,
+    decode: bool = False,
+) -> Step: ...  # fmt: skip
+@overload
+def explain(
+    x: BitsLike, *, of: Literal["drop-t"], terminus: Int | None = None, width: Int | None = None,
+    decode: bool = False,
+) -> DropT: ...  # fmt: skip
+@overload
+def explain(
+    x: BitsLike, *, of: Literal["construct"], parity: Int | None = None, width: Int | None = None,
+    decode: bool = False,
+) -> Construction: ...  # fmt: skip
 @public
 @letting_go
 def explain(
-    x: BitsLike, *, ref: Int = 0, width: Int | None = None, decode: bool = False
-) -> Explanation:
-    """Lay out one step of encoding, or of decoding, as section 2 of the paper does.
+    x: BitsLike,
+    *,
+    of: str = "step",
+    ref: Int = 0,
+    terminus: Int | None = None,
+    parity: Int | None = None,
+    width: Int | None = None,
+    decode: bool = False,
+) -> Any:
+    """Lay out one step as section 2 of the paper does, or with ``decode`` one step back.
 
     The answer has ``runs`` and ``codes``, which are lists of ``str``; the ``terminus``; and the
     ``result``, which is the same kind of value as ``x``.
@@ -97,9 +75,30 @@ def explain(
     Same parity segments  0 111 0 11
     Unary codes           1 100 1 10
     Result                1100110
+
+    ``of="drop-t"`` and ``of="construct"`` lay out section 5. Their answers have ``rounds`` and
+    ``halves``, each with its own ``runs``, ``terminus`` and ``codes``. Drop-T's ``terminus`` is 1
+    by default, and a construction's ``parity`` is 0.
+
+    >>> [each.codes for each in explain("011", of="drop-t").rounds]
+    [['1', '10'], ['1', '1'], ['1']]
+    >>> [each.runs for each in explain("011", of="construct").halves]
+    [['1', '000'], ['00', '1', '0']]
     """
+    check_settings(of, ref, terminus, parity)
     if values.is_integer(x):
-        _check_width(values.read_integer(x, width).width)  # before it is made that long
+        _check_width(of, values.read_integer(x, width).width)  # before it is made that long
     given = values.read(x, width)
-    _check_width(given.width)
-    return Explanation(given.owned(), checked_ref(ref, given.width), decode)
+    _check_width(of, given.width)
+    make: type[Step | DropT | Construction]
+    if of == "drop-t":
+        make = DropT
+        setting = {"terminus": 1 if terminus is None else zero_or_one(terminus, "terminus")}
+    elif of == "construct":
+        make = Construction
+        setting = {"parity": 0 if parity is None else zero_or_one(parity, "parity")}
+    else:
+        make = Step
+        setting = {"ref": checked_ref(ref, given.width)}
+    remake = partial(explain, of=of, width=given.width, decode=decode, **setting)
+    return make(given.owned(), decode, remake, **setting)
