@@ -21,7 +21,7 @@ def _partition(width: int, ref: int, limit: int) -> Partition:
 
 def _ref(default: str) -> options.Decorator:
     text = f"The parity reference; by default, {default}."
-    return click.option("-r", "--ref", type=options.INTEGER, metavar="P", help=text)
+    return click.option("-r", "--ref", type=options.REF, metavar="P", help=text)
 
 
 def _table_lines(partitions: Sequence[Partition]) -> Iterator[str]:
@@ -31,54 +31,64 @@ def _table_lines(partitions: Sequence[Partition]) -> Iterator[str]:
         yield from (f"({' '.join(map(str, cycle))})" for cycle in surveys.table(p.width, p.ref))
 
 
-def _drop_t_table(width: int, terminus: int, as_json: bool) -> None:
-    cycles = drop_t.cycles(width, terminus)
-    if as_json:
-        reports.as_json({"width": width, "terminus": terminus, "cycles": cycles})
-        return
+def _drop_t_lines(width: int, terminus: int) -> Iterator[str]:
     counts = drop_t.spectrum(width)
     summary = f"{counted(counts[1], 'cycle')} of 1, and {counts[3]:,} of 3"
-    reports.lines([f"width {width}, terminus {terminus}: {summary}"])
-    in_bits = (" ".join(BINARY.format(member, width) for member in cycle) for cycle in cycles)
-    reports.lines(f"({members})" for members in in_bits)
+    yield f"width {width}, terminus {terminus}: {summary}"
+    for cycle in drop_t.cycles(width, terminus):
+        yield f"({' '.join(BINARY.format(member, width) for member in cycle)})"
+
+
+def _drop_t_table(widths: Sequence[int], terminus: int, as_json: bool) -> None:
+    if as_json:
+        tables = (
+            {"width": n, "terminus": terminus, "cycles": drop_t.cycles(n, terminus)} for n in widths
+        )
+        reports.as_json(next(tables) if len(widths) == 1 else tables)
+    else:
+        reports.lines(line for width in widths for line in _drop_t_lines(width, terminus))
+
+
+_widths = click.argument(
+    "widths", type=options.INTEGER, nargs=-1, required=True, metavar="WIDTH..."
+)
 
 
 @click.command()
-@click.argument("width", type=options.INTEGER)
+@_widths
 @_ref("each in turn")
 @click.option(
     "--drop-t", "of_drop_t", is_flag=True, help="List Drop-T's cycles, as in section 5.1."
 )
-@click.option(
-    "--terminus", type=options.Integer(0, 1), metavar="T", help="Drop-T's terminus; 1 by default."
-)
+@click.option("--terminus", type=options.BIT, metavar="T", help="Drop-T's terminus; 1 by default.")
 @options.as_json
 def table(
-    width: int, ref: int | None, of_drop_t: bool, terminus: int | None, as_json: bool
+    widths: Sequence[int], ref: int | None, of_drop_t: bool, terminus: int | None, as_json: bool
 ) -> None:
-    """List every cycle of a width, as the paper's Table 1 does.
+    """List every cycle of some widths, as the paper's Table 1 does.
 
     Cycles come in the order of their smallest members, each with that member last. The list
     streams, for any width up to 64. Drop-T's are in bits, each with its smallest member first.
 
     \b
     Examples:
-      dunary table 4
-      dunary table 8 --ref 1 --json
+      dunary table 1 2 3 4
+      dunary table 8 --ref b1 --json
       dunary table 3 --drop-t --terminus 0
     """
     if of_drop_t and ref is not None:
         raise click.UsageError("Drop-T takes no --ref; it always exports the last bit")
     if terminus is not None and not of_drop_t:
         raise click.UsageError("--terminus goes with --drop-t")
-    first = _partition(width, ref or 0, surveys.TABLE_LIMIT)
+    partitions = [_partition(width, ref or 0, surveys.TABLE_LIMIT) for width in widths]
     if of_drop_t:
-        _drop_t_table(width, 1 if terminus is None else terminus, as_json)
+        _drop_t_table(widths, 1 if terminus is None else terminus, as_json)
         return
-    partitions = [Partition(width, p) for p in range(width)] if ref is None else [first]
+    if ref is None:
+        partitions = [Partition(width, p) for width in widths for p in range(width)]
     if as_json:
         reports.as_json(
-            {"width": width, "ref": p.ref, "cycles": surveys.table(p.width, p.ref)}
+            {"width": p.width, "ref": p.ref, "cycles": surveys.table(p.width, p.ref)}
             for p in partitions
         )
     else:
@@ -109,7 +119,7 @@ def _sum_rows(partitions: Sequence[Partition], with_numbers: bool) -> Iterator[l
 
 
 @click.command()
-@click.argument("widths", type=options.INTEGER, nargs=-1, required=True, metavar="WIDTH...")
+@_widths
 @_ref("0, and 1 too where it gives another period; higher ones give the period of 1")
 @click.option("--sums", is_flag=True, help="Count the cycles that have each sum, up to width 28.")
 @click.option("--list", "with_numbers", is_flag=True, help="With --sums, give the cycles' numbers.")
