@@ -61,6 +61,12 @@ def files():
         ):
             ours = runner(*encode(large, steps))
             row(f"`dunary encode`, {name}, 2 GiB file", ours, copy, "`cp`", before=clear)
+        for name, steps in (("1", 1), (f"{worst:#x}", worst)):
+            member = runner(
+                COMMAND, "cycle-on", large, "--with-file", large, "--at", steps, "-o", target
+            )
+            case = f"`dunary cycle-on --at {name}`, 2 GiB file"
+            row(case, member, runner(*encode(large, steps)), "`encode`", before=clear, least=2)
         for path in (small, large):
             time = min(seconds(runner(*encode(path, worst)), clear) for _ in range(3))
             clear()

@@ -19,8 +19,9 @@ def test_the_examples_in_each_help_run(cli, command):
     text = cli(*command.split(), "--help")
     examples = re.findall(r"^ +dunary (.*)$", text.partition("Example")[2], re.MULTILINE)
     assert examples
-    with open("data.bin", "wb") as plain:
-        plain.write(bytes(range(64)))
+    for name in ("data.bin", "driver.bin"):
+        with open(name, "wb") as plain:
+            plain.write(bytes(range(64)))
     if command in ("decompress", "inspect"):
         cli("compress", "data.bin")
     for example in examples:

@@ -9,30 +9,43 @@ import click
 import dunary
 from dunary._cli import running
 
-# Only the module of the subcommand in use is imported, which keeps start-up short.
-_COMMANDS = {
-    "explain": "explanation",
-    "encode": "transforms",
-    "decode": "transforms",
-    "compress": "archives",
-    "decompress": "archives",
-    "inspect": "inspection",
-    "cycle": "cycles",
-    "distance": "cycles",
-    "cycle-on": "cycles",
-    "plot": "pictures",
-    "table": "widths",
-    "spectrum": "widths",
-    "drop-t": "constructs",
-    "construct": "constructs",
-    "deconstruct": "constructs",
-    "unary": "constructs",
-    "simmons": "constructs",
-    "scan": "searches",
-    "census": "searches",
-    "paper": "about",
-    "info": "about",
+# Each command with its module. Only the one in use is imported, which keeps start-up short.
+_PURPOSES = {
+    "Encode a string or a file": {
+        "explain": "explanation",
+        "encode": "transforms",
+        "decode": "transforms",
+    },
+    "Make a file smaller": {
+        "compress": "archives",
+        "decompress": "archives",
+        "inspect": "inspection",
+    },
+    "Explore one cycle": {
+        "cycle": "cycles",
+        "distance": "cycles",
+        "cycle-on": "cycle_on",
+        "plot": "pictures",
+        "scan": "searches",
+    },
+    "Survey all the cycles of a width": {
+        "table": "widths",
+        "spectrum": "widths",
+        "census": "searches",
+    },
+    "Try the paper's other encodings": {
+        "unary": "constructs",
+        "drop-t": "constructs",
+        "construct": "constructs",
+        "deconstruct": "constructs",
+        "simmons": "constructs",
+    },
+    "Check the paper and this installation": {
+        "paper": "about",
+        "info": "about",
+    },
 }
+_COMMANDS = {name: module for names in _PURPOSES.values() for name, module in names.items()}
 
 
 class _Group(running.EndsQuietly, click.Group):
@@ -45,6 +58,20 @@ class _Group(running.EndsQuietly, click.Group):
         module = import_module(f"dunary._cli.commands.{_COMMANDS[cmd_name]}")
         command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        widest = max(map(len, _COMMANDS))
+        room = formatter.width - widest - 4  # the indent, and the gap after a name
+        for purpose, names in _PURPOSES.items():
+            with formatter.section(purpose):
+                commands = {name.ljust(widest): self.get_command(ctx, name) for name in names}
+                formatter.write_dl(
+                    [
+                        (name, each.get_short_help_str(room))
+                        for name, each in commands.items()
+                        if each
+                    ]
+                )
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})

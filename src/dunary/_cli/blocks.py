@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dunary._bits import values
 from dunary._bits.sizes import all_ones
 from dunary._cli import reports
-from dunary._cli.inputs import Input
+from dunary._cli.sources import Input
 
 _HALVES = {"00": " ", "01": "▐", "10": "▌", "11": "█"}
 

@@ -1,24 +1,57 @@
-"""``--with``: the cycles that drive a Cycle-On, each as in ``99,ref=3,width=8,reverse``."""
+"""``--with`` and ``--with-file``: the cycles that drive a Cycle-On, with their own settings."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import reduce
 from operator import xor
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
-from dunary._bits.checks import check_has_cycle
+from dunary._bits.checks import MAX_WIDTH, check_has_cycle, checked_ref
+from dunary._bits.values import read_integer
 from dunary._cli import inputs, options
+from dunary._cli.needs import Needs
+from dunary._cli.sources import Input, Source
 from dunary._cycles.cycle import Cycle
 from dunary._cycles.cycle_on import CycleOn
+from dunary._files import access
+
+_NEEDS = Needs(copies=5)  # of a driver's file, beside those of the input
 
 
-def option(required: bool) -> options.Decorator:
-    return click.option(
-        "--with", "typed_drivers", multiple=True, required=required, metavar="INT[,...]",
+def declare(command: options.Command) -> options.Command:
+    integers = click.option(
+        "--with", "typed_drivers", multiple=True, metavar="INT[,...]",
         help="The start of a driving cycle; repeat it to XOR several. It may have settings of its "
         "own, as in 99,ref=3,width=8,reverse.",
     )  # fmt: skip
+    files = click.option(
+        "--with-file", "driver_files", multiple=True, type=options.PATH, metavar="FILE[,...]",
+        help="As --with, but the start is a file, as in key.bin,ref=3,reverse.",
+    )  # fmt: skip
+    return integers(files(command))
+
+
+class Rule(NamedTuple):
+    width: int
+    ref: int
+    spin: int
+
+
+class DriverFile(NamedTuple):
+    typed: str
+    source: Source
+    settings: dict[str, int]
+
+
+@contextmanager
+def _blamed(option: str, typed: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, click.BadParameter) as error:
+        raise click.UsageError(f"{option} {typed:.40}: {error}") from None
 
 
 def _own_settings(typed: Sequence[str]) -> dict[str, int]:
@@ -32,26 +65,90 @@ def _own_settings(typed: Sequence[str]) -> dict[str, int]:
             raise ValueError(f"{setting!r:.40} is not ref=P, width=N or reverse")
         if name in settings:
             raise ValueError(f"{setting!r:.40} repeats a setting")
-        settings[name] = options.INTEGER.convert(value, None, None)
+        settings[name] = (options.REF if name == "ref" else options.INTEGER).convert(
+            value, None, None
+        )
     return settings
 
 
-def _driver(typed: str, defaults: dict[str, int]) -> Cycle[int]:
-    start, *own = typed.split(",")
-    try:
-        settings = defaults | _own_settings(own)
-        return Cycle(inputs.string_from_integer(start, settings["width"], "--with"), **settings)
-    except (ValueError, click.BadParameter) as error:
-        raise click.UsageError(f"--with {typed:.40}: {error}") from None
+def _path_and_settings(typed: str) -> tuple[str, dict[str, int]]:
+    """A name may hold commas too, so each place to cut is tried against the files that exist."""
+    parts = typed.split(",")
+    readings = {}
+    for cut in range(1, len(parts) + 1):
+        with suppress(ValueError, click.BadParameter):
+            readings[",".join(parts[:cut])] = _own_settings(parts[cut:])
+    existing = [path for path in readings if path == "-" or os.path.exists(path)]
+    if len(existing) > 1:
+        raise ValueError(f"this may mean the file {existing[0]} or {existing[1]}; rename one")
+    if not existing and os.path.exists(parts[0]):
+        _own_settings(parts[1:])  # which says what is wrong with them
+    path = (existing or list(readings))[0]
+    return path, readings[path]
 
 
-def cycle_on(given: inputs.Input, typed: Sequence[str], ref: int, reverse: bool) -> CycleOn[Any]:
-    check_has_cycle(given.width)
-    defaults = {"width": given.width, "ref": ref, "spin": -1 if reverse else 1}
-    cycles = [_driver(text, defaults) for text in typed]
-    widest = max(cycle.width for cycle in cycles)
-    if widest != given.width:
+class Drivers:
+    """The drivers as they were typed. A setting that one lacks is the command's."""
+
+    def __init__(
+        self, source: Source, integers: Sequence[str], files: Sequence[str], ref: int, reverse: bool
+    ) -> None:
+        self._integers = integers
+        self._defaults = {"ref": ref, "spin": -1 if reverse else 1}
+        self.files = []
+        for typed in files:
+            with _blamed("--with-file", typed):
+                path, settings = _path_and_settings(typed)
+            if path != "-":
+                os.stat(path)  # so that a missing one is the first thing said
+            own = Source("file", None if path == "-" else path, None, source.format, source.group)
+            self.files.append(DriverFile(typed, own, settings))
+        read = [source, *(file.source for file in self.files)]
+        if sum(each.argument is None for each in read) > 1:
+            raise click.UsageError("standard input can be only one of the inputs")
+        accesses = {each.allowed for each in read} - {access.ANYONE}
+        self.allowed = accesses.pop() if len(accesses) == 1 else access.within_all(accesses)
+
+    def __bool__(self) -> bool:
+        return bool(self._integers or self.files)
+
+    def _rule(self, width: int, own: dict[str, int]) -> Rule:
+        rule = Rule(**{"width": width, **self._defaults, **own})
+        return rule._replace(ref=checked_ref(rule.ref, rule.width))
+
+    def integers(self, width: int) -> Iterator[tuple[int, Rule]]:
+        """``width`` is the input's. It may be a file's, and so past the limit for an integer."""
+        for typed in self._integers:
+            with _blamed("--with", typed):
+                start, *own = typed.split(",")
+                settings = _own_settings(own)
+                number = inputs.string_from_integer(start, settings.get("width", width), "--with")
+                read_integer(number, settings.get("width", min(width, MAX_WIDTH)))
+                rule = self._rule(width, settings)
+            yield number, rule
+
+    def rule_of(self, file: DriverFile, width: int) -> Rule:
+        """``width`` is that file's."""
+        with _blamed("--with-file", file.typed):
+            check_has_cycle(width)
+            if file.settings.get("width", width) != width:
+                raise ValueError(f"a file's width is its own, which is {width:,} bits")
+            return self._rule(width, file.settings)
+
+    def cycle_on(self, given: Input) -> CycleOn[Any]:
+        check_has_cycle(given.width)
+        starts: list[tuple[Any, Rule]] = [*self.integers(given.width)]
+        for file in self.files:
+            start = file.source.load(_NEEDS)
+            starts.append((start.value, self.rule_of(file, start.width)))
+        check_widest([rule for _, rule in starts], given.width)
+        cycles = (Cycle(start, **rule._asdict()) for start, rule in starts)
+        return CycleOn(given.value, reduce(xor, cycles))
+
+
+def check_widest(rules: Sequence[Rule], width: int) -> None:
+    widest = max(rule.width for rule in rules)
+    if widest != width:
         raise click.UsageError(
-            f"the widest driver must have the input's width of {given.width:,}, not {widest:,}"
+            f"the widest driver must have the input's width of {width:,} bits, not {widest:,}"
         )
-    return CycleOn(given.value, reduce(xor, cycles))

@@ -1,23 +1,19 @@
-"""A command's input: a file, raw or of digits, or a literal. Answers use the same notation."""
+"""The options by which a command is given its input."""
 
 import functools
 import os
-from typing import Any, NamedTuple
+import re
+from typing import Any
 
 import click
 
-from dunary._bits import digits, values
+from dunary._bits import digits
 from dunary._bits.checks import MAX_WIDTH, brief
 from dunary._bits.digits import BINARY, NOTATIONS
 from dunary._cli import options
-from dunary._cli.needs import TEXT_COPIES, Needs, check_memory
 from dunary._cli.options import Command, Decorator
-from dunary._files import access, reading
+from dunary._cli.sources import Source
 from dunary._files.file import STANDARD_INPUT
-
-MEMORY_LIMIT = 1 << 30  # bytes of input, for the commands that hold it in memory
-_DECIMAL_LIMIT = 1 << 19  # bits; writing decimal takes quadratic time
-_LONGEST_LABEL = 40
 
 LITERALS = {
     "bits": "A string of 0 and 1.",
@@ -27,22 +23,21 @@ LITERALS = {
 }
 
 
-class Input(NamedTuple):
-    value: int | bytes  # bytes if raw or empty
-    width: int
-    notation: str  # "raw", "bits", "hex" or "int"
+_LOOKS = [
+    ("(0b)?[01_]+", "--bits {}"),
+    ("[0-9]+", "--int {} with --width"),
+    ("(0x)?[0-9a-fA-F]+", "--hex {}"),
+    (r"[^\W\d_]+", "--text {}"),
+]
 
-    def shown(self, value: int | bytes) -> str:
-        """Write a string of this width in this notation; raw bytes are shown in hexadecimal."""
-        if isinstance(value, bytes):
-            return value.hex()
-        if self.notation == "int":
-            return str(value) if value.bit_length() <= _DECIMAL_LIMIT else hex(value)
-        return NOTATIONS[self.notation].format(value, self.width)
-
-    def reported(self, value: int | bytes) -> int | str:
-        """As ``shown``, but an integer stays one, for JSON."""
-        return value if self.notation == "int" and isinstance(value, int) else self.shown(value)
+answer = click.option(
+    "--as", "answer", type=click.Choice(list(LITERALS)),
+    help="Write the answer in this notation, not in the input's.",
+)  # fmt: skip
+by_lines = click.option(
+    "--lines", "by_lines", is_flag=True,
+    help="With --format: each line is a string, answered on a line.",
+)  # fmt: skip
 
 
 def string_from_integer(typed: str, width: int | None, option: str) -> int:
@@ -62,79 +57,7 @@ def string_from_integer(typed: str, width: int | None, option: str) -> int:
     return number
 
 
-class Source(NamedTuple):
-    """Where the input is, as the options have it."""
-
-    kind: str  # "file", or one of LITERALS
-    argument: Any  # None stands for standard input
-    width: int | None
-    format: str
-    group: int | None
-
-    @property
-    def is_raw(self) -> bool:
-        return self.kind == "file" and self.format == "raw"
-
-    @property
-    def allowed(self) -> access.Access:
-        """The most that an output made from this input may allow."""
-        return access.of_input(self.argument) if self.kind == "file" else access.ANYONE
-
-    @property
-    def label(self) -> str:
-        """A short name, for the title of a picture."""
-        if self.kind == "file":
-            name = os.path.basename(reading.input_name(self.argument))
-        else:
-            name = brief(self.argument) if self.kind == "int" else self.argument
-        return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 3]}..."
-
-    def load(self, needs: Needs, answers_raw: bool = False) -> Input:
-        """Refuse what is too long for the command, or for the memory, as soon as that is known."""
-        name = reading.input_name(self.argument) if self.kind == "file" else f"--{self.kind}"
-        if self.is_raw:
-            notation = None if answers_raw else "raw"
-            data = reading.read_all(self.argument, lambda n: needs.check(name, 8 * n, notation))
-            return Input(data, 8 * len(data), "raw")
-        given = self._from_digits(name)
-        needs.check(name, given.width, given.notation)
-        return given
-
-    def _from_digits(self, name: str) -> Input:
-        if self.kind == "int":
-            with options.usage():
-                return Input(*values.read_integer(self.argument, self.width), "int")
-        if self.kind == "text":
-            data = os.fsencode(self.argument)
-            return Input(int.from_bytes(data) if data else data, 8 * len(data), "bits")
-        if self.kind != "file":
-            with options.usage():
-                return self._parsed(self.argument, self.kind, name)
-        return self._parsed(self.read_text(), self.format, name)
-
-    def read_text(self) -> bytes:
-        name = reading.input_name(self.argument)
-
-        def check(size: int) -> None:
-            if size > MEMORY_LIMIT:
-                raise ValueError(f"{name} is past the limit of {MEMORY_LIMIT:,} bytes for digits")
-            check_memory(name, TEXT_COPIES * size)
-
-        return reading.read_all(self.argument, check)
-
-    def _parsed(self, written: str | bytes, notation: str, name: str) -> Input:
-        from dunary._bits import text
-
-        if isinstance(written, bytes):
-            written = text.decoded(written)
-        try:
-            number, width = text.parse(written, NOTATIONS[notation], self.group, MEMORY_LIMIT)
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
-        return Input(number if width else b"", width, notation)
-
-
-def _check_together(found: list[Source], count: int) -> None:
+def _check_together(found: list[Source], count: int, has_other_files: bool) -> None:
     if len(found) != count:
         raise click.UsageError(
             f"give {'one input' if count == 1 else 'two inputs'}, not {len(found)}: "
@@ -146,15 +69,32 @@ def _check_together(found: list[Source], count: int) -> None:
         raise click.UsageError("standard input can be only one of the inputs")
     if ("int" in kinds) != (first.width is not None):
         raise click.UsageError("--int and --width go together")
-    if first.format != "raw" and "file" not in kinds:
-        raise click.UsageError("--format is for files; a literal is answered in its own notation")
+    if first.format != "raw" and "file" not in kinds and not has_other_files:
+        raise click.UsageError("--format is for files; --as chooses how a literal is answered")
+    if first.by_lines and first.format == "raw":
+        raise click.UsageError("--lines goes with --format bits or --format hex")
+    if first.answer and first.is_raw:
+        raise click.UsageError("--as goes with a literal or --format; a raw file is answered raw")
     if first.group is not None and first.format == "raw" and kinds.isdisjoint(NOTATIONS):
         raise click.UsageError("--group goes with --format, --bits or --hex")
+
+
+def _check_exists(path: str) -> None:
+    """A missing input is the first thing to say, and it is often a literal without its option."""
+    try:
+        os.stat(path)
+    except FileNotFoundError as error:
+        for pattern, option in _LOOKS:
+            if re.fullmatch(pattern, path):
+                advice = f"for the string itself, use {option.format(path)}"
+                raise ValueError(f"{path}: {error.strerror}; {advice}") from None
+        raise
 
 
 def sources(given: dict[str, Any], count: int) -> list[Source]:
     """Take the input options out of ``given``. Files come first, then literals as typed."""
     settings = {name: given.pop(name) for name in ("width", "format", "group")}
+    settings |= {name: given.pop(name) for name in ("answer", "by_lines") if name in given}
     found = [
         Source("file", None if path == "-" else path, **settings) for path in given.pop("files")
     ]
@@ -165,7 +105,10 @@ def sources(given: dict[str, Any], count: int) -> list[Source]:
             found.append(Source(kind, argument, **settings))
     if not found and count == 1 and not os.isatty(STANDARD_INPUT):
         found = [Source("file", None, **settings)]
-    _check_together(found, count)
+    _check_together(found, count, bool(given.get("driver_files")))
+    for source in found:
+        if source.kind == "file" and source.argument is not None:
+            _check_exists(source.argument)
     return found
 
 

@@ -7,7 +7,7 @@ from dunary._files import system
 
 TEXT_COPIES = 8  # of a file of digits, while it is parsed
 
-_DIGITS_PER_BYTE = {"raw": 2, "hex": 2, "int": 2, "bits": 8}
+_DIGITS_PER_BYTE = {"raw": 2, "hex": 2, "int": 2, "text": 2, "bits": 8}
 _ANSWER_COPIES = 3  # of the digits: alone, as a line, and as its bytes
 _SURELY_FITS = 64 << 20  # bytes; for less, it is not worth asking the system
 _FOR_THREADS = 256 << 20  # bytes of addresses, for their stacks and arenas

@@ -1,12 +1,14 @@
 """Where data goes: a file or standard output, and never raw bytes to a terminal."""
 
+import io
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import click
 
-from dunary._cli.inputs import Input
+from dunary._cli.needs import Needs
+from dunary._cli.sources import Input, Source
 from dunary._files import writing
 from dunary._files.access import Access
 from dunary._files.file import File
@@ -30,12 +32,21 @@ def write_line(target: File, line: str) -> None:
     target.write(f"{line}\n".encode() if line else b"")
 
 
-def write_answer(target: File, given: Input, result: int | bytes) -> None:
-    """Write a string of the input's width in the input's notation."""
-    if isinstance(result, bytes):
-        target.write(result)
-    else:
-        write_line(target, given.shown(result))
+def write_lines(target: File, source: Source, needs: Needs, answer: Callable[[Input], str]) -> None:
+    """Answer the input on a line, or each of its lines on one. An error leaves nothing written."""
+    if not source.by_lines:
+        write_line(target, answer(source.load(needs)))
+        return
+    lines = io.BytesIO()
+    for number, given in enumerate(source.lines(needs), 1):
+        try:
+            line = answer(given) if given.width else ""
+            if "\n" in line or "\r" in line:
+                raise ValueError("its answer is text with a line break in it; use --as hex")
+        except (ValueError, click.UsageError) as error:
+            raise ValueError(f"{source.name}: line {number}: {error}") from None
+        lines.write(f"{line}\n".encode())
+    target.write(lines.getbuffer())
 
 
 def picture_format(path: str) -> str:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 
 from dunary._bits.digits import Notation, Number
 
@@ -28,6 +29,10 @@ def decoded(data: bytes) -> str:
     return data.decode(_encoding(data), "replace")
 
 
+def _with_one_line_end(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def parse(text: str, notation: Notation, group: int | None, limit: int) -> Number:
     """Return the string that a text spells, unless it has more than ``limit`` bytes.
 
@@ -39,10 +44,24 @@ def parse(text: str, notation: Notation, group: int | None, limit: int) -> Numbe
         return Number(notation.parse(digits), len(digits) * notation.digit_bits)
     from dunary._bits.text import dumps, groups, recognition  # which are slow to import
 
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = _with_one_line_end(text)
     if not recognition.is_dump(text, notation):
         return groups.parse(text, notation, group, limit)
     if group not in (None, 8):
         raise ValueError(f"this is a dump of bytes, so --group {group} does not apply")
     data = dumps.parse(text, notation, limit)
     return Number(int.from_bytes(data), 8 * len(data))
+
+
+def parse_lines(text: str, notation: Notation, group: int | None, limit: int) -> Iterator[Number]:
+    """Yield the string that each line spells, up to the last line that has one."""
+    from dunary._bits.text import wrappings
+
+    text = wrappings.without_remarks(_with_one_line_end(text), notation).rstrip()
+    for number, line in enumerate(re.finditer("^.*$", text, re.MULTILINE) if text else (), 1):
+        try:
+            yield parse(line[0], notation, group, limit)
+        except ValueError as error:
+            place, is_placed, rest = str(error).partition("line 1")
+            detail = rest if is_placed and not place else f": {error}"
+            raise ValueError(f"line {number}{detail}") from None

@@ -37,7 +37,7 @@ def _blanked(text: str) -> str:
     return re.sub(r"[^\n]", " ", text)
 
 
-def _without_remarks(text: str, notation: Notation) -> str:
+def without_remarks(text: str, notation: Notation) -> str:
     if not any(mark in text for mark in "#>/"):
         return text
 
@@ -85,6 +85,6 @@ def _without_escapes(text: str) -> str:
 
 
 def unwrapped(text: str, notation: Notation) -> Unwrapped:
-    text, size = _without_declarations(_without_remarks(text, notation))
+    text, size = _without_declarations(without_remarks(text, notation))
     text = _without_brackets(text)
     return Unwrapped(_without_escapes(text) if notation is HEXADECIMAL else text, size)

@@ -1,8 +1,7 @@
 """``drop-t``, ``simmons``, ``construct``, ``deconstruct`` and ``unary``."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain
 from typing import Any
 
 import click
@@ -11,8 +10,9 @@ import dunary
 from dunary._bits import runs as run_lengths
 from dunary._bits import values
 from dunary._bits.values import Bits
-from dunary._cli import inputs, options, outputs, reports
+from dunary._cli import answers, inputs, options, outputs, reports
 from dunary._cli.needs import Needs
+from dunary._cli.sources import Input, Source
 
 _SPELLED_LIMIT = 1 << 27  # bits of input, for the commands that answer with a byte or more a bit
 _SPELLED_COPIES = 60  # of the string: its digits, and twice as many for the answer
@@ -22,7 +22,7 @@ _decode = click.option("-d", "--decode", is_flag=True, help="Undo the encoding."
 
 def _bit(name: str, default: int, text: str) -> options.Decorator:
     return click.option(
-        name, type=options.Integer(0, 1), default=default, metavar="0|1",
+        name, type=options.BIT, default=default, metavar="0|1",
         help=f"{text}; {default} by default.",
     )  # fmt: skip
 
@@ -31,27 +31,40 @@ _parity = _bit("--parity", 0, "The last bit of each half")
 
 
 def _same_width(
-    transform: Callable[..., Any], source: inputs.Source, output: str | None, force: bool
+    transform: Callable[..., Any], source: Source, output: str | None, force: bool
 ) -> None:
+    def answer(given: Input) -> str:
+        return given.shown(transform(given.value, width=given.width))
+
+    needs = Needs(copies=2, answers=1)
     with outputs.opened(output, force, source.allowed, binary=source.is_raw) as target:
-        given = source.load(Needs(copies=2, answers=1), answers_raw=True)
-        outputs.write_answer(target, given, transform(given.value, width=given.width))
+        if source.is_raw:
+            target.write(transform(source.load(needs, answers_raw=True).value))
+        else:
+            outputs.write_lines(target, source, needs, answer)
 
 
-def _within_limit(source: inputs.Source, copies: int) -> Bits:
-    given = source.load(Needs(copies, most_bits=_SPELLED_LIMIT))
+def _bits(given: Input) -> Bits:
     return values.read(given.value, given.width)
 
 
 def _in_bits(
-    transform: Callable[[str], str], source: inputs.Source, output: str | None, force: bool
+    transform: Callable[[str], str], source: Source, output: str | None, force: bool
 ) -> None:
+    def answer(given: Input) -> str:
+        bits = transform(_bits(given).text())
+        return answers.rewritten(bits, source.answer)
+
     with outputs.opened(output, force, source.allowed, binary=False) as target:
-        outputs.write_line(target, transform(_within_limit(source, _SPELLED_COPIES).text()))
+        outputs.write_lines(
+            target, source, Needs(_SPELLED_COPIES, most_bits=_SPELLED_LIMIT), answer
+        )
 
 
 @click.command("drop-t")
 @inputs.takes()
+@inputs.by_lines
+@inputs.answer
 @_decode
 @_bit("--terminus", 1, "The terminus of the unary codes")
 @options.output
@@ -70,6 +83,8 @@ def drop_t(decode: bool, terminus: int, **where: Any) -> None:
 
 @click.command()
 @inputs.takes()
+@inputs.by_lines
+@inputs.answer
 @_decode
 @options.output
 @options.force
@@ -85,21 +100,25 @@ def simmons(decode: bool, **where: Any) -> None:
 
 @click.command()
 @inputs.takes()
+@inputs.by_lines
+@inputs.answer
 @_parity
 @options.output
 @options.force
 def construct(parity: int, **where: Any) -> None:
-    """Make 2n + 2 bits from n. The answer is always in bits.
+    """Make 2n + 2 bits from n. The answer is in bits, unless --as is given.
 
     \b
     Example:
       dunary construct --bits 011
     """
-    _in_bits(partial(dunary.construct, parity=parity), **where)
+    _in_bits(lambda bits: dunary.construct(bits, parity=parity), **where)
 
 
 @click.command()
 @inputs.takes()
+@inputs.by_lines
+@inputs.answer
 @_parity
 @options.output
 @options.force
@@ -110,21 +129,31 @@ def deconstruct(parity: int, **where: Any) -> None:
     Example:
       dunary deconstruct --bits 10000010
     """
-    _in_bits(partial(dunary.deconstruct, parity=parity), **where)
+    _in_bits(lambda bits: dunary.deconstruct(bits, parity=parity), **where)
 
 
 def _lengths(given: dict[str, Any]) -> list[int]:
     """Return the arguments as integers, if they all are and there is no other input."""
     words = " ".join(given["files"]).replace(",", " ").split()
     try:
-        alone = not any(given[kind] for kind in inputs.LITERALS)
+        alone = not any(given[kind] for kind in [*inputs.LITERALS, "by_lines"])
         return [options.INTEGER.convert(word, None, None) for word in words if alone]
     except click.BadParameter:
         return []
 
 
+def _listed_lengths(bits: Bits, of_runs: bool, as_json: bool) -> Iterator[str]:
+    start, gap, end = ('{"lengths": [', ", ", "]}\n") if as_json else ("", " ", "\n")
+    yield start
+    for index, slab in enumerate(run_lengths.lengths(bits, of_runs)):
+        listed = repr(slab)[1:-1].replace(", ", gap)  # far faster than join()
+        yield gap + listed if index else listed
+    yield end
+
+
 @click.command()
 @inputs.declare("[LENGTH... | FILE]")
+@inputs.by_lines
 @click.option("--runs", is_flag=True, help="Give the lengths of the runs, not of the codes.")
 @_bit("--terminus", 0, "The terminus of the codes that are written")
 @options.as_json
@@ -148,8 +177,6 @@ def unary(runs: bool, terminus: int, as_json: bool, **given: Any) -> None:
             reports.lines([text])
         return
     [source] = inputs.sources(given, 1)
-    slabs = run_lengths.lengths(_within_limit(source, copies=2), of_runs=runs)
-    start, gap, end = ('{"lengths": [', ", ", "]}\n") if as_json else ("", " ", "\n")
-    listed = (repr(slab)[1:-1].replace(", ", gap) for slab in slabs)  # far faster than join()
-    texts = (gap + text if index else text for index, text in enumerate(listed))
-    reports.write(chain([start], texts, [end]))
+    needs = Needs(copies=2, most_bits=_SPELLED_LIMIT)
+    for each in list(source.lines(needs)) if source.by_lines else [source.load(needs)]:
+        reports.write(_listed_lengths(_bits(each), runs, as_json))

@@ -1,62 +1,32 @@
-"""``cycle``, ``distance`` and ``cycle-on``."""
+"""``cycle`` and ``distance``."""
 
-from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import islice
 from typing import Any
 
 import click
 
 from dunary._bits.checks import check_has_cycle
-from dunary._cli import blocks, drivers, inputs, options, progress, reports
+from dunary._cli import inputs, listings, options, progress, reports
 from dunary._cli.needs import Needs
+from dunary._cli.sources import Input, Source
 from dunary._cycles.cycle import Cycle
-from dunary._cycles.cycle_on import CycleOn
 from dunary._files import spooling, transform
 
-_LISTING_LIMIT = 1 << 27  # bits
-_LISTING = Needs(copies=7, answers=1)  # a member, and the anchor and its number
 
-reverse = click.option("--reverse", is_flag=True, help="Go in the decode direction.")
-_limit = click.option(
-    "--limit", type=options.Integer(least=0), metavar="N", help="List only the first N members."
-)
-
-
-def cycle_of(given: inputs.Input, ref: int, reverse: bool) -> Cycle[Any]:
+def cycle_of(given: Input, ref: int, reverse: bool) -> Cycle[Any]:
     check_has_cycle(given.width)
     ref = options.usable_ref(ref, given.width)
     return Cycle(given.value, ref=ref, width=given.width, spin=-1 if reverse else 1)
 
 
-def _listed(sequence: Cycle[Any] | CycleOn[Any], limit: int | None) -> Iterable[Any]:
-    if limit is None and len(sequence) * sequence.width > _LISTING_LIMIT:
-        raise click.UsageError(
-            f"{len(sequence):,} members of {sequence.width:,} bits are past the limit of 2**27 "
-            "bits for a listing; pass --limit N, or --limit 0 for the figures alone"
-        )
-    return islice(sequence, None if limit is None else min(limit, len(sequence)))
-
-
-def _report(
-    given: inputs.Input, members: Iterable[Any], facts: dict[str, object], as_json: bool
-) -> None:
-    if as_json:
-        reports.as_json({**facts, "members": map(given.reported, members)})
-        return
-    reports.lines(map(blocks.line_writer(given), members))
-    reports.lines([""])
-    skipped = "not computed: its walk is past the limit of 2**34 bits"
-    reports.fields({name: skipped if value is None else value for name, value in facts.items()})
-
-
 @click.command()
 @inputs.takes()
+@inputs.answer
 @options.ref
-@reverse
-@_limit
+@options.reverse
+@listings.limit
 @options.as_json
-def cycle(source: inputs.Source, ref: int, reverse: bool, limit: int | None, as_json: bool) -> None:
+def cycle(source: Source, ref: int, reverse: bool, limit: int | None, as_json: bool) -> None:
     """List a cycle, with its number, position and sum.
 
     The input comes first. Its position is how many encoding steps it is from the cycle's anchor.
@@ -67,9 +37,9 @@ def cycle(source: inputs.Source, ref: int, reverse: bool, limit: int | None, as_
       dunary cycle --bits 0000
       dunary cycle --int 2014 --width 16 --reverse --limit 4
     """
-    given = source.load(_LISTING)
+    given = listings.load(source)
     found = cycle_of(given, ref, reverse)
-    members = _listed(found, limit)
+    members = listings.listed(found, limit)
     facts: dict[str, object] = {
         "width": found.width,
         "ref": found.ref,
@@ -82,56 +52,7 @@ def cycle(source: inputs.Source, ref: int, reverse: bool, limit: int | None, as_
     }
     with suppress(ValueError):
         facts["sum"] = found.sum()
-    _report(given, members, facts, as_json)
-
-
-@click.command("cycle-on")
-@inputs.takes()
-@drivers.option(required=True)
-@click.option(
-    "--recover", type=options.INTEGER, metavar="INDEX",
-    help="The input is the member at this index. Give the start.",
-)  # fmt: skip
-@options.ref
-@reverse
-@_limit
-@options.as_json
-def cycle_on(
-    source: inputs.Source,
-    typed_drivers: Sequence[str],
-    recover: int | None,
-    ref: int,
-    reverse: bool,
-    limit: int | None,
-    as_json: bool,
-) -> None:
-    """List a string XORed with cycles' members in turn.
-
-    This is the paper's Cycle-On, and the input comes first. The paper halts at first_return,
-    which can be before the period ends.
-
-    \b
-    Examples:
-      dunary cycle-on --int 2014 --width 16 --with 1 --with 99 --with 6408
-      dunary cycle-on --int 2014 --width 16 --with 1 --with 99,ref=3,width=8,reverse
-      dunary cycle-on --int 19761 --width 16 --with 1 --with 99 --with 6408 --recover 2
-    """
-    if recover is not None and limit is not None:
-        raise click.UsageError("--recover lists nothing, so it takes no --limit")
-    given = source.load(_LISTING)
-    found = drivers.cycle_on(given, typed_drivers, ref, reverse)
-    if recover is not None:
-        start = found[recover]  # XORing the same members in again undoes them
-        if as_json:
-            reports.as_json({"start": given.reported(start)})
-        else:
-            reports.lines([given.shown(start)])
-        return
-    members = _listed(found, limit)
-    facts: dict[str, object] = {"width": found.width, "period": len(found), "first_return": None}
-    with suppress(ValueError):
-        facts["first_return"] = found.first_return()
-    _report(given, members, facts, as_json)
+    listings.report(given, members, facts, as_json)
 
 
 def _common_ref(ref: int, first: int, second: int) -> int:
@@ -141,7 +62,7 @@ def _common_ref(ref: int, first: int, second: int) -> int:
     return options.usable_ref(ref, first)
 
 
-def _steps(a: inputs.Source, b: inputs.Source, ref: int) -> int | None:
+def _steps(a: Source, b: Source, ref: int) -> int | None:
     if a.is_raw and b.is_raw:
         with (
             progress.bar() as update,
@@ -162,7 +83,7 @@ def _steps(a: inputs.Source, b: inputs.Source, ref: int) -> int | None:
 @inputs.takes(2)
 @options.ref
 @options.as_json
-def distance(a: inputs.Source, b: inputs.Source, ref: int, as_json: bool) -> None:
+def distance(a: Source, b: Source, ref: int, as_json: bool) -> None:
     """Find the encoding steps from one file or literal to another.
 
     The exit status is 1 if they are in different cycles. A file counts as before a literal.

@@ -99,10 +99,10 @@ def _report_json(blocks: Iterator[BlockSummary], archives: list[ArchiveSummary])
 @click.argument("path", type=options.PATH, metavar="FILE.duz")
 @options.as_json
 def inspect(path: str, as_json: bool) -> None:
-    """Show an archive's sizes, and each field's type, chain of stages and saving.
+    """Show an archive's sizes, and how each field was coded.
 
-    LE and BE are little- and big-endian. It reads only the headers and the plans.
-    To check the data, use decompress --test.
+    A field has a type, a chain of stages and a saving. LE and BE are little- and big-endian.
+    It reads only the headers and the plans. To check the data, use decompress --test.
 
     \b
     Example:

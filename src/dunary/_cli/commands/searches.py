@@ -14,6 +14,7 @@ from dunary._bits import values
 from dunary._bits.checks import checked_width
 from dunary._cli import inputs, options, outputs, progress, reports, step_lists
 from dunary._cli.needs import Needs
+from dunary._cli.sources import Source
 from dunary._files import system
 from dunary._kernels import threads
 from dunary._search import census as censuses
@@ -80,12 +81,12 @@ def _step_options(steps: int, ref: int) -> list[str]:
     return ["--steps", str(steps), *(["--ref", str(ref)] if ref else [])]
 
 
-def _typed_path(source: inputs.Source) -> str:
+def _typed_path(source: Source) -> str:
     path: str = source.argument or "FILE"
     return os.path.join(os.curdir, path) if path.startswith("-") else path
 
 
-def _encode_command(source: inputs.Source, steps: int, ref: int) -> str:
+def _encode_command(source: Source, steps: int, ref: int) -> str:
     words = _step_options(steps, ref)
     if source.group is not None:
         words += ["--group", str(source.group)]
@@ -99,7 +100,7 @@ def _encode_command(source: inputs.Source, steps: int, ref: int) -> str:
     return shlex.join(["dunary", "encode", path, *words, "-o", f"{os.path.basename(path)}.due"])
 
 
-def _compress_advice(source: inputs.Source, data: bytes, steps: int, ref: int) -> list[str]:
+def _compress_advice(source: Source, data: bytes, steps: int, ref: int) -> list[str]:
     """Give the command that stores a member, and compare it with what ``compress`` finds alone."""
     command = ["dunary", "compress", _typed_path(source)]
     member_size = len(dunary.compress(data, steps=steps, ref=ref))
@@ -160,7 +161,7 @@ def _report(result: ScanResult, scored: int, job: Scan, command: str) -> None:
 @_checkpoint
 @options.as_json
 def scan(
-    source: inputs.Source,
+    source: Source,
     score: str | None,
     score_command: str | None,
     whole: bool,

@@ -7,6 +7,7 @@ from dunary._archive.format import MAGIC as ARCHIVE_MAGIC
 from dunary._cli import inputs, options, outputs
 from dunary._cli.messages import say
 from dunary._cli.needs import Needs
+from dunary._cli.sources import Input, Source
 from dunary._files.file import File
 
 _steps = click.option(
@@ -22,13 +23,17 @@ def _is_an_archive(file: File) -> bool:
 
 
 def _transform(
-    source: inputs.Source,
+    source: Source,
     steps: int,
     ref: int,
     output: str | None,
     force: bool,
     is_decoding: bool = False,
 ) -> None:
+    def answer(given: Input) -> str:
+        usable = options.usable_ref(ref, given.width)
+        return given.shown(dunary.encode(given.value, steps, ref=usable, width=given.width))
+
     with outputs.opened(output, force, source.allowed, binary=source.is_raw) as target:
         if source.is_raw:
             from dunary._cli import progress
@@ -42,19 +47,18 @@ def _transform(
                     say(f"{name} is an archive; to restore it, use dunary decompress")
                 transform(file, target, steps, options.usable_ref(ref, 8 * file.size), update)
         else:
-            given = source.load(Needs(copies=2, answers=1))
-            ref = options.usable_ref(ref, given.width)
-            result = dunary.encode(given.value, steps, ref=ref, width=given.width)
-            outputs.write_answer(target, given, result)
+            outputs.write_lines(target, source, Needs(copies=2, answers=1), answer)
 
 
 @click.command()
 @inputs.takes()
+@inputs.by_lines
+@inputs.answer
 @_steps
 @options.ref
 @options.output
 @options.force
-def encode(source: inputs.Source, steps: int, ref: int, output: str | None, force: bool) -> None:
+def encode(source: Source, steps: int, ref: int, output: str | None, force: bool) -> None:
     """Encode a file or a literal any number of steps.
 
     The whole input is one string. The result has the same size and no header, so keep K and P.
@@ -69,16 +73,19 @@ def encode(source: inputs.Source, steps: int, ref: int, output: str | None, forc
 
 @click.command()
 @inputs.takes()
+@inputs.by_lines
+@inputs.answer
 @_steps
 @options.ref
 @options.output
 @options.force
-def decode(source: inputs.Source, steps: int, ref: int, output: str | None, force: bool) -> None:
+def decode(source: Source, steps: int, ref: int, output: str | None, force: bool) -> None:
     """Undo encode, given the same steps and reference.
 
     \b
     Examples:
       dunary decode --bits 0101 --steps 3
+      dunary decode --hex ec57da5a58 --as text
       dunary decode data.due --steps 1_000_003 -o restored.bin
     """
     _transform(source, -steps, ref, output, force, is_decoding=True)

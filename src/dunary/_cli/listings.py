@@ -1,0 +1,45 @@
+"""The listing of a cycle or a Cycle-On: its members, and then some figures."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any
+
+import click
+
+from dunary._cli import blocks, options, reports
+from dunary._cli.needs import Needs
+from dunary._cli.sources import Input, Source
+from dunary._cycles.cycle import Cycle
+from dunary._cycles.cycle_on import CycleOn
+
+_LISTING_LIMIT = 1 << 27  # bits
+NEEDS = Needs(copies=7, answers=1)  # a member, and the anchor and its number
+
+limit = click.option(
+    "--limit", type=options.Integer(least=0), metavar="N", help="List only the first N members."
+)
+
+
+def load(source: Source) -> Input:
+    if source.answer == "text":
+        raise click.UsageError("few members are text, so a listing takes no --as text")
+    return source.load(NEEDS)
+
+
+def listed(sequence: Cycle[Any] | CycleOn[Any], limit: int | None) -> Iterable[Any]:
+    if limit is None and len(sequence) * sequence.width > _LISTING_LIMIT:
+        raise click.UsageError(
+            f"{len(sequence):,} members of {sequence.width:,} bits are past the limit of 2**27 "
+            "bits for a listing; pass --limit N, or --limit 0 for the figures alone"
+        )
+    return islice(sequence, None if limit is None else min(limit, len(sequence)))
+
+
+def report(given: Input, members: Iterable[Any], facts: dict[str, object], as_json: bool) -> None:
+    if as_json:
+        reports.as_json({**facts, "members": map(given.reported, members)})
+        return
+    reports.lines(map(blocks.line_writer(given), members))
+    reports.lines([""])
+    skipped = "not computed: its walk is past the limit of 2**34 bits"
+    reports.fields({name: skipped if value is None else value for name, value in facts.items()})
