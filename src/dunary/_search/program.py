@@ -1,6 +1,6 @@
 """Scores a member by another program: it gets the member, and its output's length is the score."""
 
-import shlex
+import os
 import subprocess
 import tempfile
 import threading
@@ -8,15 +8,35 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
+from dunary._bits import shell
 from dunary._files import system
 
 _CHUNK = 1 << 16
 _LAST_WORDS = 300  # bytes of a failed program's messages
 
 
-def _feed(pipe: IO[bytes], data: bytes) -> None:
-    with suppress(OSError), pipe:  # the program may stop reading, and its status then decides
+def _feed(descriptor: int, data: bytes) -> None:
+    # The program may stop reading, and its status then decides.
+    with suppress(OSError), open(descriptor, "wb") as pipe:
         pipe.write(data)
+
+
+@contextmanager
+def _fed(member: bytes) -> Iterator[IO[bytes]]:
+    """Yield a program's input: a pipe that a thread fills, or a file if no thread can be had."""
+    reader, writer = os.pipe()
+    with open(reader, "rb") as pipe:
+        try:
+            threading.Thread(target=_feed, args=(writer, member), daemon=True).start()
+        except RuntimeError:
+            os.close(writer)
+        else:
+            yield pipe
+            return
+    with tempfile.TemporaryFile() as file:
+        file.write(member)
+        file.seek(0)
+        yield file
 
 
 def _last_line(messages: IO[bytes]) -> str:
@@ -31,24 +51,24 @@ class Program:
 
     def __init__(self, words: Sequence[str]) -> None:
         self._words = list(words)
-        self.name = shlex.join(words)
+        self.name = shell.joined(words)
         self._lock = threading.Lock()
         self._running: set[subprocess.Popen[bytes]] = set()
         self._is_stopped = False
 
-    def _start(self, messages: IO[bytes]) -> subprocess.Popen[bytes]:
+    def _start(self, member: IO[bytes], messages: IO[bytes]) -> subprocess.Popen[bytes]:
         try:
-            return system.start_apart(self._words, messages)
+            return system.start_apart(self._words, member, messages)
         except OSError as error:
             cause = error.strerror
             raise RuntimeError(f"the score command {self._words[0]} cannot run: {cause}") from None
 
     @contextmanager
-    def _child(self, messages: IO[bytes]) -> Iterator[Any]:
+    def _child(self, member: IO[bytes], messages: IO[bytes]) -> Iterator[Any]:
         with self._lock:
             if self._is_stopped:
                 raise RuntimeError("the scan has stopped")
-            child = self._start(messages)
+            child = self._start(member, messages)
             self._running.add(child)
         yield child
         with self._lock:  # not reached after Ctrl-C, so that `stop` finds the child
@@ -56,14 +76,8 @@ class Program:
 
     def __call__(self, member: bytes) -> int:
         with tempfile.TemporaryFile() as messages:
-            with self._child(messages) as child, child.stdout as output:
-                feeder = threading.Thread(target=_feed, args=(child.stdin, member), daemon=True)
-                try:
-                    feeder.start()
-                except RuntimeError:  # no thread can be had, so its whole output must be held
-                    size = len(child.communicate(member)[0])
-                else:
-                    size = sum(map(len, iter(lambda: output.read(_CHUNK), b"")))
+            with _fed(member) as fed, self._child(fed, messages) as child, child.stdout as output:
+                size = sum(map(len, iter(lambda: output.read(_CHUNK), b"")))
                 status = child.wait()
             if status:
                 how = f"exit status {status}" if status > 0 else f"signal {-status}"
