@@ -1,9 +1,10 @@
 """Optional dependencies."""
 
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from dunary._bits import shell
 
 # The advice names the packages, never "dunary[extra]": that name on PyPI is not ours.
 PACKAGES = {
@@ -21,7 +22,7 @@ def needs(extra: str) -> Iterator[None]:
     except ModuleNotFoundError as error:
         # Every shell takes double quotes, which keep ">" from being a redirection.
         packages = " ".join(f'"{package}"' for package in PACKAGES[extra])
-        command = f"{shlex.quote(sys.executable)} -m pip install {packages}"
+        command = f"{shell.joined([sys.executable])} -m pip install {packages}"
         raise ModuleNotFoundError(
             f"this needs the {extra} extra ({error.name} is missing): {command}", name=error.name
         ) from None

@@ -13,7 +13,8 @@ from dunary._bits.digits import BINARY, NOTATIONS
 from dunary._cli import options
 from dunary._cli.options import Command, Decorator
 from dunary._cli.sources import Source
-from dunary._files.file import STANDARD_INPUT
+from dunary._files import system
+from dunary._files.file import STANDARD_INPUT, opening
 
 LITERALS = {
     "bits": "A string of 0 and 1.",
@@ -82,7 +83,8 @@ def _check_together(found: list[Source], count: int, has_other_files: bool) -> N
 def _check_exists(path: str) -> None:
     """A missing input is the first thing to say, and it is often a literal without its option."""
     try:
-        os.stat(path)
+        with opening(path):
+            os.stat(path)
     except FileNotFoundError as error:
         for pattern, option in _LOOKS:
             if re.fullmatch(pattern, path):
@@ -103,7 +105,7 @@ def sources(given: dict[str, Any], count: int) -> list[Source]:
             if kind == "int":
                 argument = string_from_integer(argument, settings["width"], "--int")
             found.append(Source(kind, argument, **settings))
-    if not found and count == 1 and not os.isatty(STANDARD_INPUT):
+    if not found and count == 1 and not system.is_terminal(STANDARD_INPUT):
         found = [Source("file", None, **settings)]
     _check_together(found, count, bool(given.get("driver_files")))
     for source in found:
@@ -115,7 +117,7 @@ def sources(given: dict[str, Any], count: int) -> list[Source]:
 def declare(metavar: str) -> Decorator:
     """Give a command the input options, for ``sources`` to read."""
     decorators = [
-        click.argument("files", nargs=-1, type=options.PATH, metavar=metavar),
+        options.paths("files", metavar),
         *(
             click.option(
                 f"--{kind}", multiple=True, metavar="INTEGER" if kind == "int" else None, help=text

@@ -51,6 +51,21 @@ REF = _Ref()
 PATH = click.Path(readable=False, allow_dash=True)  # for completion; opening it finds any fault
 
 
+def _expanded(
+    ctx: click.Context, param: click.Parameter, paths: tuple[str, ...]
+) -> tuple[str, ...]:
+    if not any("*" in path or "?" in path for path in paths):
+        return paths
+    from dunary._bits import shell  # which is slow to import
+
+    return shell.expanded(paths)
+
+
+def paths(name: str, metavar: str) -> Decorator:
+    """Only these have their wildcards expanded on Windows. Click would expand --text "*" too."""
+    return click.argument(name, nargs=-1, type=PATH, metavar=metavar, callback=_expanded)
+
+
 @contextmanager
 def usage() -> Iterator[None]:
     """Count a refused argument as wrong usage, whose exit status is 2."""

@@ -9,13 +9,13 @@ import click
 
 from dunary._cli.needs import Needs
 from dunary._cli.sources import Input, Source
-from dunary._files import writing
+from dunary._files import system, writing
 from dunary._files.access import Access
 from dunary._files.file import File
 
 
 def check_takes_binary(target: File) -> None:
-    if os.isatty(target.descriptor):
+    if system.is_terminal(target.descriptor):
         raise click.UsageError("will not write binary data to a terminal; use -o OUT or a pipe")
 
 

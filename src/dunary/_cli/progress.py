@@ -1,12 +1,12 @@
 """Progress on standard error: a bar on a terminal, and elsewhere a rare line for long work."""
 
-import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from dunary._cli.messages import say
+from dunary._files import system
 from dunary._files.file import STANDARD_ERROR
 from dunary._files.progress import Progress, silent
 
@@ -88,4 +88,4 @@ def bar(is_quiet: bool = False) -> Iterator[Progress]:
         yield silent
         return
     with ExitStack() as stack:
-        yield _Bar(stack).update if os.isatty(STANDARD_ERROR) else _Log().update
+        yield _Bar(stack).update if system.is_terminal(STANDARD_ERROR) else _Log().update

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Literal, NamedTuple
 
+from dunary._files import system
 from dunary._files.file import errors_named
 
 _DECIMAL_BITS = 14_000  # under 4,300 digits, the most that Python reads back by default
@@ -16,7 +17,9 @@ _READABLE_BITS = 64
 
 
 def on_terminal() -> bool:
-    return sys.stdout is not None and sys.stdout.isatty()
+    return (
+        sys.stdout is not None and sys.stdout.isatty() and system.is_terminal(sys.stdout.fileno())
+    )
 
 
 def power_of_two(exponent: int, for_a_person: bool) -> int | str:

@@ -1,5 +1,6 @@
 """Python's standard output and error, made to behave."""
 
+import errno
 import io
 import os
 import sys
@@ -13,8 +14,13 @@ class _Waiting(io.FileIO):
     """Waits when a non-blocking pipe is full. Python's own stream would fail, or drop the text."""
 
     def write(self, data: Any) -> int:
-        while (count := super().write(data)) is None:
-            system.wait_until_ready(self.fileno(), to_write=True)
+        try:
+            while (count := super().write(data)) is None:
+                system.wait_until_ready(self.fileno(), to_write=True)
+        except OSError as error:
+            if system.is_broken_pipe(error, self.fileno()):
+                raise system.error_of(errno.EPIPE, "standard output") from None
+            raise
         return count
 
 
@@ -25,8 +31,8 @@ def _waiting(stream: Any) -> Any:
     raw = _Waiting(stream.fileno(), "w", closefd=False)
     return io.TextIOWrapper(
         io.BufferedWriter(raw),
-        encoding=stream.encoding,
-        errors=stream.errors,
+        encoding=system.encoding_of_pipes(stream.encoding),
+        errors="backslashreplace" if stream.errors == "strict" else stream.errors,
         line_buffering=stream.line_buffering or stream.write_through,
     )
 

@@ -31,6 +31,15 @@ def errors_named(name: str) -> Iterator[None]:
         raise _named(error, name) from None
 
 
+@contextmanager
+def opening(name: str) -> Iterator[None]:
+    """As ``errors_named``, around the opening of that file."""
+    try:
+        yield
+    except OSError as error:
+        raise _named(system.true_cause(error, name), name) from None
+
+
 class Readable(Protocol):
     """Bytes that can be read at any offset."""
 
@@ -88,6 +97,8 @@ class File:
                 system.wait_until_ready(self.descriptor, to_write=True)
                 continue
             except OSError as error:
+                if system.is_broken_pipe(error, self.descriptor):
+                    raise system.error_of(errno.EPIPE, self.name) from None
                 raise _named(error, self.name) from None
             view = view[count:]
             offset += count

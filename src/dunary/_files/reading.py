@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from dunary._files import system
-from dunary._files.file import STANDARD_INPUT, File, Path, errors_named
+from dunary._files.file import STANDARD_INPUT, File, Path, opening
 
 CHUNK = 1 << 20
 _PAUSE = 0.02  # seconds; a pipe that is only slow is ready again sooner
@@ -23,7 +23,7 @@ def opened(path: Path | None) -> Iterator[File]:
     """Open an input. It has a size, and is seekable, only if that size can be trusted."""
     name = input_name(path)
     with ExitStack() as stack:
-        with errors_named(name):
+        with opening(name):
             what = STANDARD_INPUT if path is None else os.fspath(path)
             stream = stack.enter_context(open(what, "rb", buffering=0, closefd=path is not None))
             status = os.fstat(stream.fileno())

@@ -3,9 +3,11 @@
 import errno
 import os
 import signal
+import stat
+import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import IO, TYPE_CHECKING
 
@@ -44,9 +46,74 @@ def memory_left() -> int | None:
     return room if own_limit == resource.RLIM_INFINITY else min(room, own_limit - mapped)
 
 
+def is_terminal(descriptor: int) -> bool:
+    """Windows' ``isatty`` is true of NUL too, so there it must also be a console."""
+    if sys.platform == "win32" and os.isatty(descriptor):
+        import ctypes
+        import msvcrt
+
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(descriptor))
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
+    return os.isatty(descriptor)
+
+
+def encoding_of_pipes(pythons_choice: str) -> str:
+    """On Windows, Python chooses a code page, which cannot spell every file's name."""
+    is_code_page = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    return "utf-8" if is_code_page else pythons_choice
+
+
+def error_of(code: int, name: str) -> OSError:
+    return OSError(code, os.strerror(code), name)
+
+
+def true_cause(error: OSError, path: str) -> OSError:
+    """Say why a path could not be opened. Windows is vague about a folder and about a wildcard."""
+    if sys.platform == "win32":
+        if isinstance(error, PermissionError) and os.path.isdir(path):
+            return error_of(errno.EISDIR, path)
+        if error.errno == errno.EINVAL and ("*" in path or "?" in path):
+            return error_of(errno.ENOENT, path)
+    return error
+
+
+def is_broken_pipe(error: OSError, descriptor: int) -> bool:
+    """Windows calls a write to a pipe that has no reader an invalid argument."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL:
+        return stat.S_ISFIFO(os.fstat(descriptor).st_mode)
+    return isinstance(error, BrokenPipeError)
+
+
+def _despite_read_only(path: str, act: Callable[[], None]) -> None:
+    """Windows will not delete or replace a read-only file, though its folder allows it."""
+    try:
+        act()
+    except PermissionError:
+        if sys.platform != "win32" or not os.path.isfile(path) or os.access(path, os.W_OK):
+            raise
+        os.chmod(path, stat.S_IWRITE)
+        try:
+            act()
+        except OSError:
+            os.chmod(path, stat.S_IREAD)
+            raise
+
+
+def remove(path: str) -> None:
+    _despite_read_only(path, lambda: os.unlink(path))
+
+
+def replace(source: str, target: str) -> None:
+    _despite_read_only(target, lambda: os.replace(source, target))
+
+
 def open_binary(path: str, flags: int, mode: int = 0o666) -> int:
     """Open a file so that no byte is translated, and no terminal becomes ours."""
-    return os.open(path, flags | getattr(os, "O_BINARY", 0) | getattr(os, "O_NOCTTY", 0), mode)
+    flags |= getattr(os, "O_BINARY", 0) | getattr(os, "O_NOCTTY", 0)
+    try:
+        return os.open(path, flags, mode)
+    except OSError as error:
+        raise true_cause(error, path) from None
 
 
 def is_own_descriptor(path: str) -> bool:
@@ -186,19 +253,12 @@ def remove_attribute(name: str, descriptor: int) -> bool:
     return True
 
 
-def split_words(command: str) -> list[str]:
-    """Split a command as a shell would, and expand nothing. On Windows, a backslash is plain."""
-    import shlex
-
-    return shlex.split(command.replace("\\", "\\\\") if os.sep == "\\" else command)
-
-
-def start_apart(words: Sequence[str], messages: IO[bytes]) -> "Popen[bytes]":
-    """Start a program between two pipes, in a group of processes of its own if there are such."""
+def start_apart(words: Sequence[str], given: IO[bytes], messages: IO[bytes]) -> "Popen[bytes]":
+    """Start a program that writes to a pipe, in a process group of its own if there are such."""
     from subprocess import PIPE, Popen
 
     has_groups = hasattr(os, "killpg")
-    return Popen(words, stdin=PIPE, stdout=PIPE, stderr=messages, start_new_session=has_groups)
+    return Popen(words, stdin=given, stdout=PIPE, stderr=messages, start_new_session=has_groups)
 
 
 def kill_with_children(child: "Popen[bytes]") -> None:

@@ -63,7 +63,7 @@ class _Draft:
         with suppress(OSError):
             self.close()
         with suppress(OSError):
-            os.unlink(self.path)
+            system.remove(self.path)
 
 
 class Likeness(NamedTuple):
@@ -111,7 +111,7 @@ def _replacing(
             if not draft.has_name:
                 system.give_name(descriptor, draft.path)
             draft.close()  # Windows cannot rename an open file
-            os.replace(draft.path, target)
+            system.replace(draft.path, target)
             if old or is_synced:
                 system.sync_folder(folder)
     finally:

@@ -13,8 +13,8 @@ from dunary._archive.streams import options as archive_options
 from dunary._archive.streams.files import Limits
 from dunary._cli import archiving, options, outputs
 from dunary._cli.messages import say
-from dunary._files import writing
-from dunary._files.file import STANDARD_INPUT
+from dunary._files import system, writing
+from dunary._files.file import STANDARD_INPUT, opening
 
 _ZSTD_FLAG = re.compile(r"-[cdfkqrtlvzT\d]+|--(rm|keep|stdout|decompress|list|quiet|verbose)")
 _TAKE_A_NUMBER = {"-k": "--steps", "-r": "--ref", "-l": "--level"}  # and in zstd take nothing
@@ -54,7 +54,7 @@ _output = click.option(
 
 def _inputs(paths: tuple[str, ...], output: str | None) -> list[str | None]:
     """Return the inputs, where None is standard input."""
-    if not paths and os.isatty(STANDARD_INPUT):
+    if not paths and system.is_terminal(STANDARD_INPUT):
         raise click.UsageError("give a FILE, or - for standard input")
     if len(paths) > 1 and output is not None:
         raise click.UsageError("-o takes one input; without it, each gets a file of its own")
@@ -64,7 +64,8 @@ def _inputs(paths: tuple[str, ...], output: str | None) -> list[str | None]:
 
 
 def _is_pipe(path: str) -> bool:
-    return stat.S_ISFIFO(os.stat(path).st_mode)
+    with opening(path):
+        return stat.S_ISFIFO(os.stat(path).st_mode)
 
 
 @contextmanager
@@ -84,7 +85,7 @@ def _writer(
 
 
 @click.command(cls=_UnlikeZstd)
-@click.argument("paths", nargs=-1, type=options.PATH, metavar="[FILE]...")
+@options.paths("paths", "[FILE]...")
 @_output
 @click.option(
     "-l", "--level", type=options.INTEGER, default=3, metavar="LEVEL",
@@ -129,7 +130,7 @@ def compress(
 
 
 @click.command(cls=_UnlikeZstd)
-@click.argument("paths", nargs=-1, type=options.PATH, metavar="[FILE.duz]...")
+@options.paths("paths", "[FILE.duz]...")
 @_output
 @options.force
 @click.option("--test", is_flag=True, help="Check each archive in full, and write nothing.")

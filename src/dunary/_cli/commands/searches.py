@@ -1,7 +1,6 @@
 """``scan`` and ``census``."""
 
 import os
-import shlex
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
@@ -10,12 +9,11 @@ from typing import Any
 import click
 
 import dunary
-from dunary._bits import values
+from dunary._bits import shell, values
 from dunary._bits.checks import checked_width
 from dunary._cli import inputs, options, outputs, progress, reports, step_lists
 from dunary._cli.needs import Needs
 from dunary._cli.sources import Source
-from dunary._files import system
 from dunary._kernels import threads
 from dunary._search import census as censuses
 from dunary._search import scan as scans
@@ -61,7 +59,7 @@ def _score(name: str | None, command: str | None) -> Iterator[scores.Score]:
     if name is not None:
         raise click.UsageError("give --score or --score-command, not both")
     try:
-        words = system.split_words(command)
+        words = shell.split(command)
     except ValueError as error:
         raise click.UsageError(f"--score-command: {str(error).lower()}") from None
     if not words:
@@ -93,11 +91,11 @@ def _encode_command(source: Source, steps: int, ref: int) -> str:
     if source.kind == "int":
         words += ["--width", str(source.width)]
     if source.kind != "file":
-        return shlex.join(["dunary", "encode", f"--{source.kind}={source.argument}", *words])
+        return shell.joined(["dunary", "encode", f"--{source.kind}={source.argument}", *words])
     path = _typed_path(source)
     if not source.is_raw:
         words += ["--format", source.format]
-    return shlex.join(["dunary", "encode", path, *words, "-o", f"{os.path.basename(path)}.due"])
+    return shell.joined(["dunary", "encode", path, *words, "-o", f"{os.path.basename(path)}.due"])
 
 
 def _compress_advice(source: Source, data: bytes, steps: int, ref: int) -> list[str]:
@@ -108,10 +106,10 @@ def _compress_advice(source: Source, data: bytes, steps: int, ref: int) -> list[
     advice = []
     if steps:
         advice.append(f"This stores it in {member_size:,} bytes, and decompress needs no options:")
-        advice.append(f"  {shlex.join([*command, *_step_options(steps, ref)])}")
+        advice.append(f"  {shell.joined([*command, *_step_options(steps, ref)])}")
     if searched_size < member_size:
         advice.append(f"Plain compress does better, at {searched_size:,} bytes:")
-        advice.append(f"  {shlex.join(command)}")
+        advice.append(f"  {shell.joined(command)}")
     return advice
 
 

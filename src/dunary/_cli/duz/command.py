@@ -15,6 +15,7 @@ from dunary._cli.duz import flags, listing, selection
 from dunary._cli.duz.flags import STANDARD_STREAM
 from dunary._cli.duz.job import USUAL, Job
 from dunary._cli.duz.selection import Selected
+from dunary._files import system
 from dunary._files.file import STANDARD_INPUT
 
 _THREADS = "DUNARY_THREADS"
@@ -103,7 +104,7 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
             note=note,
         )
         found = selection.selected(paths, rules)
-        if None in found and os.isatty(STANDARD_INPUT) and not force:
+        if None in found and system.is_terminal(STANDARD_INPUT) and not force:
             raise click.UsageError("give a FILE, or pass -f to read the terminal")
         if action == "list":
             _list(found)

@@ -47,7 +47,7 @@ def usable_level(level: int) -> int:
 
 
 _FLAGS = [
-    click.argument("paths", nargs=-1, type=options.PATH, metavar="[FILE]..."),
+    options.paths("paths", "[FILE]..."),
     click.option("-z", "--compress", "action", flag_value="compress", help="Compress (default)."),
     click.option(
         "-d", "--decompress", "--uncompress", "action", flag_value="decompress", help="Restore."

@@ -15,7 +15,7 @@ from dunary._bits.checks import counted
 from dunary._cli import archiving, messages
 from dunary._cli.archiving import Sizes
 from dunary._cli.duz.flags import STANDARD_STREAM
-from dunary._files import access, reading, writing
+from dunary._files import access, reading, system, writing
 from dunary._files.file import STANDARD_INPUT, STANDARD_OUTPUT
 
 USUAL, VERBOSE = 0, 1  # how much is said
@@ -67,7 +67,11 @@ class Job:
             self._say_sizes(counted(len(self.done), "file"), total)
 
     def _agrees(self, question: str) -> bool:
-        can_ask = self.loudness >= USUAL and None not in self.inputs and os.isatty(STANDARD_INPUT)
+        can_ask = (
+            self.loudness >= USUAL
+            and None not in self.inputs
+            and system.is_terminal(STANDARD_INPUT)
+        )
         if not can_ask:
             return False
         click.echo(f"{messages.line(question)} (y/n) ", err=True, nl=False)
@@ -95,7 +99,7 @@ class Job:
         if path is not None:
             is_compressing = self.action == "compress"
             return (archiving.with_suffix if is_compressing else archiving.without_suffix)(path)
-        if self.action == "compress" and os.isatty(STANDARD_OUTPUT) and not self.force:
+        if self.action == "compress" and system.is_terminal(STANDARD_OUTPUT) and not self.force:
             raise ValueError("will not write an archive to a terminal; pass -f to do so")
         return None
 
@@ -114,7 +118,7 @@ class Job:
                 raise ValueError(f"{removed} is kept, as {output} is not a regular file")
             if _identity(removed) != identity:
                 raise ValueError(f"{removed} is kept, as it changed while it was read")
-            os.unlink(removed)
+            system.remove(removed)
 
     def run_joined(self, output: str) -> None:
         """Write several inputs to one file, which appears only if they all do."""

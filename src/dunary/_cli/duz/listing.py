@@ -11,7 +11,7 @@ from dunary._archive.streams.sources import FileSource
 from dunary._bits.checks import counted
 from dunary._cli import reports
 from dunary._files import reading
-from dunary._files.file import STANDARD_INPUT, errors_named
+from dunary._files.file import STANDARD_INPUT, errors_named, opening
 
 
 class Row(NamedTuple):
@@ -26,7 +26,8 @@ def row_for(path: str | None) -> Row:
     name = reading.input_name(path)
     with ExitStack() as stack, errors_named(name), files.faults_named(name):
         what = STANDARD_INPUT if path is None else path
-        file = stack.enter_context(open(what, "rb", closefd=path is not None))
+        with opening(name):
+            file = stack.enter_context(open(what, "rb", closefd=path is not None))
         can_hop = file.seekable()
         source = FileSource(file, file.tell() if can_hop else None)
         count = blocks = size = 0

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from dunary._cli import archiving
 from dunary._cli.duz.flags import STANDARD_STREAM
+from dunary._files import system
 
 
 class Rules(NamedTuple):
@@ -48,7 +49,7 @@ def _named(path: str, rules: Rules) -> Iterator[Selected]:
     try:
         mode = os.stat(path).st_mode
     except OSError as error:
-        yield error
+        yield system.true_cause(error, path)
         return
     # A link to a pipe is how a shell passes <(command).
     is_refused_link = os.path.islink(path) and (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
