@@ -25,12 +25,22 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.pop("COLUMNS", None)  # which explain and the listings would fit themselves to
 
+WINDOWS_LACKS = {
+    "needs_links": "Windows lets only some users make symbolic links",
+    "needs_modes": "Windows has no POSIX permissions, owners or extended attributes",
+    "needs_fifos": "Windows has no FIFOs or /dev, and cannot poll a pipe",
+    "needs_signals": "Windows cannot send a process a signal that it can catch",
+}
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if "backend" in getattr(item, "fixturenames", ()):
             item.add_marker("kernels")
+        for name, lack in WINDOWS_LACKS.items():
+            if os.name == "nt" and item.get_closest_marker(name):
+                item.add_marker(pytest.mark.skip(reason=lack))
 
 
 @pytest.fixture(params=dunary.backends())

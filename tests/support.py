@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import random
 import subprocess
 import sys
@@ -12,6 +11,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 COMMAND = [sys.executable, "-m", "dunary"]
@@ -64,9 +64,13 @@ def process(*arguments, command=COMMAND, **options):
     return subprocess.run([*command, *map(str, arguments)], check=False, **options)
 
 
+def pseudo_terminal():
+    return pytest.importorskip("pty", reason="Windows has no pseudo-terminals").openpty()
+
+
 def on_terminal(*arguments, **settings):
     """Runs the command with these environment variables, and returns what its terminal shows."""
-    master, terminal = pty.openpty()
+    master, terminal = pseudo_terminal()
     words, shown = [*COMMAND, *map(str, arguments)], b""
     with subprocess.Popen(words, stdout=terminal, env={**os.environ, "TERM": "xterm", **settings}):
         os.close(terminal)

@@ -2,14 +2,13 @@
 
 import json
 import os
-import pty
 import select
 import subprocess
 import time
 from pathlib import Path
 
 import pytest
-from support import COMMAND, formula, process, wait_for
+from support import COMMAND, formula, process, pseudo_terminal, wait_for
 
 import dunary
 
@@ -53,7 +52,8 @@ def test_a_file_there_and_back(cli):
         ("--bits 1 --steps x", 2, "not an integer"),
         ("--bits 1 --bogus", 2, "--bogus"),
         (".", 1, "Is a directory"),
-        ("two\nlines", 1, "No such file"),
+        ("two\nlines", 1, r"two\nlines: "),
+        ("*.none", 1, "No such file"),
     ],
 )
 def test_errors_are_one_line(cli, arguments, status, cause):
@@ -73,7 +73,7 @@ def test_a_failed_write_exits_1(arguments):
     with open("/dev/full", "wb") as full:
         done = process(*arguments.split(), input=b"x", stdout=full)
     assert done.returncode == 1
-    assert done.stderr.endswith(b"No space left on device\n")
+    assert done.stderr.rstrip().endswith(b"No space left on device")
     assert done.stderr.count(b"\n") == 1
 
 
@@ -87,6 +87,7 @@ def test_a_closed_pipe_ends_quietly(command):
 
 
 @pytest.mark.parametrize("arguments", ["encode in", "table 15 --ref 0"])
+@pytest.mark.needs_fifos
 def test_a_full_non_blocking_pipe_is_waited_for(tmp_path, arguments):
     (tmp_path / "in").write_bytes(bytes(300_000))
     reader, writer = os.pipe()
@@ -101,6 +102,7 @@ def test_a_full_non_blocking_pipe_is_waited_for(tmp_path, arguments):
     assert received == process(*arguments.split(), cwd=tmp_path).stdout
 
 
+@pytest.mark.needs_fifos
 def test_an_empty_non_blocking_pipe_is_waited_for():
     reader, writer = os.pipe()
     os.set_blocking(reader, False)
@@ -115,7 +117,7 @@ def test_an_empty_non_blocking_pipe_is_waited_for():
 
 
 def test_a_terminal_gets_no_binary_and_gives_no_input():
-    master, terminal = pty.openpty()
+    master, terminal = pseudo_terminal()
     assert b"binary data" in process("encode", input=b"x", stdout=terminal).stderr
     assert b"give one input" in process("encode", stdin=terminal).stderr
     os.close(master)

@@ -24,7 +24,7 @@ def test_there_and_back(cli, samples):
     samples.chmod(0o600)
     cli("compress", "a")
     assert Path("a.duz").read_bytes() == dunary.compress(DATA)
-    assert stat.S_IMODE(os.stat("a.duz").st_mode) == 0o600
+    assert stat.S_IMODE(os.stat("a.duz").st_mode) == stat.S_IMODE(samples.stat().st_mode)
     assert "--force" in cli("decompress", "a.duz", status=1)
     samples.unlink()
     cli("decompress", "--test", "a.duz")

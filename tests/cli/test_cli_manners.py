@@ -41,6 +41,7 @@ def test_completion(words, offered):
     assert done.stdout.split() == [f"plain,{word}" for word in offered]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no bash")
 def test_bash_accepts_the_completion_script():
     script = process(env={**os.environ, "_DUNARY_COMPLETE": "bash_source"}).stdout
     done = subprocess.run(["bash"], input=script + b"\ncomplete -p dunary", capture_output=True)

@@ -100,7 +100,7 @@ def test_table_is_table_1(cli):
 def test_the_widest_table_streams():
     with subprocess.Popen([*COMMAND, "table", "64"], stdout=subprocess.PIPE) as running:
         assert running.stdout.readline().startswith(b"width 64, ref 0")
-        assert running.stdout.readline().endswith(b" 0)\n")
+        assert running.stdout.readline().rstrip().endswith(b" 0)")
         running.stdout.close()
         assert running.wait(60) == 0
 

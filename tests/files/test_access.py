@@ -17,7 +17,10 @@ ACL = "system.posix_acl_access"
 ENTRIES = [(0x01, 6, -1), (0x02, 6, 12345), (0x04, 0, -1), (0x10, 6, -1), (0x20, 0, -1)]
 ONE_GUEST = struct.pack("<I", 2) + b"".join(struct.pack("<HHi", *entry) for entry in ENTRIES)
 
-as_root = pytest.mark.skipif(os.geteuid() != 0, reason="needs to give files away")
+pytestmark = pytest.mark.needs_modes
+as_root = pytest.mark.skipif(
+    os.name == "nt" or os.geteuid() != 0, reason="needs to give files away"
+)
 
 
 @pytest.fixture(autouse=True, params=["nameless", "named"])

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import resource
 import signal
 import stat
 import subprocess
@@ -51,6 +50,7 @@ def test_every_kind_of_pass(backend, small_tiles, tmp_path, size, steps, ref, se
     assert path.with_suffix(".due").read_bytes() == formula(data, steps, ref)
 
 
+@pytest.mark.needs_fifos
 def test_several_passes_into_a_fifo(small_tiles, source, tmp_path):
     source.write_bytes(noise(50000))
     fifo, received = tmp_path / "fifo", []
@@ -76,7 +76,9 @@ def test_an_existing_target_needs_overwrite(source, target):
     assert target.read_bytes() == b"old"
 
 
-@pytest.mark.parametrize("link", [None, os.symlink, os.link])
+@pytest.mark.parametrize(
+    "link", [None, pytest.param(os.symlink, marks=pytest.mark.needs_links), os.link]
+)
 def test_the_target_may_be_the_input(source, target, link):
     if link:
         link(source, target)
@@ -106,10 +108,13 @@ def test_old_data_is_replaced_only_by_data_on_the_disk(source, target, monkeypat
     monkeypatch.setattr(os, "replace", lambda *paths: events.append(replace(*paths) or "rename"))
     target.write_bytes(b"old")
     dunary.encode_file(source, target, overwrite=True)
-    assert events == [stat.S_IFREG, "rename", stat.S_IFDIR]
+    folder = [] if os.name == "nt" else [stat.S_IFDIR]  # Windows cannot open one to sync it
+    assert events == [stat.S_IFREG, "rename", *folder]
 
 
-@pytest.mark.parametrize("call", ["pwrite", "fsync", "replace"])
+@pytest.mark.parametrize(
+    "call", ["pwrite" if hasattr(os, "pwrite") else "write", "fsync", "replace"]
+)
 @pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "No space"), KeyboardInterrupt()])
 def test_a_failure_leaves_the_old_target(source, target, monkeypatch, call, error):
     def fail(*arguments):
@@ -125,6 +130,8 @@ def test_a_failure_leaves_the_old_target(source, target, monkeypatch, call, erro
 
 @pytest.mark.parametrize("number", [errno.ENOSPC, errno.EOPNOTSUPP, errno.EBADF])
 def test_only_a_lack_of_space_stops_a_reservation(source, target, monkeypatch, number):
+    pytest.importorskip("fcntl", reason="Windows has no posix_fallocate")
+
     def fail(*arguments):
         raise OSError(number, os.strerror(number))
 
@@ -142,7 +149,7 @@ def test_only_a_lack_of_space_stops_a_reservation(source, target, monkeypatch, n
 def test_errors_name_the_users_file(source, target):
     with pytest.raises(FileNotFoundError, match="absent"):
         dunary.encode_file(source.with_name("absent"), target)
-    with pytest.raises(FileNotFoundError, match="out/deeper"):
+    with pytest.raises(FileNotFoundError, match=r"out.+deeper"):
         dunary.encode_file(source, target / "deeper")
     with pytest.raises(IsADirectoryError):
         dunary.encode_file(source, target.parent, overwrite=True)
@@ -156,6 +163,7 @@ def test_an_input_that_shrinks(source):
             file.read_into(memoryview(bytearray(10)), 0)
 
 
+@pytest.mark.needs_fifos
 def test_pipes_and_redirections(source, tmp_path):
     assert process("encode", input=DATA).stdout == ENCODED
     with source.open("rb", buffering=0) as stream, (tmp_path / "log").open("ab", 0) as log:
@@ -166,6 +174,8 @@ def test_pipes_and_redirections(source, tmp_path):
 
 
 def test_a_write_past_a_quota_exits_1(source, tmp_path):
+    resource = pytest.importorskip("resource", reason="Windows has no resource limits")
+
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 
@@ -175,6 +185,7 @@ def test_a_write_past_a_quota_exits_1(source, tmp_path):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.needs_signals
 def test_a_signal_leaves_the_old_target(source, tmp_path, number):
     with subprocess.Popen(
         [*COMMAND, "encode", "-o", source, "-f"],

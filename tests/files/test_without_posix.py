@@ -53,6 +53,7 @@ os.open, os.replace = open_as_binary, replace_if_closed
 from dunary._cli import main
 main()
 """
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="this imitates Windows")
 COMMAND = [sys.executable, "-c", WITHOUT_POSIX]
 DATA = b"\r\n\x1a\n" + noise(3 << 20)
 

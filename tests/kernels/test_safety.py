@@ -22,6 +22,14 @@ COMPILED = [name for name in dunary.backends() if name != "python"]
 SIZES = [1, 2, 7, 8, 9, 31, 33, 63, 64, 65, 127, 511, 512, 513, 1023, 1031, 4096, 9001]
 
 
+def forbid(address, size):
+    if sys.platform == "win32":
+        no_access, before = 1, ctypes.c_ulong()
+        assert ctypes.windll.kernel32.VirtualProtect(address, size, no_access, ctypes.byref(before))
+    else:
+        assert ctypes.CDLL(None).mprotect(address, size, 0) == 0
+
+
 def fenced(data, at_end):
     """Copies bytes to memory that ends, or begins, at a page that cannot be read."""
     page = mmap.PAGESIZE
@@ -29,7 +37,7 @@ def fenced(data, at_end):
     memory = mmap.mmap(-1, room + 2 * page)
     base = ctypes.addressof(ctypes.c_char.from_buffer(memory))
     for fence in (base, base + page + room):
-        assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(fence), ctypes.c_size_t(page), 0) == 0
+        forbid(ctypes.c_void_p(fence), ctypes.c_size_t(page))
     start = page + (room - len(data)) * at_end
     view = memoryview(memory)[start : start + len(data)]
     view[:] = data
@@ -137,7 +145,10 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         capture_output=True,
         timeout=120,
     )
-    assert -done.returncode in (signal.SIGSEGV, signal.SIGBUS) or b"SEGV" in done.stderr
+    if sys.platform == "win32":
+        assert b"access violation" in done.stderr
+    else:
+        assert -done.returncode in (signal.SIGSEGV, signal.SIGBUS) or b"SEGV" in done.stderr
 
 
 @pytest.mark.parametrize("backend", COMPILED, indirect=True)
