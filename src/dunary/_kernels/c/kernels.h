@@ -13,7 +13,8 @@
 #error "The kernels need the vector extensions of GCC or Clang. dunary works without them, more slowly."
 #endif
 
-#if defined(__x86_64__) && !defined(_WIN32) /* where GCC does not align wide vectors on the stack */
+/* On Windows, some builds of GCC do not align the wide vectors that they spill to the stack. */
+#if defined(__x86_64__) && (defined(__clang__) || !defined(_WIN32))
 #define DUNARY_X86 1
 #elif defined(__aarch64__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
 #define DUNARY_NEON 1
