@@ -1,6 +1,7 @@
 """The short path in C agrees with the reference, and leaves all else to Python."""
 
 import inspect
+import random
 import sys
 import tracemalloc
 
@@ -48,11 +49,11 @@ def test_each_side_of_the_longest(backend, size):
 
 
 @compiled
-@pytest.mark.parametrize("width", [4089, 4095, 4096, 4097])
+@pytest.mark.parametrize("width", [4096, 16377, 16383, 16384, 16385])
 def test_each_side_of_the_widest_int(backend, width):
-    text = as_text(noise(513))[:width]
+    text = as_text(noise(2049))[:width]
     x = int(text, 2)
-    assert (short.jump(x, width, 0, 1) is None) == (width > 4096)
+    assert (short.jump(x, width, 0, 1) is None) == (width > 16384)
     assert dunary.encode(x, 3, width=width) == int(reference.encode(text, 3), 2)
     assert dunary.decode(x, width=width) == int(reference.decode(text), 2)
 
@@ -66,6 +67,36 @@ def test_locating(backend, text, ref):
     anchor = reference.anchor(text, ref=ref)
     assert Partition(width, ref)[number][0] == int(anchor, 2)
     assert reference.cycle(anchor, ref=ref)[position] == text
+
+
+@compiled
+@pytest.mark.parametrize("width", [65, 89, 90, 91, 120, 128, 150, 960, 961])
+def test_wide_ints_with_any_number_of_leading_zeros(backend, width):
+    """An int that kept a leading zero digit would differ from its equal."""
+    generator = random.Random(width)
+    for length in {*range(64), *range(0, width, 29), width}:
+        plain = f"{generator.getrandbits(length):0{width}b}"
+        for ref in (0, 29, 30, -1):
+            coded = reference.encode(plain, ref=ref % width)
+            earlier = reference.decode(plain, ref=ref % width)
+            assert short.jump(int(plain, 2), width, ref, 1) == int(coded, 2)
+            assert short.jump(int(earlier, 2), width, ref, 1) == int(plain, 2)
+            assert short.jump(int(coded, 2), width, ref, -1) == int(plain, 2)
+
+
+@compiled
+@given(st.integers(0, 60), st.integers(0, 90), st.lists(st.floats(0, 1), min_size=2, max_size=9))
+def test_an_integer_from_some_of_the_bits(backend, zeros, size, places):
+    data = bytes(zeros) + noise(size, size)
+    bounds = sorted(round(8 * len(data) * place) for place in places)[len(places) % 2 :]
+    bits = "".join(as_text(data)[a:b] for a, b in zip(bounds[::2], bounds[1::2], strict=True))
+    assert short.integer(data, *bounds) == int("0" + bits, 2)
+
+
+@compiled
+@pytest.mark.parametrize("bounds", [(0,), (0, 17), (-1, 5), (5, 4), (0, 8, 7, 9), (0, 1.0)])
+def test_bounds_that_it_leaves_to_python(backend, bounds):
+    assert short.integer(b"ab", *bounds) is None
 
 
 class Text(str):
@@ -83,7 +114,13 @@ class Text(str):
         (-1, 65, 0, 1),
         (2**65, 65, 0, 1),
         (2**72, 72, 0, 1),
-        (1, 4097, 0, 1),
+        (1, 16385, 0, 1),
+        (2**90, 90, 0, 1),
+        (2**90, 90, 0, 2),
+        (2**91, 91, 0, 2),
+        (-(2**70), 90, 0, 2),
+        (1, 90, 90, 1),
+        (1, 90, -91, 1),
         (1, None, 0, 1),
         (1, 2**64 + 8, 0, 1),
         (1, 8, 8, 1),
@@ -118,7 +155,7 @@ def test_it_keeps_no_object_and_frees_none(backend):
             short.jump(x, 64, 0, 3), short.jump(-x, 64, 0, 3), short.jump("0101", None, 0, 1)
             short.members(b"ab", None, 0, 1, 4), short.locate(x, 64, 0)
             short.jump(x, 100, 0, 3), short.jump(x, 128, 0, 3), short.jump(-x, 100, 0, 3)
-            short.locate(x, 100, 0)
+            short.locate(x, 100, 0), short.jump(x, 100, 0, 1), short.integer(b"a" * 20, 3, 150)
 
     calls()
     before = sys.getrefcount(x), sys.getrefcount(None)

@@ -12,6 +12,7 @@ from dunary._algebra import jump, polynomial
 from dunary._algebra.coefficients import Coefficient, Source
 from dunary._bits.sizes import all_ones, byte_count, padding
 from dunary._bits.values import Array
+from dunary._kernels import short
 
 Numbers = TypeVar("Numbers", int, Array)
 
@@ -84,8 +85,13 @@ def _bits_between(data: bytes | memoryview, start: int, stop: int) -> int:
 
 def number_of(anchor: bytes | memoryview, width: int) -> int:
     """Delete the fixed bits from a packed anchor. A leading 0 needs no deleting."""
+    offsets = _fixed_offsets(width)
+    around_each = [bound for offset in offsets for bound in (offset, offset + 1)]
+    number = short.integer(anchor, 0, *around_each, width)
+    if number is not None:
+        return number
     number = anchor[0] >> 7
-    for offset in _fixed_offsets(width):
+    for offset in offsets:
         count = _free_after(offset, width)
         number = (number << count) | _bits_between(anchor, offset, offset + 1 + count)
     return number

@@ -12,6 +12,7 @@ from dunary._bits.buffers import Buffer, is_instance
 from dunary._bits.checks import brief, checked_width, integer
 from dunary._bits.digits import BINARY, Number
 from dunary._bits.sizes import byte_count, padding
+from dunary._kernels import short
 
 if TYPE_CHECKING:
     import numpy as np
@@ -32,6 +33,8 @@ class Bits(NamedTuple):
     kind: str  # "int", "str", "bytes", "bools", "bitarray big" or "bitarray little"
 
     def __int__(self) -> int:
+        if type(self.data) is bytes and (quick := short.integer(self.data, 0, self.width)):
+            return quick
         number = int.from_bytes(self.data)
         if self.width % 8:  # even a shift by 0 would copy a long integer
             number >>= padding(self.width)

@@ -1,6 +1,6 @@
 """The short path, in ``c/short.c``: small values of exact built-in types, in one call.
 
-Each function takes a value, its width or None, and a reference. It returns None for whatever it
+The first three take a value, its width or None, and a reference. Each returns None for whatever it
 does not recognise, so the general code is its Python twin. The Python back end recognises nothing.
 """
 
@@ -17,13 +17,18 @@ members: Callable[[Any, Any, int, int, int], list[Any] | None]
 locate: Callable[[Any, int, int], tuple[int, int] | None]
 """Returns the number and the position of a value of up to 64 bits."""
 
+integer: Callable[..., int | None]
+"""Takes a packed string that no one is changing, and pairs of offsets in order. It returns the
+integer that the bits between them spell."""
+
 
 def _unrecognised(*arguments: object) -> None:
     return None
 
 
 def use(compiled: ModuleType | None) -> None:
-    global jump, members, locate
+    global jump, members, locate, integer
     jump = compiled.jump if compiled else _unrecognised
     members = compiled.members if compiled else _unrecognised
     locate = compiled.locate if compiled else _unrecognised
+    integer = compiled.integer if compiled else _unrecognised

@@ -1,9 +1,10 @@
 /* The short path: small values of exact built-in types, from the arguments to the result.
  * Whatever it does not recognise, a bad argument too, gets None, and Python then deals with it. */
 #include "binding.h"
+#include "digits.h"
 
 #define MOST_WORDS 256
-#define WIDEST_INT 4096 /* bits. Past that, converting costs one step more than it saves. */
+#define WIDEST_INT (64 * MOST_WORDS) /* bits */
 
 typedef enum { INT, WIDE_INT, BYTES, STR } Kind;
 
@@ -35,24 +36,7 @@ INLINE void advance(String *x, uint64_t steps) {
     for (; steps && (steps & -steps) <= x->width; steps &= steps - 1) stride(x, steps & -steps);
 }
 
-/* The stable ABI reaches the bits of a wide int only through these two methods. */
-static PyObject *to_bytes, *from_bytes;
-
-bool prepare_short_path(void) {
-    to_bytes = PyObject_GetAttrString((PyObject *)&PyLong_Type, "to_bytes");
-    from_bytes = to_bytes ? PyObject_GetAttrString((PyObject *)&PyLong_Type, "from_bytes") : NULL;
-    return from_bytes != NULL;
-}
-
-/* Shifts an int by the bits that bring a width up to whole bytes. It takes over the reference. */
-static PyObject *shifted(binaryfunc shift, PyObject *number, size_t width) {
-    if (!number || width % 8 == 0) return number;
-    PyObject *padding = PyLong_FromSize_t(8 - width % 8);
-    PyObject *result = padding ? shift(number, padding) : NULL;
-    Py_XDECREF(padding);
-    Py_DECREF(number);
-    return result;
-}
+bool prepare_short_path(void) { return find_digits(); }
 
 static bool read_small(PyObject *object, long *number) {
     int overflow;
@@ -85,19 +69,24 @@ static bool read_bytes(String *x, PyObject *object) {
     return true;
 }
 
-/* to_bytes refuses an int that is negative or too wide. */
 static bool read_wide_int(String *x, PyObject *object, long width) {
-    if (width > WIDEST_INT) return false;
-    PyObject *size = PyLong_FromLong((width + 7) / 8);
-    PyObject *padded = size ? shifted(PyNumber_Lshift, Py_NewRef(object), width) : NULL;
-    PyObject *bytes = padded ? PyObject_CallFunctionObjArgs(to_bytes, padded, size, NULL) : NULL;
-    Py_XDECREF(size);
-    Py_XDECREF(padded);
-    if (!bytes) return PyErr_Clear(), false;
-    read_bytes(x, bytes);
-    Py_DECREF(bytes);
+    const Py_ssize_t count = width <= WIDEST_INT ? fitting_count(object, width) : -1;
+    if (count < 0) return false;
     x->kind = WIDE_INT;
     x->width = width;
+    const Digit *digits = digits_of(object);
+    uint64_t *word = x->words + word_count(x), held = 0;
+    unsigned held_bits = -x->width % 64; /* the padding */
+    for (Py_ssize_t i = 0; i < count; i++) {
+        held |= (uint64_t)digits[i] << held_bits;
+        held_bits += DIGIT_BITS;
+        if (held_bits >= 64) {
+            *--word = held;
+            held_bits -= 64;
+            held = digits[i] >> (DIGIT_BITS - held_bits);
+        }
+    }
+    for (; word > x->words; held = 0) *--word = held;
     return true;
 }
 
@@ -120,19 +109,28 @@ static bool read_str(String *x, PyObject *object) {
     return true;
 }
 
-/* Reads the three arguments that each function here starts with: the value, width and ref. */
-INLINE bool read_string(String *x, PyObject *const *args) {
-    PyObject *value = args[0];
-    long width = 0, ref;
-    if (args[1] != Py_None && !read_small(args[1], &width)) return false;
-    if (!read_small(args[2], &ref)) return false;
+typedef struct {
+    long width, ref;
+    bool has_width;
+} Settings;
+
+/* Each function here starts with three arguments: the value, its width or None, and the ref. */
+INLINE bool read_settings(Settings *settings, PyObject *const *args) {
+    *settings = (Settings){.has_width = args[1] != Py_None};
+    if (settings->has_width && !read_small(args[1], &settings->width)) return false;
+    return read_small(args[2], &settings->ref);
+}
+
+INLINE bool read_value(String *x, PyObject *value, Settings settings) {
+    long width = settings.width;
+    const long ref = settings.ref;
     const bool is_int = PyLong_CheckExact(value);
     const bool is_read = is_int && width <= 64         ? read_int(x, value, width)
                          : is_int                      ? read_wide_int(x, value, width)
                          : PyBytes_CheckExact(value)   ? read_bytes(x, value)
                          : PyUnicode_CheckExact(value) ? read_str(x, value)
                                                        : false;
-    if (!is_read || (args[1] != Py_None && (size_t)width != x->width)) return false;
+    if (!is_read || (settings.has_width && (size_t)width != x->width)) return false;
     width = x->width;
     if (ref < -width || ref >= width) return false;
     x->offset = ref < 0 ? -ref : width - ref;
@@ -141,20 +139,30 @@ INLINE bool read_string(String *x, PyObject *const *args) {
     return true;
 }
 
+INLINE bool read_string(String *x, PyObject *const *args) {
+    Settings settings;
+    return read_settings(&settings, args) && read_value(x, args[0], settings);
+}
+
 INLINE uint64_t string_word(const String *x, size_t i) { return x->first ? x->words[i] : ~x->words[i]; }
+
+INLINE void pack(uint64_t words[MOST_WORDS], const String *x) {
+    words[0] = 0; /* which the compiler cannot see is always written */
+    for (size_t i = 0; i < word_count(x); i++) words[i] = big_endian_word(string_word(x, i));
+}
 
 static PyObject *as_bytes(const String *x) {
     uint64_t words[MOST_WORDS];
-    words[0] = 0; /* which the compiler cannot see is always written */
-    for (size_t i = 0; i < word_count(x); i++) words[i] = big_endian_word(string_word(x, i));
+    pack(words, x);
     return PyBytes_FromStringAndSize((const char *)words, (x->width + 7) / 8);
 }
 
 static PyObject *as_wide_int(const String *x) {
-    PyObject *bytes = as_bytes(x);
-    PyObject *padded = bytes ? PyObject_CallFunctionObjArgs(from_bytes, bytes, NULL) : NULL;
-    Py_XDECREF(bytes);
-    return shifted(PyNumber_Rshift, padded, x->width);
+    uint64_t words[MOST_WORDS];
+    Digit digits[DIGITS_FOR(WIDEST_INT)];
+    pack(words, x);
+    append_bits(digits, 0, (const uint8_t *)words, 0, x->width);
+    return from_digits(digits, DIGITS_FOR(x->width));
 }
 
 static PyObject *as_str(const String *x) {
@@ -170,11 +178,36 @@ INLINE PyObject *as_object(const String *x) {
     return x->kind == BYTES ? as_bytes(x) : as_str(x);
 }
 
+/* One step, on the digits as they are. See "One step is a bijection". */
+static PyObject *step_wide_int(PyObject *value, long width, long ref) {
+    const Py_ssize_t count = fitting_count(value, width), top = DIGITS_FOR(width) - 1;
+    if (count < 0 || ref < -width || ref >= width) return none();
+    Digit x[DIGITS_FOR(WIDEST_INT) + 1], result[DIGITS_FOR(WIDEST_INT)];
+    x[top] = x[top + 1] = 0;
+    memcpy(x, digits_of(value), count * sizeof(Digit));
+    if (count < top) memset(x + count, 0, (top - count) * sizeof(Digit));
+    const size_t place = ref < 0 ? ref + width : ref;
+    const bool terminus = (x[place / DIGIT_BITS] >> (place % DIGIT_BITS)) & 1;
+    const Digit body = terminus ? 0 : DIGIT_MASK;
+    for (Py_ssize_t i = 0; i <= top; i++)
+        result[i] = (x[i] ^ (x[i] >> 1) ^ (x[i + 1] << (DIGIT_BITS - 1)) ^ body) & DIGIT_MASK;
+    const Digit first_bit = 1u << ((width - 1) % DIGIT_BITS);
+    result[top] = (result[top] & (first_bit - 1)) | (terminus ? first_bit : 0);
+    return from_digits(result, top + 1);
+}
+
 /* jump(x, width, ref, steps). Only the low bits of a step count matter, whatever its sign. */
 static PyObject *jump(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ssize_t count) {
+    if (count != 4 || !PyLong_CheckExact(args[3])) return none();
+    const uint64_t steps = PyLong_AsUnsignedLongLongMask(args[3]);
+    Settings settings;
+    if (!read_settings(&settings, args)) return none();
+    const bool is_wide = settings.width > 64 && settings.width <= WIDEST_INT;
+    if (is_wide && steps == 1 && PyLong_CheckExact(args[0]))
+        return step_wide_int(args[0], settings.width, settings.ref);
     String x;
-    if (count != 4 || !PyLong_CheckExact(args[3]) || !read_string(&x, args)) return none();
-    advance(&x, PyLong_AsUnsignedLongLongMask(args[3]));
+    if (!read_value(&x, args[0], settings)) return none();
+    advance(&x, steps);
     return as_object(&x);
 }
 
@@ -215,6 +248,53 @@ static PyObject *locate(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ssi
     return Py_BuildValue("KK", (Mask)number, (Mask)(-steps % period));
 }
 
+/* Returns the offset of the first 1 from `start`, or `stop` if there is none before that. */
+static size_t first_one(const uint8_t *data, size_t start, size_t stop) {
+    while (start < stop && !((data[start / 8] << (start % 8)) & 0x80))
+        start += data[start / 8] ? 1 : 8 - (start % 8);
+    return start < stop ? start : stop;
+}
+
+#define MOST_BOUNDS 128
+
+/* Returns the int that the bits between each pair of bounds spell, when they are joined. */
+static PyObject *joined(const uint8_t *data, size_t *bounds, size_t count) {
+    size_t width = 0;
+    for (size_t i = 0; i < count; i += 2) {
+        if (!width) bounds[i] = first_one(data, bounds[i], bounds[i + 1]);
+        width += bounds[i + 1] - bounds[i];
+    }
+    Digit few[2] = {0};
+    const bool has_few = DIGITS_FOR(width) < 3;
+    PyObject *number = has_few ? NULL : with_digits(DIGITS_FOR(width));
+    if (!has_few && !number) return NULL;
+    Digit *digits = has_few ? few : digits_of(number);
+    if (number) digits[DIGITS_FOR(width) - 1] = 0;
+    for (size_t i = count, filled = 0; i; i -= 2) {
+        append_bits(digits, filled, data, bounds[i - 2], bounds[i - 1]);
+        filled += bounds[i - 1] - bounds[i - 2];
+    }
+    return has_few ? from_digits(few, 2) : number;
+}
+
+/* integer(data, start, stop, ...). The data must not change, or the int could have a leading 0. */
+static PyObject *integer(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ssize_t count) {
+    if (!digits_offset || count % 2 == 0 || count > MOST_BOUNDS) return none();
+    Py_buffer data;
+    if (PyObject_GetBuffer(args[0], &data, PyBUF_SIMPLE) < 0) return NULL;
+    size_t bounds[MOST_BOUNDS], last = 0;
+    bool is_valid = true;
+    for (Py_ssize_t i = 1; is_valid && i < count; i++) {
+        bounds[i - 1] = PyLong_AsSize_t(args[i]);
+        is_valid = bounds[i - 1] >= last && bounds[i - 1] <= 8 * (uint64_t)data.len && !PyErr_Occurred();
+        last = bounds[i - 1];
+    }
+    PyErr_Clear();
+    PyObject *number = is_valid ? joined(data.buf, bounds, count - 1) : none();
+    PyBuffer_Release(&data);
+    return number;
+}
+
 #define FAST(function) {#function, (PyCFunction)(void (*)(void))function, METH_FASTCALL, NULL}
 
-PyMethodDef short_path[] = {FAST(jump), FAST(members), FAST(locate), {NULL, NULL, 0, NULL}};
+PyMethodDef short_path[] = {FAST(jump), FAST(members), FAST(locate), FAST(integer), {NULL, NULL, 0, NULL}};
