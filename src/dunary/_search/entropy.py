@@ -15,6 +15,7 @@ from dunary._bits.values import Array
 from dunary._kernels import MAX_DEPTH, PAIR_DEPTH, WIDE_SPACING
 
 _SIZES_FOR_PAIRS = range(32 << 10, 1 << 31)  # bytes that repay a table of pairs, and fit in one
+_COUNTS_AT_ONCE = 15_000  # so that each temporary stays in the cache, and needs no fresh pages
 _MEMBERS_FOR_PAIRS = 3  # that one table must give, on average, to repay it
 
 
@@ -23,6 +24,12 @@ def _shape(data: bytes, steps: int) -> memoryview:
     starts_with_zero = data[0] < 0x80
     trips.multiply(work, memoryview(data), steps, Complements(starts_with_zero, of_output=False))
     return work
+
+
+def _rows_of(counts: Array, rows: Array) -> Array:
+    """Rows that are in order already need no copy."""
+    is_in_order = np.array_equal(rows, np.arange(len(rows)))
+    return counts[: len(rows)] if is_in_order else counts[rows]
 
 
 def _counted(
@@ -39,7 +46,7 @@ def _counted(
     gaps = np.diff(places[route], prepend=first)
     counts = np.empty((len(steps), columns), np.uint64)
     kernel(counts.data, _shape(data, first.item()), gaps.data, *settings)
-    return counts[np.argsort(route)]
+    return _rows_of(counts, np.argsort(route))
 
 
 def ones(data: bytes, steps: Sequence[int]) -> Array:
@@ -57,9 +64,13 @@ def ones(data: bytes, steps: Sequence[int]) -> Array:
 
 def _entropy(counts: Array, total: int) -> Array:
     """Return the bytes that each row's symbols need. Sorting makes equal rows round alike."""
-    counts = np.sort(counts).astype(float)
-    bits = counts * np.log2(total / np.maximum(counts, 1))
-    sizes: Array = np.cumsum(bits, axis=1)[:, -1] / 8
+    sizes = np.empty(len(counts))
+    rows_at_once = _COUNTS_AT_ONCE // counts.shape[1]
+    for first in range(0, len(counts), rows_at_once):
+        part = slice(first, first + rows_at_once)
+        ordered = np.sort(counts[part].view(np.int64)).astype(float)  # signed converts faster
+        bits = ordered * np.log2(total / np.maximum(ordered, 1))
+        sizes[part] = np.cumsum(bits, axis=1)[:, -1] / 8
     return sizes
 
 
@@ -89,7 +100,7 @@ def histograms(data: bytes, steps: Sequence[int]) -> Array:
     counts = _counted(data, starts, PAIR_DEPTH * 256, _kernels.active.count_pairs)
     first_row = {start: PAIR_DEPTH * index for index, start in enumerate(starts)}
     rows = [first_row[start_of[step]] + (step - start_of[step]) for step in steps]
-    return counts.reshape(-1, 256)[rows]
+    return _rows_of(counts.reshape(-1, 256), np.array(rows))
 
 
 def of_bytes(data: bytes, steps: Sequence[int]) -> Array:

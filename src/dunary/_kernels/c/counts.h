@@ -118,21 +118,55 @@ static bool count_bytes(uint64_t *counts, uint8_t *work, size_t size, const uint
     return true;
 }
 
+#define COUNTS_IN_A_VECTOR (VEC / sizeof(uint32_t))
+typedef uint32_t Counts __attribute__((vector_size(VEC)));
+
+typedef struct {
+    Counts rows[256][256 / COUNTS_IN_A_VECTOR]; /* by the earlier byte, and then the later */
+} PairTable;
+
+/* One load of a word gives seven pairs. */
+static void tally_pairs(PairTable *table, const uint8_t *work, size_t size) {
+    uint32_t *pairs = memset(table, 0, sizeof *table);
+    pairs[work[0]]++;
+    size_t at = 0;
+    for (; size - at >= 8; at += 7) {
+        uint64_t word;
+        memcpy(&word, work + at, 8);
+        word = big_endian_word(word);
+        UNROLLED for (unsigned i = 0; i < 7; i++, word >>= 8) pairs[word & 0xffff]++;
+    }
+    for (; at + 1 < size; at++) pairs[(work[at] << 8) | work[at + 1]]++;
+}
+
 /* After j steps, a byte depends only on itself and on the last j bits of the byte before it. So
- * this goes from j = 8 down, and each time adds together the rows that differ in one more bit. */
-static void counts_from_pairs(uint64_t *counts, uint32_t pairs[256][256]) {
+ * this goes from j = 8 down, and each time adds together the rows that differ in one more bit.
+ *
+ * The earlier byte acts as an XOR of the later one by some `change`. The high bits of that move
+ * whole vectors of counts. Rows whose low bits agree are added first, and moved within vectors once. */
+static void counts_from_pairs(uint64_t *counts, PairTable *table) {
+    const unsigned vectors = 256 / COUNTS_IN_A_VECTOR;
     for (unsigned j = PAIR_DEPTH; j-- > 0;) {
         const unsigned rows = 1 << j;
-        uint8_t own[256];
+        uint8_t own[256], undone[256];
         for (unsigned b = 0; b < 256; b++) own[b] = pair_product(b, j);
-        uint32_t totals[256] = {0};
+        for (unsigned b = 0; b < 256; b++) undone[own[b]] = b;
+        Counts sums[COUNTS_IN_A_VECTOR][256 / COUNTS_IN_A_VECTOR] = {0};
         for (unsigned row = 0; row < rows; row++) {
-            const uint8_t spill = pair_product(row << 8, j);
-            UNROLLED for (unsigned b = 0; b < 256; b++) totals[own[b] ^ spill] += pairs[row][b];
+            const unsigned change = undone[pair_product(row << 8, j)];
+            Counts *sum = sums[change % COUNTS_IN_A_VECTOR];
+            for (unsigned v = 0; v < vectors; v++)
+                sum[v ^ (change / COUNTS_IN_A_VECTOR)] += table->rows[row][v];
         }
-        for (unsigned b = 0; b < 256; b++) counts[256 * j + b] = totals[b];
+        for (unsigned v = 0; v < vectors; v++)
+            UNROLLED for (unsigned i = 0; i < COUNTS_IN_A_VECTOR; i++) {
+                uint32_t total = 0;
+                UNROLLED for (unsigned low = 0; low < COUNTS_IN_A_VECTOR; low++)
+                    total += sums[low][v][i ^ low];
+                counts[(256 * j) + own[(v * COUNTS_IN_A_VECTOR) + i]] = total;
+            }
         for (unsigned row = 0; row < rows / 2; row++)
-            for (unsigned b = 0; b < 256; b++) pairs[row][b] += pairs[row + rows / 2][b];
+            for (unsigned v = 0; v < vectors; v++) table->rows[row][v] += table->rows[row + rows / 2][v];
     }
 }
 
@@ -140,17 +174,15 @@ static void counts_from_pairs(uint64_t *counts, uint32_t pairs[256][256]) {
  * gives those of PAIR_DEPTH strings. */
 static bool count_pairs(uint64_t *counts, uint8_t *work, size_t size, const uint64_t *gaps,
                         size_t gap_count) {
-    uint32_t *pairs = malloc(sizeof(uint32_t[256][256]));
-    bool ok = pairs != NULL;
+    void *memory;
+    PairTable *table = (PairTable *)zeroed_vectors(sizeof(PairTable) / VEC, &memory);
+    bool ok = table != NULL;
     for (size_t g = 0; ok && g < gap_count; g++, counts += 256 * PAIR_DEPTH) {
         ok = advance(work, size, gaps[g]);
-        memset(pairs, 0, sizeof(uint32_t[256][256]));
-        pairs[work[0]]++;
-        _Pragma("GCC unroll 8") for (size_t at = 1; at < size; at++)
-            pairs[(work[at - 1] << 8) | work[at]]++;
-        counts_from_pairs(counts, (uint32_t(*)[256])pairs);
+        tally_pairs(table, work, size);
+        counts_from_pairs(counts, table);
     }
-    free(pairs);
+    free(memory);
     return ok;
 }
 
