@@ -18,7 +18,9 @@ def jumped(x: Any, steps: Any, direction: int, ref: Any, width: Any, axis: Any, 
                 return jump.jump_integer(x, width, direction * steps, ref)
         elif (kind is bytes or kind is bytearray) and x and width is None:
             size = len(x)
-            write = writers.jump_writer(8 * size, direction * steps, checked_ref(ref, 8 * size))
+            if type(ref) is not int or ref:
+                ref = checked_ref(ref, 8 * size)
+            write = writers.jump_writer(8 * size, direction * steps, ref)
             if out is None:
                 return buffers.new_bytes(size, lambda view: write(view, memoryview(x)))
             if type(out) is bytearray and len(out) == size:  # these never partly overlap

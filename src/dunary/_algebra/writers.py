@@ -1,7 +1,7 @@
 """The jump on packed strings. Each ``Writer`` is planned once, for one width and step count."""
 
 from array import array
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from dunary import _kernels
 from dunary._algebra import jump, trips
@@ -50,6 +50,13 @@ class _LargeJump:
             src = dst
 
 
+def _write_one_on(ref_byte: int, ref_mask: int, dst: memoryview, src: memoryview) -> None:
+    """One step on a small buffer. The shape starts with 1, and the result with the terminus."""
+    starts_with_zero = src[0] < 0x80
+    terminus_is_zero = not src[ref_byte] & ref_mask
+    _kernels.active.multiply(dst, src, b"", 1, 0, starts_with_zero, terminus_is_zero)
+
+
 def _write_one_back(dst: memoryview, src: memoryview) -> None:
     """Decode whole bytes at ref 0. The terminus gives the last bit, so work from the end."""
     terminus_is_zero = src[0] < 0x80
@@ -71,6 +78,9 @@ def jump_writer(width: int, steps: int, ref: int) -> Writer:
     steps %= period
     if steps == period - 1 and ref == 0 and width % 8 == 0:
         return _write_one_back
-    if trips.is_small(byte_count(width)):
-        return _SmallJump(width, steps, ref).write
-    return _LargeJump(width, steps, ref).write
+    if not trips.is_small(byte_count(width)):
+        return _LargeJump(width, steps, ref).write
+    if steps == 1:
+        ref_byte, place = divmod(width - 1 - ref, 8)
+        return partial(_write_one_on, ref_byte, 0x80 >> place)
+    return _SmallJump(width, steps, ref).write

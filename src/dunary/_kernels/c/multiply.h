@@ -135,6 +135,35 @@ static void pipe_bytes(Pipeline *p, uint8_t *dst, const uint8_t *src, size_t siz
     end_flow(flow);
 }
 
+/* One step alone keeps its whole state in registers. */
+typedef struct {
+    const uint8_t *block;
+    vec previous, complement;
+} OneStep;
+
+/* Loading again one byte earlier is cheaper than moving bytes across a vector. But in place, the
+ * byte before the block has been overwritten. */
+INLINE void step_block(vec v[DEPTH], void *context) {
+    OneStep *step = context;
+    const vec before_the_first = bytes_back(step->previous, v[0], 1);
+    step->previous = v[DEPTH - 1];
+    EACH(i) {
+        const vec earlier = i ? load(step->block + (i * VEC) - 1) : before_the_first;
+        v[i] ^= bytes_down(v[i], 1) ^ bytes_up(earlier, 7) ^ step->complement;
+    }
+    step->block += BLOCK;
+}
+
+/* As pipe_bytes, for a pipeline of the one factor 1 + z. A complement of the input cancels between
+ * neighbouring bits, so only the pipeline's carry knows of it. */
+static void step_bytes(Pipeline *p, uint8_t *dst, const uint8_t *src, size_t size, Flow flow) {
+    const size_t whole = size - (size % BLOCK);
+    OneStep step = {src, bytes_down(p->carry[0][0], 7) ^ p->complement_input, p->complement_output};
+    map_blocks(dst, src, whole, flow, step_block, &step);
+    p->carry[0][0] = bytes_up(step.previous ^ p->complement_input, 7);
+    pipe_bytes(p, dst + whole, src + whole, size - whole, flow);
+}
+
 /* One trip along a buffer, after priming the stages with its history. */
 static bool multiply(uint8_t *dst, const uint8_t *src, size_t size, const uint8_t *history,
                      size_t history_size, Factors factors) {
@@ -152,7 +181,8 @@ static bool multiply(uint8_t *dst, const uint8_t *src, size_t size, const uint8_
     pipe_bytes(&p, lead, lead, lead_size, (Flow){0});
     memcpy(dst, lead + pad + history_size, head);
     free(lead);
-    pipe_bytes(&p, dst + head, src + head, size - head, flow_for(dst, src, size));
+    const bool is_one_step = factors.multiply_strides == 1 && !factors.divide_strides;
+    (is_one_step ? step_bytes : pipe_bytes)(&p, dst + head, src + head, size - head, flow_for(dst, src, size));
     free(p.memory);
     return true;
 }
