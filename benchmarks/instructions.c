@@ -22,7 +22,7 @@ int main(int count, char **words) {
     else if (!strcmp(name, "dense-steps")) k->multiply(dst, src, size, src, 0, (Factors){0xff7, 0, 1, 1});
     else if (!strcmp(name, "uint32")) k->affine_words(dst, src, size, uint32, 1, 0, 1, 0);
     else if (!strcmp(name, "locate")) k->locate_words(dst, spare, src, size, uint32, 0, 64);
-    else if (!strcmp(name, "drop-t")) k->reverse(dst, size, src, 8 * size), k->moebius(dst, size);
+    else if (!strcmp(name, "drop-t")) k->reverse(dst, size, src, 8 * size), k->moebius(dst, dst, size);
     else if (!strcmp(name, "count-ones")) k->count_ones(&ones, src, size, &gap, 1, 1, false);
     else if (!strcmp(name, "split-lanes")) k->split_lanes(dst, src, size, 4);
     else return 1;

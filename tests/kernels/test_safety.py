@@ -50,6 +50,7 @@ class Fenced:
     def __init__(self, kernels, at_end):
         self.kernels, self.at_end, self.called = kernels, at_end, set()
         self.address, self.prepare = kernels.address, kernels.prepare
+        self.unfilled = kernels.unfilled
 
     def __getattr__(self, name):
         self.called.add(name)
@@ -130,7 +131,7 @@ def test_buffers_beside_an_unreadable_page(backend, small_tiles, monkeypatch, at
     _kernels.active = kernels = Fenced(_kernels.active, at_end)
     assert everything() == expected
     primitives = {name for name in dir(kernels.kernels) if not name.startswith("_")}
-    assert kernels.called == primitives - {"address", "prepare"}
+    assert kernels.called == primitives - {"address", "prepare", "unfilled"}
 
 
 @pytest.mark.parametrize(("at_end", "offset"), [(False, -1), (True, 5)])

@@ -6,9 +6,9 @@ XOR of those at each ``i`` with ``i & j == i``. That transform is its own invers
 
 from dunary import _kernels
 from dunary._algebra import histories
+from dunary._bits import buffers
 from dunary._bits.sizes import ceil_power
-from dunary._bits.values import Bits
-from dunary._kernels import threads
+from dunary._kernels import GRAIN, threads
 
 
 def _reverse(dst: memoryview, src: memoryview, width: int) -> None:
@@ -18,32 +18,49 @@ def _reverse(dst: memoryview, src: memoryview, width: int) -> None:
     threads.parallel_map(reverse_part, threads.shares(len(dst)))
 
 
-def _transform(work: memoryview, terminus: int) -> None:
+def _reverse_in_place(work: memoryview) -> None:
     size = len(work)
+
+    def exchange(part: slice) -> None:
+        _kernels.active.exchange_mirrored(work[part], work[size - part.stop : size - part.start])
+
+    threads.parallel_map(exchange, threads.split(size // 2, threads.count(size), GRAIN))
+    if size % 2:
+        middle = work[size // 2 : (size // 2) + 1]
+        _kernels.active.reverse(middle, bytes(middle), 8)
+
+
+def _transform(dst: memoryview, src: memoryview, terminus: int) -> None:
+    size = len(dst)
     # Terminus 0 is the same between two complements. All ones transforms to a first bit alone,
     # and back, so flipping that bit on each side does for both.
-    first_bit_flip = 0 if terminus else 0x80
-    work[0] ^= first_bit_flip
+    if terminus == 0:
+        if src is not dst:
+            dst[:] = src
+            src = dst
+        dst[0] ^= 0x80
     stride = ceil_power(size // threads.count(size))
-    parts = [work[start : start + stride] for start in range(0, size, stride)]
-    threads.parallel_map(_kernels.active.moebius, parts)
+    parts = [slice(start, start + stride) for start in range(0, size, stride)]
+    threads.parallel_map(lambda part: _kernels.active.moebius(dst[part], src[part]), parts)
     while stride < size:  # the levels that join the threads' parts
         for start in range(stride, size, 2 * stride):
-            later = work[start : start + stride]
-            histories.xor_into(later, work[start - stride :])
+            later = dst[start : start + stride]
+            histories.xor_into(later, dst[start - stride :])
         stride *= 2
-    work[0] ^= first_bit_flip
+    if terminus == 0:
+        dst[0] ^= 0x80
 
 
 def write_forward(dst: memoryview, src: memoryview, width: int, terminus: int) -> None:
     _reverse(dst, src, width)
-    _transform(dst, terminus)
+    _transform(dst, dst, terminus)
 
 
 def write_backward(dst: memoryview, src: memoryview, width: int, terminus: int) -> None:
-    def write_transformed(work: memoryview, original: memoryview) -> None:
-        work[:] = original
-        _transform(work, terminus)
-
-    transformed = Bits(src, width, "bytes").mapped(write_transformed)
-    _reverse(dst, memoryview(transformed.data), width)
+    if width % 8 == 0:
+        _transform(dst, src, terminus)
+        _reverse_in_place(dst)
+        return
+    with buffers.scratch(len(src)) as transformed:  # the padding must be shifted out
+        _transform(transformed, src, terminus)
+        _reverse(dst, transformed, width)

@@ -4,8 +4,9 @@ import io
 import mmap
 import re
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import wraps
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
@@ -14,6 +15,10 @@ from dunary import _kernels
 Buffer: TypeAlias = bytes | bytearray | memoryview | mmap.mmap
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+_COMPARED = 64 << 10  # bytes at a time, which stay in the cache
+_LARGEST_SPARE = 4 << 20  # bytes; more is too much to hold on to, and gets huge pages anyway
+_spare: deque[memoryview] = deque(maxlen=1)
 
 
 def is_instance(x: object, module: str, name: str) -> bool:
@@ -81,6 +86,15 @@ def apart(src: memoryview, dst: memoryview) -> memoryview:
     return src
 
 
+def are_equal(data: bytes | memoryview, other: memoryview) -> bool:
+    """Compare two buffers of one size. Views compare far slower than bytes."""
+    owner = data if isinstance(data, bytes) else data.obj
+    if isinstance(owner, bytes | bytearray) and len(owner) == len(data):
+        return owner.startswith(other)
+    pieces = (slice(start, start + _COMPARED) for start in range(0, len(data), _COMPARED))
+    return all(bytes(data[piece]).startswith(other[piece]) for piece in pieces)
+
+
 def letting_go(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Make a function's errors hold no view of a buffer that it was given.
 
@@ -113,11 +127,30 @@ def _clear_our_frames(error: BaseException | None) -> None:
 
 
 def new_bytes(size: int, fill: Callable[[memoryview], object]) -> bytes:
-    """Return the bytes that ``fill`` writes, with no copy."""
+    """Return the bytes that ``fill`` writes, with no copy. It must write every one."""
     # A BytesIO lends its bytes object for writing, and then hands it over.
-    stream = io.BytesIO(bytes(size))
+    stream = io.BytesIO(_kernels.active.unfilled(size))
     view = stream.getbuffer()
     _kernels.active.prepare(view)
     fill(view)
     view.release()
     return stream.getvalue()
+
+
+@contextmanager
+def scratch(size: int) -> Iterator[memoryview]:
+    """Lend some bytes, for work that no result keeps.
+
+    The last loan is kept for next time. An allocator gives its pages back once two large buffers
+    are freed, and fetching them again takes ten times as long as a step on them.
+    """
+    try:
+        memory = _spare.pop()
+    except IndexError:
+        memory = memoryview(b"")
+    if len(memory) < size:
+        memory = memoryview(mmap.mmap(-1, size, access=mmap.ACCESS_COPY))  # untouched, and private
+        _kernels.active.prepare(memory)
+    yield memory[:size]
+    if len(memory) <= _LARGEST_SPARE:
+        _spare.append(memory)

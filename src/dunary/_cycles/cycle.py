@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast, overload
 
-from dunary._algebra import jump, numbering
+from dunary._algebra import jump
 from dunary._bits import values
 from dunary._bits.buffers import Buffer
 from dunary._bits.checks import brief, check_has_cycle, checked_ref, integer
@@ -136,9 +136,6 @@ class Cycle(Operand[Kind]):
         """The encoding steps from the anchor to the start, whatever the spin."""
         return self._integers.position()
 
-    def _packed_anchor(self) -> Bits:
-        return self._integers.encoded(self._integers.start, -self.position)
-
     @property
     def anchor(self) -> Kind:
         """The member that stands for the whole cycle, wherever it starts.
@@ -147,12 +144,13 @@ class Cycle(Operand[Kind]):
         >>> c.anchor, c.number, c.position
         (1830, 934, 24)
         """
-        return cast(Kind, self._packed_anchor().value())
+        anchor = self._integers.encoded(self._integers.start, -self.position)
+        return cast(Kind, anchor.value())
 
     @property
     def number(self) -> int:
         """Which cycle of its ``Partition`` this is."""
-        return numbering.number_of(self._packed_anchor().data, self.width)
+        return self._integers.number()
 
     def _sum(self) -> int:
         return jump.shared_sum(self.width, self.ref) or super()._sum()

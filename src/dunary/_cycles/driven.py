@@ -6,7 +6,7 @@ from itertools import accumulate, islice
 from operator import xor
 from typing import NamedTuple
 
-from dunary._algebra import histories
+from dunary._algebra import histories, running_sums
 from dunary._bits.checks import check_walk
 from dunary._bits.values import Bits, pack
 from dunary._cycles.expression import Expression, XorTerms
@@ -69,12 +69,14 @@ class Driven:
         assert terms is not None
 
         def write(dst: memoryview, start: memoryview) -> None:
-            total = start
-            for orbit in terms.orbits:
-                orbit.add_running_sum(dst, total, index)
-                total = dst
-            if not terms.orbits:
+            if terms.orbits:
+                sums = [orbit.running_term(index) for orbit in terms.orbits]
+                running_sums.write_total(dst, start, sums)
+            else:
                 dst[:] = start
+            for orbit in terms.orbits:
+                if orbit.spin == -1:
+                    histories.xor_into(dst, orbit.start.data)
             if terms.constant and index % 2:
                 histories.xor_into(dst, pack(terms.constant, self.width).data)
 

@@ -132,7 +132,9 @@ class Expression:
             elif line.symbol == "^":
                 left = terms[line.left]
                 right = terms[line.right]
-                constant = (left.constant ^ right.constant) & all_ones(line.width)
+                constant = left.constant ^ right.constant
+                if constant >> line.width:  # or else spare a mask as long as the string
+                    constant &= all_ones(line.width)
                 terms.append(XorTerms(left.orbits ^ right.orbits, constant))
             else:
                 return None

@@ -1,12 +1,14 @@
 """``Orbit``: the members of one cycle, as integers and as packed strings."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import cycle
 from typing import Any
 
-from dunary._algebra import histories, jump, numbering, running_sums, trips, writers
+from dunary._algebra import jump, numbering, running_sums, trips, writers
 from dunary._algebra.coefficients import bit_at, coefficient
-from dunary._bits.sizes import all_ones
+from dunary._bits import buffers
+from dunary._bits.sizes import all_ones, padding
 from dunary._bits.values import Bits
 from dunary._kernels import short
 from dunary._pictures import raster
@@ -18,7 +20,7 @@ _LISTED_AT_ONCE = 256  # members. A longer cycle is made as it is read.
 class Orbit:
     """The ``Integers`` of a cycle. Member ``k`` is ``start`` encoded ``k * spin`` times."""
 
-    __slots__ = ("period", "ref", "spin", "start", "width")
+    __slots__ = ("_position", "period", "ref", "spin", "start", "width")
 
     def __init__(self, start: Bits, ref: int, spin: int) -> None:
         self.start = start
@@ -26,6 +28,7 @@ class Orbit:
         self.spin = spin
         self.width = start.width
         self.period = jump.period(start.width, ref)
+        self._position: int | None = None
 
     def length(self) -> int:
         return self.period
@@ -87,24 +90,34 @@ class Orbit:
         # The sum to -last - 1 takes away members 0, -1, ..., -last. Member 0 is not wanted.
         return jump.running_sum(start, self.width, -last - 1, self.ref) ^ start
 
-    def add_running_sum(self, dst: memoryview, total: bytes | memoryview, last: int) -> None:
-        """As ``running_sum``, on packed strings: write ``total`` XOR those members."""
-        if self.spin == 1:
-            running_sums.add(dst, total, self.start, last, self.ref)
-        else:
-            running_sums.add(dst, total, self.start, -last - 1, self.ref)
-            histories.xor_into(dst, self.start.data)
+    def running_term(self, last: int) -> running_sums.Term:
+        """As ``running_sum``, for packed strings. In reverse, the start must be XORed in too."""
+        return running_sums.Term(self.start, last if self.spin == 1 else -last - 1, self.ref)
 
     def position(self) -> int:
-        return numbering.position(coefficient, self.start.data, self.width, self.ref)
+        if self._position is None:
+            self._position = numbering.position(coefficient, self.start.data, self.width, self.ref)
+        return self._position
+
+    @contextmanager
+    def _lent(self, steps: int) -> Iterator[memoryview]:
+        """Lend the string that many steps on from the start, with its padding cleared."""
+        with buffers.scratch(len(self.start.data)) as member:
+            write = writers.jump_writer(self.width, steps % self.period, self.ref)
+            write(member, memoryview(self.start.data))
+            member[-1] &= 0xFF << padding(self.width)
+            yield member
+
+    def number(self) -> int:
+        with self._lent(-self.position()) as anchor:
+            return numbering.number_of(anchor, self.width)
 
     def index_of(self, target: Bits) -> int | None:
-        steps = numbering.steps_between(
-            coefficient, self.start.data, target.data, self.width, self.ref
-        )
-        if self.encoded(self.start, steps).data != bytes(target.data):
-            return None
-        return (steps * self.spin) % self.period
+        position = numbering.position(coefficient, target.data, self.width, self.ref)
+        steps = (position - self.position()) % self.period  # the only count that can lead there
+        with self._lent(steps) as member:
+            is_member = buffers.are_equal(target.data, member)
+        return (steps * self.spin) % self.period if is_member else None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Orbit):

@@ -89,7 +89,8 @@ typedef struct {
     void (*affine_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words,
                          uint64_t multiply_strides, uint64_t top, uint64_t taps, uint64_t constant);
     void (*reverse)(uint8_t *dst, size_t size, const uint8_t *src, size_t end);
-    void (*moebius)(uint8_t *work, size_t size);
+    void (*exchange_mirrored)(uint8_t *front, uint8_t *back, size_t size);
+    void (*moebius)(uint8_t *dst, const uint8_t *src, size_t size);
     void (*moebius_words)(uint8_t *dst, const uint8_t *src, size_t size, Words words, bool flip,
                           bool inverse);
     bool (*moebius_rows)(uint8_t *dst, const uint8_t *src, size_t rows, size_t width, bool flip,

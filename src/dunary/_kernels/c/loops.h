@@ -52,6 +52,7 @@ const Kernels KERNELS = {
     .fold = fold,
     .affine_words = affine_words,
     .reverse = reverse,
+    .exchange_mirrored = exchange_mirrored,
     .moebius = moebius,
     .moebius_words = moebius_words,
     .moebius_rows = moebius_rows,

@@ -109,12 +109,21 @@ static PyObject *reverse(PyObject *self, PyObject *args) {
     return finish(outcome, &dst, &src, NULL);
 }
 
-static PyObject *moebius(PyObject *self, PyObject *args) {
-    Py_buffer work;
-    if (!PyArg_ParseTuple(args, "w*", &work)) return NULL;
+static PyObject *exchange_mirrored(PyObject *self, PyObject *args) {
+    Py_buffer front, back;
+    if (!PyArg_ParseTuple(args, "w*w*", &front, &back)) return NULL;
     const Kernels *k = KERNELS_OF(self);
-    RUN(outcome, true, work.len, (k->moebius(work.buf, work.len), true))
-    return finish(outcome, &work, NULL, NULL);
+    RUN(outcome, front.len == back.len, front.len,
+        (k->exchange_mirrored(front.buf, back.buf, front.len), true))
+    return finish(outcome, &front, &back, NULL);
+}
+
+static PyObject *moebius(PyObject *self, PyObject *args) {
+    Py_buffer dst, src;
+    if (!PyArg_ParseTuple(args, "w*y*", &dst, &src)) return NULL;
+    const Kernels *k = KERNELS_OF(self);
+    RUN(outcome, dst.len == src.len, dst.len, (k->moebius(dst.buf, src.buf, dst.len), true))
+    return finish(outcome, &dst, &src, NULL);
 }
 
 static PyObject *moebius_words(PyObject *self, PyObject *args) {
@@ -247,6 +256,11 @@ static PyObject *prepare(PyObject *Py_UNUSED(self), PyObject *object) {
     return finish(DONE, &buffer, NULL, NULL);
 }
 
+static PyObject *unfilled(PyObject *Py_UNUSED(self), PyObject *size) {
+    const Py_ssize_t count = PyLong_AsSsize_t(size);
+    return count == -1 && PyErr_Occurred() ? NULL : PyBytes_FromStringAndSize(NULL, count);
+}
+
 static PyMethodDef primitives[] = {
     {"multiply", multiply, METH_VARARGS, NULL},
     {"multiply_columns", multiply_columns, METH_VARARGS, NULL},
@@ -256,6 +270,7 @@ static PyMethodDef primitives[] = {
     {"fold", fold, METH_VARARGS, NULL},
     {"affine_words", affine_words, METH_VARARGS, NULL},
     {"reverse", reverse, METH_VARARGS, NULL},
+    {"exchange_mirrored", exchange_mirrored, METH_VARARGS, NULL},
     {"moebius", moebius, METH_VARARGS, NULL},
     {"moebius_words", moebius_words, METH_VARARGS, NULL},
     {"moebius_rows", moebius_rows, METH_VARARGS, NULL},
@@ -268,6 +283,7 @@ static PyMethodDef primitives[] = {
     {"walk", walk, METH_VARARGS, NULL},
     {"address", address, METH_O, NULL},
     {"prepare", prepare, METH_O, NULL},
+    {"unfilled", unfilled, METH_O, NULL},
     {NULL, NULL, 0, NULL},
 };
 

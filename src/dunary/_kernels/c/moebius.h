@@ -6,11 +6,40 @@ INLINE vec swapped(vec v, unsigned j) {
     return ((v >> distance) & LOWER[j]) | ((v & LOWER[j]) << distance);
 }
 
-#ifndef HAS_BIT_TRICKS
+#if !defined(HAS_BIT_TRICKS) && defined(HAS_LOOKUP)
+INLINE vec bytes_mirrored(vec v) {
+    static const uint8_t to_high[] = {0, 128, 64, 192, 32, 160, 96, 224, 16, 144, 80, 208, 48, 176, 112, 240};
+    static const uint8_t to_low[] = {0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15};
+    return lookup(v, to_high, 0) | lookup(v, to_low, 4);
+}
+#elif !defined(HAS_BIT_TRICKS)
 INLINE vec bytes_mirrored(vec v) { return swapped(swapped(swapped(v, 0), 1), 2); }
 #endif
 
-/* Reads from the end back. It first shifts out the padding, then turns lanes, bytes and bits. */
+/* Turns the lanes, the bytes and the bits. */
+INLINE vec mirrored(vec v) {
+    vec turned;
+    UNROLLED for (unsigned i = 0; i < LANES; i++) turned[i] = v[LANES - 1 - i];
+    return bytes_mirrored(bytes_swapped(turned));
+}
+
+static void exchange_mirrored(uint8_t *front, uint8_t *back, size_t size) {
+    size_t at = 0;
+    for (; size - at >= VEC; at += VEC) {
+        uint8_t *opposite = back + size - at - VEC;
+        __builtin_prefetch((const void *)((uintptr_t)opposite - AHEAD));
+        const vec first = load(front + at), last = load(opposite);
+        store(front + at, mirrored(last));
+        store(opposite, mirrored(first));
+    }
+    for (; at < size; at++) {
+        const uint8_t first = front[at], last = back[size - 1 - at];
+        front[at] = bytes_mirrored(splat(last))[0];
+        back[size - 1 - at] = bytes_mirrored(splat(first))[0];
+    }
+}
+
+/* Reads from the end back. It first shifts out the padding. */
 static void reverse(uint8_t *dst, size_t size, const uint8_t *src, size_t end) {
     const unsigned pad = -end % 8;
     const vec own = repeated(0xff >> pad, 8);
@@ -19,9 +48,7 @@ static void reverse(uint8_t *dst, size_t size, const uint8_t *src, size_t end) {
         const uint8_t *from = src + left - VEC;
         __builtin_prefetch((const void *)((uintptr_t)from - AHEAD));
         vec v = ((load(from) >> pad) & own) | ((load(from - 1) << (8 - pad)) & ~own);
-        vec turned;
-        UNROLLED for (unsigned i = 0; i < LANES; i++) turned[i] = v[LANES - 1 - i];
-        store(dst + at, bytes_mirrored(bytes_swapped(turned)));
+        store(dst + at, mirrored(v));
     }
     for (; at < size; at++, left--) {
         unsigned pair = src[left - 1] | (left > 1 ? src[left - 2] << 8 : 0);
@@ -51,13 +78,13 @@ INLINE void moebius_block(vec v[DEPTH], void *unused) {
 }
 
 /* Transforms up to DEPTH parts and then mixes them, so that most levels run in the cache. */
-static void moebius(uint8_t *work, size_t size) {
+static void moebius(uint8_t *work, const uint8_t *src, size_t size) {
     size_t part = BLOCK;
     while (part * DEPTH < size) part *= DEPTH;
     if (part == BLOCK)
-        map_blocks(work, work, size, (Flow){AHEAD, false}, moebius_block, NULL);
+        map_blocks(work, src, size, (Flow){AHEAD, false}, moebius_block, NULL);
     else
-        for (size_t at = 0; at < size; at += part) moebius(work + at, least(part, size - at));
+        for (size_t at = 0; at < size; at += part) moebius(work + at, src + at, least(part, size - at));
     if (size == part * DEPTH) {
         for (size_t at = 0; at < part; at += VEC) {
             vec v[DEPTH];
@@ -82,7 +109,7 @@ static bool moebius_rows(uint8_t *dst, const uint8_t *src, size_t rows, size_t w
     for (size_t r = 0; r < rows; r++, dst += size, src += size) {
         if (inverse) memcpy(work, src, size); else reverse(work, size, src, width);
         work[0] ^= first_bit_flip;
-        moebius(work, size);
+        moebius(work, work, size);
         work[0] ^= first_bit_flip;
         if (inverse) reverse(dst, size, work, width); else memcpy(dst, work, size);
     }

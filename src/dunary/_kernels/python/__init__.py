@@ -20,7 +20,13 @@ from dunary._kernels.python.estimates import count_repeats, lag_costs, weigh_fie
 from dunary._kernels.python.factor import divide, multiply_add
 from dunary._kernels.python.fields import read_field, write_field
 from dunary._kernels.python.lanes import join_lanes, split_lanes
-from dunary._kernels.python.moebius import moebius, moebius_rows, moebius_words, reverse
+from dunary._kernels.python.moebius import (
+    exchange_mirrored,
+    moebius,
+    moebius_rows,
+    moebius_words,
+    reverse,
+)
 from dunary._kernels.python.multiply import (
     add_differences,
     fold,
@@ -32,7 +38,7 @@ from dunary._kernels.python.multiply import (
 from dunary._kernels.python.predict import add_prediction, subtract_prediction
 from dunary._kernels.python.steps import differences, running_sums
 from dunary._kernels.python.strides import jump_rows, jump_words, locate_words
-from dunary._kernels.python.vector import address, prepare
+from dunary._kernels.python.vector import address, prepare, unfilled
 from dunary._kernels.python.words import affine_words
 
 __all__ = [
@@ -47,6 +53,7 @@ __all__ = [
     "count_repeats",
     "differences",
     "divide",
+    "exchange_mirrored",
     "fold",
     "from_bins",
     "from_decimals",
@@ -72,6 +79,7 @@ __all__ = [
     "subtract_prediction",
     "to_bins",
     "to_decimals",
+    "unfilled",
     "unwind",
     "unwind_in_turns",
     "walk",

@@ -34,14 +34,23 @@ def reverse(dst: memoryview, src: Bytes, end: int) -> None:
         slab[: len(part) - 1] |= part[1:] >> (8 - padding)
 
 
-def moebius(work: memoryview) -> None:
-    """Replace the bit at each offset ``j`` with the XOR of those at each ``i & j == i``.
+def exchange_mirrored(front: memoryview, back: memoryview) -> None:
+    """Fill each of two buffers of one size with the bits of the other, last first."""
+    forward = as_array(front)
+    backward = as_array(back)[::-1]
+    for part in slabs(forward):
+        forward[part], backward[part] = _mirrored(backward[part]), _mirrored(forward[part])
+
+
+def moebius(dst: memoryview, src: Bytes) -> None:
+    """Write at each offset ``j`` the XOR of the bits at each ``i`` with ``i & j == i``.
 
     That is one level for each stride: XOR the first half of each group into its second half.
     """
-    array = as_array(work)
+    array = as_array(dst)
     for part in slabs(array):
         slab = array[part]
+        slab[:] = as_array(src)[part]
         for stride in (1, 2, 4):
             slab ^= (slab >> stride) & _lower_halves(stride, 8)
     stride = 1  # now in bytes

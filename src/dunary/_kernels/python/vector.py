@@ -39,3 +39,8 @@ def address(buffer: Bytes) -> int:
 
 def prepare(buffer: memoryview) -> None:
     """Hint that a new buffer will be written whole. C asks for huge pages; Python cannot."""
+
+
+def unfilled(size: int) -> bytes:
+    """Return new bytes whose contents do not matter, for the caller to write every one."""
+    return bytes(size)
