@@ -1,17 +1,19 @@
 """Timing, and the rows of the table."""
 
+import hashlib
+import multiprocessing
 import os
+import sys
 import time
 from contextlib import contextmanager
 from functools import cache
-
-import numpy as np
 
 import dunary
 from dunary import _kernels
 
 KIB, MIB = 1 << 10, 1 << 20
 PAGE = 4 * KIB
+ALWAYS_FRESH = 32 * MIB  # from this size, glibc maps each buffer anew in any process
 BEST = dunary.backend()
 COLUMNS = [
     (BEST, None),
@@ -20,19 +22,50 @@ COLUMNS = [
 ]
 
 
+def alone(size, function, *arguments):
+    """Runs a row on small buffers in a new process, as a user's program would meet it.
+
+    Once a process has freed a large buffer, its allocator keeps pages that a new one must fetch.
+    So a row times dunary before its peers, and nothing here makes a large temporary.
+    """
+    if size >= ALWAYS_FRESH:
+        function(*arguments)
+        return
+    process = multiprocessing.get_context("spawn").Process(target=function, args=arguments)
+    process.start()
+    process.join()
+    if process.exitcode:
+        sys.exit(process.exitcode)
+
+
+def noise(size, seed=0):
+    return hashlib.shake_128(f"{size} {seed}".encode()).digest(size)
+
+
+def target_for(data):
+    """Returns somewhere to write, which starts at the same place in a page as the data.
+
+    Some processors copy ten times slower to just past the source's place in a page.
+    """
+    room = bytearray(b"\1") * (len(data) + PAGE)
+    address = _kernels.active.address
+    del room[: (address(data) - address(room)) % PAGE]  # neither of these moves the rest
+    del room[len(data) :]
+    if (address(room) - address(data)) % PAGE:
+        sys.exit("the target could not be placed")
+    return room
+
+
 @cache
 def buffers(size):
     """Random bytes, and somewhere to write as many."""
-    return np.random.default_rng(size).bytes(size), bytearray(b"\1" * size)
+    data = noise(size)
+    return data, target_for(data)
 
 
 def copier(size):
-    """Some processors copy ten times slower to just past the source's place in a page."""
     data = buffers(size)[0]
-    room = memoryview(bytearray(b"\1" * (size + PAGE)))
-    address = _kernels.active.address
-    start = (address(data) - address(room)) % PAGE
-    view = room[start : start + size]
+    view = memoryview(target_for(data))
     return lambda: view.__setitem__(slice(None), data)
 
 

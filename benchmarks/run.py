@@ -10,10 +10,12 @@ from functools import partial
 import commands
 import numpy as np
 import peers
-from measure import KIB, MIB, buffers, copier, heading, repeated, row, size_text
+from measure import KIB, MIB, alone, buffers, copier, heading, noise, repeated, row, size_text
 from worst import candidates, slowest
 
 import dunary
+
+DIGITS = 415_240  # bytes in the million digits, to a whole word
 
 
 def agree(case, ours, theirs):
@@ -24,11 +26,11 @@ def agree(case, ours, theirs):
 def string_row(case, size, steps, rivals=peers.ON_STRINGS):
     data, out = buffers(size)
     ours = partial(dunary.encode, data, steps, out=out)
+    runs = {name: partial(peer, data, steps) for name, peer in rivals.items()}
+    row(f"{case}, {size_text(size)}", ours, copier(size), peers=runs)
     sample = data[: 64 * KIB]
     for peer in rivals.values():
         agree(case, dunary.encode(sample, steps), bytes(memoryview(peer(sample, steps))))
-    runs = {name: partial(peer, data, steps) for name, peer in rivals.items()}
-    row(f"{case}, {size_text(size)}", ours, copier(size), peers=runs)
 
 
 def worst_steps(size):
@@ -38,9 +40,9 @@ def worst_steps(size):
 
 def one_step():
     for size in (256 * MIB, 256 * KIB):
-        string_row("Encode 1 step", size, 1)
+        alone(size, string_row, "Encode 1 step", size, 1)
         # Only NumPy has a running XOR; the others need a pass for each bit of the width.
-        string_row("Decode 1 step", size, -1, {"NumPy": peers.with_numpy})
+        alone(size, string_row, "Decode 1 step", size, -1, {"NumPy": peers.with_numpy})
 
 
 def any_steps():
@@ -48,7 +50,7 @@ def any_steps():
     steps = worst_steps(256 * MIB)
     string_row(f"Worst step count ({steps:#x})", 256 * MIB, steps, {"NumPy": peers.with_numpy})
     steps = worst_steps(16 * MIB)
-    string_row(f"Worst step count ({steps:#x})", 16 * MIB, steps)
+    alone(16 * MIB, string_row, f"Worst step count ({steps:#x})", 16 * MIB, steps)
 
 
 def arrays():
@@ -78,64 +80,69 @@ def growth():
         row(f"Encode {name}, 1000 MiB", large, small, "100 MiB")
 
 
+def drop_t_row(size):
+    data = buffers(size)[0]
+    ours, peer = partial(dunary.drop_t.encode, data), partial(peers.drop_t_with_numpy, data)
+    row(f"Drop-T, {size_text(size)}", ours, copier(size), peers={"NumPy": peer})
+    agree("Drop-T", ours(), peer().tobytes())
+
+
+def drop_t_back_row(size):
+    ours = partial(dunary.drop_t.decode, buffers(size)[0])
+    row(f"Drop-T back, {size_text(size)}", ours, copier(size))
+
+
 def drop_t():
     for size in (64 * MIB, 16 * MIB):
-        data = buffers(size)[0]
-        ours, peer = partial(dunary.drop_t.encode, data), partial(peers.drop_t_with_numpy, data)
-        agree("Drop-T", ours(), peer().tobytes())
-        row(f"Drop-T, {size_text(size)}", ours, copier(size), peers={"NumPy": peer})
-        row(f"Drop-T back, {size_text(size)}", partial(dunary.drop_t.decode, data), copier(size))
+        alone(size, drop_t_row, size)
+        alone(size, drop_t_back_row, size)
+
+
+def cycle_row(expression):
+    x, out = buffers(MIB)
+    c = dunary.Cycle(noise(MIB, seed=1))
+    d = dunary.Cycle(noise(MIB, seed=2), ref=5)
+    names = {name: getattr(dunary, name) for name in ("Cycle", "CycleOn", "drop_t")}
+    ours = eval(f"lambda: {expression}", {**names, "x": x, "c": c, "d": d, "y": c[0x5555FB]})
+    row(f"`{expression}`, 1 MiB", ours, partial(dunary.encode, x, out=out), "step")
 
 
 def cycles():
-    (data, out), far = buffers(MIB), 0xAAAFFD
-    cycle = dunary.Cycle(data)
-    driver = cycle ^ dunary.Cycle(cycle[7], ref=5)
-    for name, ours in {
-        "c[k]": lambda: cycle[far],
-        "c.index(y)": partial(cycle.index, cycle[far]),
-        "c.anchor": lambda: cycle.anchor,
-        "c.number": lambda: cycle.number,
-        "CycleOn(x, c ^ d)[k]": partial(dunary.CycleOn(data, driver).__getitem__, far),
-    }.items():
-        row(f"`{name}`, 1 MiB", ours, partial(dunary.encode, data, out=out), "step")
-    driven = dunary.CycleOn(data[::-1], cycle)
-    for index in (1, far):
-        ours = partial(driven.__getitem__, index)
-        row(
-            f"`CycleOn(x, c)[{index:#x}]`, 1 MiB", ours, partial(cycle.__getitem__, index), "`c[k]`"
-        )
+    for expression in (
+        "c[0x5555fb]",
+        "c.index(y)",
+        "Cycle(x).anchor",
+        "Cycle(x).number",
+        "CycleOn(x, c)[1]",
+        "CycleOn(x, c)[0x5555fb]",
+        "CycleOn(x, c ^ d)[0x5555fb]",
+        "drop_t.decode(x)",
+    ):
+        alone(MIB, cycle_row, expression)
+
+
+def scan_row(score, count, peer):
+    data = buffers(DIGITS)[0]
+    row(
+        f"`scan` by {score}, a member, 405 KiB",
+        partial(dunary.scan, data, score=score, steps=range(count)),
+        repeated(copier(DIGITS), 100),
+        peers={"NumPy": partial(peer, data, 100)},
+        calls=(count, 100, 100),
+    )
+    counts = peer(data, 100)
+    if score == "bits":
+        evenness = [-abs(ones - (4 * DIGITS)) for ones in counts]
+    else:
+        evenness = [-(each * np.log(each)).sum() for each in counts]
+    best = dunary.scan(data, score=score, steps=range(100)).best[0].steps
+    agree(f"the scan by {score}", best, np.argmin(evenness))
 
 
 def searches():
-    size, count = 415_240, 1 << 19  # the million digits, to a whole word
-    data = buffers(size)[0]
-    ours = partial(dunary.scan, data, score="bits", steps=range(count))
-    ones = peers.ones_with_numpy(data, 100)
-    best = dunary.scan(data, score="bits", steps=range(100)).best[0].steps
-    agree("the scan", best, max(range(100), key=lambda k: abs(ones[k] - 4 * size)))
-    peer = partial(peers.ones_with_numpy, data, 100)
-    copies = repeated(copier(size), 100)
-    row(
-        "`scan` by bits, a member, 405 KiB",
-        ours,
-        copies,
-        peers={"NumPy": peer},
-        calls=(count, 100, 100),
-    )
-    peer = partial(peers.histograms_with_numpy, data, 100)
-    best = dunary.scan(data, score="bytes", steps=range(100)).best[0].steps
-    evenness = [-(counts * np.log(counts)).sum() for counts in peer()]
-    agree("the scan by bytes", best, np.argmin(evenness))
-    row(
-        "`scan` by bytes, a member, 405 KiB",
-        partial(dunary.scan, data, score="bytes", steps=range(8192)),
-        copies,
-        peers={"NumPy": peer},
-        calls=(8192, 100, 100),
-    )
+    alone(DIGITS, scan_row, "bits", 1 << 19, peers.ones_with_numpy)
+    alone(DIGITS, scan_row, "bytes", 8192, peers.histograms_with_numpy)
     peer = peers.census_32_with_numpy
-    agree("the census", dunary.census(32).cycles, peer())
     row(
         "`census(32)`",
         partial(dunary.census, 32),
@@ -143,6 +150,7 @@ def searches():
         "256 MiB copy",
         {"NumPy": peer},
     )
+    agree("the census", dunary.census(32).cycles, peer())
 
 
 def small_row(case, ours, by_hand, unit_name, values):
@@ -151,57 +159,74 @@ def small_row(case, ours, by_hand, unit_name, values):
     row(case, partial(ours, values), partial(by_hand, values), unit_name, calls=(count, count, 1))
 
 
-def small_values():
-    encode, cycle, partition = dunary.encode, dunary.Cycle, dunary.Partition
+def integers(width, count):
     generator = random.Random(0)
-    words = [generator.getrandbits(64) for _ in range(1000)]
-    step, step_int = peers.one_line, peers.step_int
-    agree("integers", [encode(x, width=64) for x in words], list(map(step, words)))
+    return [generator.getrandbits(width) for _ in range(count)]
+
+
+def integer_row(width):
+    encode, one_line, step_int = dunary.encode, peers.one_line, peers.step_int
+
+    def ours(values):
+        return [encode(x, width=width) for x in values]
+
+    def by_hand(values):
+        if width == 64:  # which needs no masks worked out
+            return [one_line(x) for x in values]
+        return [step_int(x, width) for x in values]
+
+    values = integers(width, 100)
+    small_row(f"`encode(x, width={width})`", ours, by_hand, "step by hand", values)
+    agree("integers", ours(values), by_hand(values))
+
+
+def short_string_row(case, by_hand, strings):
+    encode = dunary.encode
     small_row(
-        "`encode(x, width=64)`",
-        lambda values: [encode(x, width=64) for x in values],
-        lambda values: [step(x) for x in values],
+        f"`encode` of {case}",
+        lambda values: [encode(x) for x in values],
+        lambda values: [by_hand(x) for x in values],
         "step by hand",
-        words,
+        strings,
     )
-    wide = [generator.getrandbits(256) for _ in words]
-    agree("wide integers", [encode(x, width=256) for x in wide], [step_int(x, 256) for x in wide])
-    small_row(
-        "`encode(x, width=256)`",
-        lambda values: [encode(x, width=256) for x in values],
-        lambda values: [step_int(x, 256) for x in values],
-        "step by hand",
-        wide,
-    )
-    for case, by_hand, strings in (
-        ("16 bytes", peers.step_bytes, [generator.randbytes(16) for _ in words]),
-        # With more results than these, the allocator frees and refetches pages on each round.
-        ("1 KiB", peers.step_bytes, [generator.randbytes(KIB) for _ in range(100)]),
-        ("a 32-digit `str`", peers.step_str, [f"{x >> 32:032b}" for x in words]),
-    ):
-        agree(case, list(map(encode, strings)), list(map(by_hand, strings)))
-        small_row(
-            f"`encode` of {case}",
-            lambda values: [encode(x) for x in values],
-            lambda values, by_hand=by_hand: [by_hand(x) for x in values],
-            "step by hand",
-            strings,
-        )
-    agree("a cycle", list(cycle(words[0], width=64)), peers.cycle_64(words[0]))
+    agree(case, list(map(encode, strings)), list(map(by_hand, strings)))
+
+
+def short_cycle_row():
+    cycle, words = dunary.Cycle, integers(64, 100)
     small_row(
         "`list(Cycle(x, width=64))`",
         lambda values: [len(list(cycle(x, width=64))) for x in values],
         lambda values: [len(peers.cycle_64(x)) for x in values],
         "loop by hand",
-        words[:100],
+        words,
     )
+    agree("a cycle", list(cycle(words[0], width=64)), peers.cycle_64(words[0]))
+
+
+def locate_row():
+    partition = dunary.Partition
     small_row(
         "`Partition(32).locate(x)`",
         lambda values: [partition(32).locate(x) for x in values],
         lambda values: [peers.smallest_32(x) for x in values],
         "walk by hand",
-        [x >> 32 for x in words],
+        integers(32, 1000),
     )
+
+
+def small_values():
+    for width in (64, 65, 256, 4096):
+        alone(0, integer_row, width)
+    for case, by_hand, strings in (
+        ("16 bytes", peers.step_bytes, [noise(16, seed) for seed in range(1000)]),
+        # With more results than these, the allocator frees and refetches pages on each round.
+        ("1 KiB", peers.step_bytes, [noise(KIB, seed) for seed in range(100)]),
+        ("a 32-digit `str`", peers.step_str, [f"{x:032b}" for x in integers(32, 1000)]),
+    ):
+        alone(0, short_string_row, case, by_hand, strings)
+    alone(0, short_cycle_row)
+    alone(0, locate_row)
 
 
 def whole_arrays():
