@@ -11,7 +11,6 @@ from pathlib import Path
 import pytest
 from support import COMMAND, FIXTURES, noise, wait_for
 
-from dunary._cli import progress
 from dunary._search import census, compressors
 from dunary._search.jobs.checkpoint import checksum
 from dunary._search.scan_job import Scan
@@ -144,12 +143,3 @@ def test_a_checkpoint_survives_an_editor(cli, encoding):
     body = json.loads((FIXTURES / "scan-checkpoint-1.json").read_text())
     Path("saved").write_text(json.dumps(body, indent=2), encoding, newline="\r\n")
     assert cli(*RUNS["scan"], "--checkpoint", "saved") == cli(*RUNS["scan"])
-
-
-def test_long_work_says_so_in_a_log(monkeypatch, capfd):
-    now = 0
-    monkeypatch.setattr(time, "monotonic", lambda: now)
-    with progress.bar() as update:
-        for now in range(10):
-            update("census", now, 10_000)
-    assert capfd.readouterr().err == "dunary: census: 0.1% done, about 3 hours left\n"

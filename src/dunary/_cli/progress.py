@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from dunary._cli.messages import say
 from dunary._files import system
@@ -25,16 +25,33 @@ def _duration(seconds: float) -> str:
     return f"{seconds / _UNITS.get(unit, 1):,.0f} {unit}"
 
 
+class _State(NamedTuple):
+    task: str
+    done: int
+    total: int
+
+    def continues(self, last: "_State | None") -> bool:
+        """A task may start again under the same name, as it does for each driver of a Cycle-On."""
+        if last is None:
+            return False
+        return (self.task, self.total) == (last.task, last.total) and self.done >= last.done
+
+
 class _Log:
     """Writes a line now and then, if the end is still far off."""
 
     def __init__(self) -> None:
-        self._starts: dict[str, tuple[float, int]] = {}
+        self._last: _State | None = None
+        self._start = (time.monotonic(), 0)
         self._due = time.monotonic() + _FIRST_ESTIMATE
 
     def update(self, task: str, done: int, total: int) -> None:
         now = time.monotonic()
-        start_time, done_at_start = self._starts.setdefault(task, (now, done))
+        state = _State(task, done, total)
+        if not state.continues(self._last):
+            self._start = (now, done)
+        self._last = state
+        start_time, done_at_start = self._start
         if now < self._due or not total > done > done_at_start:
             return
         self._due = now + _LONG
@@ -66,6 +83,7 @@ class _Bar:
     def __init__(self, stack: ExitStack) -> None:
         self._stack = stack
         self._display: rich.progress.Progress | None = None
+        self._last: _State | None = None
         self._due = time.monotonic() + _PATIENCE
 
     def update(self, task: str, done: int, total: int) -> None:
@@ -75,8 +93,10 @@ class _Bar:
         if self._display is None:
             self._display = self._stack.enter_context(_new_bar())
         display = self._display
-        if display.tasks and display.tasks[0].description != task:
+        state = _State(task, done, total)
+        if display.tasks and not state.continues(self._last):
             display.remove_task(display.task_ids[0])
+        self._last = state
         if not display.tasks:
             display.add_task(task, total=total or None, completed=done)
         display.update(display.task_ids[0], completed=done, refresh=True)
