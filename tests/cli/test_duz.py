@@ -123,7 +123,8 @@ def test_pipes_and_several_inputs(duz):
     assert dunary.decompress(duz("-c a b")[0]) == DATA + TEXT
     assert "pass -f" in duz("a b -o both", status=1)[1]
     os.chmod("b", 0o600)
-    duz("a b -o both -f --rm")
+    with pytest.warns(RuntimeWarning, match="inputs that are joined are kept"):
+        duz("a b -o both -f --rm")
     assert (held("both"), sorted(os.listdir())) == (DATA + TEXT, ["a", "b", "both"])
     assert mode("both") == mode("b")
     assert duz("-dcf b both")[0] == TEXT + DATA + TEXT
