@@ -7,6 +7,7 @@ import stat
 import subprocess
 import sys
 import threading
+import tracemalloc
 
 import pytest
 from hypothesis import given
@@ -15,7 +16,7 @@ from support import COMMAND, formula, noise, process, python
 
 import dunary
 from dunary._files import file as files
-from dunary._files import spooling, transform
+from dunary._files import passes, spooling, transform
 
 DATA = noise(3000)
 ENCODED = formula(DATA, 1)
@@ -48,6 +49,27 @@ def test_every_kind_of_pass(backend, small_tiles, tmp_path, size, steps, ref, se
     path.write_bytes(data)
     dunary.encode_file(path, path.with_suffix(".due"), steps, ref=ref, overwrite=True)
     assert path.with_suffix(".due").read_bytes() == formula(data, steps, ref)
+
+
+def test_a_pass_frees_its_buffers_before_the_next(small_tiles, source, tmp_path, monkeypatch):
+    products, held = passes._products, []
+
+    def watched(*arguments):
+        held.append(tracemalloc.get_traced_memory()[0])
+        return products(*arguments)
+
+    size = 1 << 18
+    monkeypatch.setattr(passes, "_products", watched)
+    for name, value in {"_BUFFER": size, "_CHUNK": size, "_REACH": size // 8}.items():
+        monkeypatch.setattr(passes, name, value)
+    source.write_bytes(noise(4 * size))
+    tracemalloc.start()
+    try:
+        dunary.encode_file(source, tmp_path / "out", 0x555555)
+    finally:
+        tracemalloc.stop()
+    before_first, before_second = held
+    assert before_second - before_first < size / 2
 
 
 @pytest.mark.needs_fifos

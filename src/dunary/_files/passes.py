@@ -4,7 +4,7 @@ The first pass goes through the file in order and applies the strides below ``_R
 Each later pass reads the result as rows, and applies longer strides to a few columns at a time.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, nullcontext
 from itertools import cycle, islice
 from typing import NamedTuple
@@ -86,6 +86,22 @@ def _products(source: Readable, plan: _Pass, complements: Complements) -> Iterat
             yield _Pieces(offsets, work[start:])
 
 
+def _write_pass(
+    source: Readable,
+    target: File,
+    plan: _Pass,
+    complements: Complements,
+    count_written: Callable[[int], None],
+) -> None:
+    """Its buffers are freed when it returns, before the next pass makes its own."""
+    with closing(threads.one_ahead(_products(source, plan, complements))) as products:
+        for offsets, data in products:
+            for row, offset in enumerate(offsets):
+                start = row * plan.piece
+                target.write(data[start : start + plan.piece], offset)
+            count_written(len(data))
+
+
 def _run(
     source: Readable,
     target: File,
@@ -94,19 +110,20 @@ def _run(
     progress: Progress,
 ) -> None:
     target.reserve(source.size)
+    total = source.size * len(passes)
     done = 0
+
+    def count_written(size: int) -> None:
+        nonlocal done
+        done += size
+        progress("transforming", done, total)
+
     for number, plan in enumerate(passes, 1):
         own_complements = Complements(
             of_input=complements.of_input and number == 1,
             of_output=complements.of_output and number == len(passes),
         )
-        with closing(threads.one_ahead(_products(source, plan, own_complements))) as products:
-            for offsets, data in products:
-                for row, offset in enumerate(offsets):
-                    start = row * plan.piece
-                    target.write(data[start : start + plan.piece], offset)
-                done += len(data)
-                progress("transforming", done, source.size * len(passes))
+        _write_pass(source, target, plan, own_complements, count_written)
         source = target
 
 
