@@ -1,6 +1,7 @@
 """The format: frozen archives, a second reader, and every kind of damage."""
 
 import hashlib
+import io
 import json
 import tracemalloc
 
@@ -146,6 +147,26 @@ def test_blocks_that_change_places_are_found(decompress):
     for blocks in ([a], [a, b]):
         with pytest.raises(ValueError, match="checksum at its end"):
             decompress(archive(*blocks, gives=b"other"))
+
+
+def test_the_checksum_at_the_end_guards_the_steps(decompress):
+    """Each block's own checksum is of the member, so only the last one sees wrong steps."""
+    stored = dunary.encode(b"Hello", 3)
+    only = block(5, STORED, stored, gives=stored)
+    assert decompress(archive(only, gives=b"Hello", steps=3)) == b"Hello"
+    wrong = archive(only, gives=b"Hello", steps=4)
+    with pytest.raises(ValueError, match="checksum at its end"):
+        decompress(wrong)
+    with pytest.raises(ValueError, match="checksum at its end"):
+        dunary.open(io.BytesIO(wrong)).read(1)
+
+
+def test_a_plan_must_end_after_its_last_field(decompress):
+    whole = body([NOUGHT])
+    assert decompress(archive(block(8, FIELDS, whole, gives=bytes(8)), gives=bytes(8))) == bytes(8)
+    longer = bytes([whole[0] + 1]) + whole[1:] + b"\0"
+    with pytest.raises(ValueError, match="plan goes on"):
+        decompress(archive(block(8, FIELDS, longer, gives=bytes(8)), gives=bytes(8)))
 
 
 ZERO = old_lane(CONSTANT, b"\0")

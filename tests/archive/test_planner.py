@@ -47,6 +47,14 @@ def grid(width, pixel=()):
     return steps.cumsum(axis=0).cumsum(axis=1).astype("<i4")
 
 
+def slanted(shift):
+    """Returns a grid in which each row is the one above, moved sideways, and 3 bits of noise."""
+    rows = [walk(250, 2**10)]
+    for noise_of_row in rng().integers(-4, 4, (COUNT // 250, 250)):
+        rows.append(np.roll(rows[-1], shift) + noise_of_row)
+    return np.array(rows, "<i4")
+
+
 def driven():
     first, second = walk(COUNT // 4, 256, (2,)).T
     return np.column_stack([first, second, second - first, first + second]).astype("<i4")
@@ -210,6 +218,12 @@ def test_a_flat_array_may_have_channels():
     assert main_block(dunary.compress(flat)).record == 12
     assert main_block(dunary.compress(flat.reshape(-1, 6))).record == 12
     assert main_block(dunary.compress(flat.view("u1"))).record == 12
+
+
+@pytest.mark.parametrize("shift", [-1, 1])
+def test_a_diagonal_neighbour_predicts(shift):
+    values = slanted(shift)
+    assert 8 * len(dunary.compress(values)) / values.size < 7  # the one straight above leaves 10
 
 
 def test_an_array_gives_its_plane():

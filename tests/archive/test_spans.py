@@ -55,6 +55,14 @@ def test_no_span_is_larger_than_zstd_makes_it(kind):
         assert dunary.decompress(archive) == bytes(form)
 
 
+@pytest.mark.parametrize("dtype", ["<i2", "<i4", "<f8"])
+def test_a_short_array_that_repeats_is_no_larger_than_zstd_makes_it(dtype):
+    """Its steps are small, so it has a plan. But no sample of it is as long as its period."""
+    period = np.frombuffer(channels(1, 15_000 // np.dtype(dtype).itemsize, dtype), dtype)
+    array = np.tile(period + np.random.default_rng(0).integers(0, 99, len(period)).astype(dtype), 4)
+    assert len(dunary.compress(array)) <= by_zstd(array.tobytes()) + 40
+
+
 @pytest.mark.parametrize("level", [-3, 1, 2, 3, 4, 5, 7, 9, 12, 16, 19])
 def test_a_chain_reaches_as_far_back_as_zstd_does(level):
     """zstd's window is 2 MiB from level 3, and less below that."""
