@@ -49,7 +49,7 @@ def grid(width, pixel=()):
 
 def slanted(shift):
     """Returns a grid in which each row is the one above, moved sideways, and 3 bits of noise."""
-    rows = [walk(250, 2**10)]
+    rows = [rng().integers(-512, 512, 250)]
     for noise_of_row in rng().integers(-4, 4, (COUNT // 250, 250)):
         rows.append(np.roll(rows[-1], shift) + noise_of_row)
     return np.array(rows, "<i4")
@@ -223,7 +223,7 @@ def test_a_flat_array_may_have_channels():
 @pytest.mark.parametrize("shift", [-1, 1])
 def test_a_diagonal_neighbour_predicts(shift):
     values = slanted(shift)
-    assert 8 * len(dunary.compress(values)) / values.size < 7  # the one straight above leaves 10
+    assert 8 * len(dunary.compress(values)) / values.size < 4.5
 
 
 def test_an_array_gives_its_plane():
