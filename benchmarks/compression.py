@@ -26,7 +26,10 @@ from typed_peers import PEERS, by_zstd, field_size, packed
 
 import dunary
 from dunary._archive.format.sources import MemorySource
-from dunary._archive.planning.settings import Reach, Settings
+from dunary._archive.layouts import record_sizes
+from dunary._archive.search import coders, splitters
+from dunary._archive.search.drafts import Output, Proposal, Role
+from dunary._archive.stages.records import Field, Records
 from dunary._archive.streams import memory, options, summary
 
 SOUND_SUFFIXES = (".wav", ".aiff")
@@ -39,14 +42,27 @@ class Measured(NamedTuple):
     decompress: float
 
 
-def within(reach):
-    narrowed = options.checked(level=3)._replace(settings=Settings(3, reach=reach))
-    return lambda data: len(memory.compress_with(data, narrowed))
+def records_as_lanes(contest):
+    for size in record_sizes.likely_sizes(contest.column.values):
+        yield Proposal(Records(0, (Field(1),) * size), [Output(Role.LANE)] * size)
+
+
+def by_lanes(takes_due_steps):
+    """Leaves out every stage on whole numbers, to show what DUE itself gains."""
+    usual = options.checked(level=3)
+    kept = {coders.without_matches, splitters.regions, *([coders.due] * takes_due_steps)}
+    rounds = [
+        each._replace(propose=records_as_lanes) if each.propose is splitters.records else each
+        for each in usual.settings.effort.rounds
+        if each.propose in {splitters.records, *kept}
+    ]
+    settings = options.Settings(3, usual.settings.effort._replace(rounds=tuple(rounds)))
+    return lambda data: len(memory.compress_with(data, usual._replace(settings=settings)))
 
 
 SIZES_ONLY = {
-    "DUE steps alone": within(Reach.DUE_STEPS),
-    "Lanes alone": within(Reach.LANES),
+    "DUE steps alone": by_lanes(takes_due_steps=True),
+    "Lanes alone": by_lanes(takes_due_steps=False),
     "xz": lambda data: len(lzma.compress(data)),
 }
 
@@ -61,7 +77,8 @@ def measured(contenders):
 
 def compare(data, types):
     blocks = summary.blocks(MemorySource(dunary.compress(data)), [])
-    types = {**types, "record": max(blocks, key=lambda block: block.size).record}
+    groups = (group for block in blocks for group in block.groups)
+    types = {**types, "record": max(groups, key=lambda group: group.size).record}
     ours = packed(dunary.compress, dunary.decompress, data)
     peers = {name: peer(data, types) for name, peer in PEERS.items()}
     found = measured({"zstd": by_zstd(data), "dunary": ours, **peers})

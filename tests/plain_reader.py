@@ -1,8 +1,9 @@
 """A reader of archives, written from docs/archive-format.md on ``dunary.reference``."""
 
 import io
+import itertools
 import struct
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import xxhash
@@ -10,7 +11,7 @@ import zstandard
 
 from dunary import reference
 
-STORED, ZSTD, CONSTANT, CHAINED, FIELDS = range(5)
+STORED, ZSTD, CONSTANT, CHAINED, PLANNED = range(5)
 
 
 def read_leb128(stream):
@@ -55,29 +56,39 @@ def signed(value, bits):
     return ((value + 2 ** (bits - 1)) % 2**bits) - 2 ** (bits - 1)
 
 
-class Link(NamedTuple):
+class Node(NamedTuple):
+    number: int
     name: str
     numbers: list
     payloads: list
-    sides: list
+    leans: list
+    children: list
 
 
-def constant(link, count, width):
-    return link.numbers * count
+# A stage is given its node, its column's length and width, and `child`. That restores the next
+# child, given its length and width. A stage's values are wrapped to the width afterwards.
 
 
-def lanes(link, count, width):
-    values = [0] * count
-    for index, payload in enumerate(link.payloads):
-        steps, ref = map(unzigzag, link.numbers[2 * index : (2 * index) + 2])
-        for place, byte in enumerate(decoded(unpacked(*payload, count), steps, ref)):
-            values[place] += byte * 256**index
-    return values
+def constant(node, count, width, child):
+    return node.numbers * count
 
 
-def bins(link, count, width):
-    centre, shift, precision = link.numbers
-    of_classes, *of_tokens, (_, extras) = link.payloads
+def bytes_(node, count, width, child):
+    return list(unpacked(*node.payloads[0], count))
+
+
+def due(node, count, width, child):
+    return list(decoded(bytes(child(count, 1)), *map(unzigzag, node.numbers)))
+
+
+def lanes(node, count, width, child):
+    each_lane = [child(count, 1) for _ in range(width)]
+    return [int.from_bytes(value, "little") for value in zip(*each_lane, strict=True)]
+
+
+def bins(node, count, width, child):
+    centre, precision = node.numbers
+    of_classes, *of_tokens, (_, extras) = node.payloads
     classes = unpacked(*of_classes, (count + 31) // 32)
     groups = [
         io.BytesIO(unpacked(*payload, 32 * classes.count(index)))
@@ -88,9 +99,8 @@ def bins(link, count, width):
     values = []
     for token in tokens[:count]:
         bin, is_odd = divmod(token, 2)
-        dropped = max(0, (bin >> precision) - 1)
-        leading = bin - (dropped << precision)
-        bits = dropped + shift
+        bits = max(0, (bin >> precision) - 1)
+        leading = bin - (bits << precision)
         reach = leading.bit_length() + bits
         lowest = (-leading - 1 if is_odd else leading) << bits
         if reach > (8 * width) - 1 or (bin == 127 and reach < (8 * width) - 1):
@@ -100,104 +110,178 @@ def bins(link, count, width):
     return values
 
 
-def steps(values, link, side, width):
-    for _ in range(link.numbers[0]):
+def summed(values, times):
+    for _ in range(times):
         values = list(accumulate(values))
     return values
 
 
-def factor(values, link, side, width):
-    base, times = link.numbers
-    pairs = zip(values, side(len(values)), strict=True)
-    return [base + (times * value) + remainder for value, remainder in pairs]
+def stepped(values, times):
+    for _ in range(times):
+        values = [value - before for before, value in pairwise([0, *values])]
+    return values
 
 
-def decimal(values, link, side, width):
-    def bits(value):
-        quotient = float(signed(value, 8 * width)) / float(link.numbers[0])
+def steps(node, count, width, child):
+    return summed(child(count, width), node.numbers[0])
+
+
+def factor(node, count, width, child):
+    base, times = node.numbers
+    pairs = zip(child(count, width), child(count, width), strict=True)
+    return [base + (times * quotient) + remainder for remainder, quotient in pairs]
+
+
+def decimal(node, count, width, child):
+    def bits(integer):
+        quotient = float(signed(integer, 8 * width)) / float(node.numbers[0])
         return int.from_bytes(struct.pack(">f" if width == 4 else ">d", quotient))
 
-    pairs = zip(values, side(len(values)), strict=True)
-    return [bits(value) + correction for value, correction in pairs]
+    pairs = zip(child(count, width), child(count, width), strict=True)
+    return [bits(integer) + correction for correction, integer in pairs]
 
 
-def dictionary(values, link, side, width):
-    table = side(link.numbers[0])
-    return [table[index] for index in values]
+def dictionary(node, count, width, child):
+    [entries] = node.numbers
+    table = child(entries, width)
+    return [table[index] for index in child(count, 1 if entries <= 256 else 2)]
 
 
-def predict(values, link, drivers, width):
-    terms = list(zip(link.numbers[0::3], link.numbers[1::3], link.numbers[2::3], strict=True))
+def predict(node, count, width, child):
+    times, *numbers = node.numbers
+    terms = list(zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True))
     result = []
-    for place, value in enumerate(values):
+    sources = [result, *(stepped(driver, times) for driver in node.leans)]
+    for place, residual in enumerate(child(count, width)):
         total = 16
-        for back, lag, weight in terms:
+        for source, lag, weight in terms:
             if lag <= place:
-                source = drivers[-back] if back else result
-                total += unzigzag(weight) * signed(source[place - lag], 8 * width)
-        result.append(value + (signed(total, 64 if width == 8 else 32) >> 5))
-    return result
+                total += unzigzag(weight) * signed(sources[source][place - lag], 8 * width)
+        result.append(residual + (signed(total, 64 if width == 8 else 32) >> 5))
+    return summed(result, times)
 
 
-CODERS = {"constant": constant, "lanes": lanes, "bins": bins}
-STAGES = {"steps": steps, "factor": factor, "decimal": decimal, "dictionary": dictionary}
+def records(node, count, width, child):
+    head, *numbers = node.numbers
+    fields = list(zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True))
+    whole, tail = divmod(count - head, sum(size * channels for size, _, channels in fields))
+    found = [b""] * whole
+    for size, is_big, channels in fields:
+        for place, value in enumerate(child(whole * channels, 4 if size == 3 else size)):
+            number = value % 256**size
+            found[place % whole] += number.to_bytes(size, "big" if is_big else "little")
+    loose = unpacked(*node.payloads[0], head + tail)
+    return list(loose[:head] + b"".join(found) + loose[head:])
 
 
-def column(chain, count, width, drivers):
-    """Returns a chain's values, and the field as a driver."""
-    link, *rest = chain
-    if not rest:
-        values = driver = CODERS[link.name](link, count, width)
-    elif link.name == "predict":
-        values = driver = predict(column(rest, count, width, drivers)[0], link, drivers, width)
-    else:
-        next_width = width
-        if link.name == "dictionary":
-            next_width = 1 if link.numbers[0] <= 256 else 2
-        values, driver = column(rest, count, next_width, drivers)
-
-        def side(length):
-            return column(link.sides[0], length, width, drivers=[])[0]
-
-        values = STAGES[link.name](values, link, side, width)
-    return [value % 256**width for value in values], driver
+def regions(node, count, width, child):
+    pairs = list(zip(node.numbers[0::2], node.numbers[1::2], strict=True))
+    groups = [
+        io.BytesIO(bytes(child(sum(size for group, size in pairs if group == each), 1)))
+        for each in range(len(node.children))
+    ]
+    return list(b"".join(groups[group].read(size) for group, size in pairs))
 
 
-def read_chain(plan, names, payloads):
-    chain = []
+STAGES = {
+    stage.__name__.rstrip("_"): stage
+    for stage in (
+        constant,
+        bytes_,
+        due,
+        lanes,
+        bins,
+        steps,
+        factor,
+        decimal,
+        dictionary,
+        predict,
+        records,
+        regions,
+    )
+}
+
+
+def column(node, count, width, restored):
+    """`restored` has each finished node's column, by its number."""
+    children = iter(node.children)
+
+    def child(its_count, its_width):
+        return column(next(children), its_count, its_width, restored)
+
+    with_leans = node._replace(leans=[restored[number] for number in node.leans])
+    values = STAGES[node.name](with_leans, count, width, child)
+    restored[node.number] = [value % 256**width for value in values]
+    return restored[node.number]
+
+
+def read_list(plan):
+    return [read_leb128(plan) for _ in range(read_leb128(plan))]
+
+
+def read_node(plan, names, payloads, numbering):
+    number = next(numbering)
+    name = names[read_leb128(plan)]
+    numbers = read_list(plan)
+    own = [next(payloads) for _ in range(read_leb128(plan))]
+    leans = read_list(plan)
+    children = [read_node(plan, names, payloads, numbering) for _ in range(read_leb128(plan))]
+    return Node(number, name, numbers, own, leans, children)
+
+
+def read_chain(plan, names, payloads, numbering, drivers):
+    """Returns a chain of version 2 as a tree, and the number of the node that gives its driver."""
+    nodes = []
     for _ in range(read_leb128(plan)):
         name = names[read_leb128(plan)]
-        numbers = [read_leb128(plan) for _ in range(read_leb128(plan))]
+        numbers = read_list(plan)
         own = [next(payloads) for _ in range(read_leb128(plan))]
-        sides = [read_chain(plan, names, payloads) for _ in range(read_leb128(plan))]
-        chain.append(Link(name, numbers, own, sides))
-    return chain
+        sides = [
+            read_chain(plan, names, payloads, numbering, [])[0] for _ in range(read_leb128(plan))
+        ]
+        node = Node(next(numbering), name, numbers, own, [], sides)
+        if name == "bins":
+            del numbers[1]
+        if name == "predict":
+            node = node._replace(numbers=[0, *numbers], leans=drivers[::-1])
+        if name == "lanes":
+            for index, payload in enumerate(own):
+                lane = Node(next(numbering), "bytes", [], [payload], [], [])
+                member = numbers[2 * index : (2 * index) + 2]
+                sides.append(Node(next(numbering), "due", member, [], [], [lane]))
+        nodes.append(node)
+    for node, following in pairwise(nodes):
+        node.children.append(following)
+    driver = next((node for node in nodes if node.name == "predict"), nodes[-1])
+    return nodes[0], driver.number
 
 
-def read_fields(body, size):
-    plan_length, payload_count = struct.unpack("<HH", body.read(4))
+def read_fields(plan, names, payloads, numbering, loose):
+    root = Node(next(numbering), "records", [read_leb128(plan)], [(STORED, loose)], [], [])
+    drivers = []
+    for _ in range(read_leb128(plan)):
+        root.numbers.extend(read_leb128(plan) for _ in range(3))
+        child, driver = read_chain(plan, names, payloads, numbering, drivers)
+        root.children.append(child)
+        drivers.append(driver)
+    return root
+
+
+def read_planned(body, size, version):
+    counts = struct.Struct("<HH" if version == 2 else "<IH")
+    plan_length, payload_count = counts.unpack(body.read(counts.size))
     plan = io.BytesIO(body.read(plan_length))
     entries = struct.unpack(f"<{payload_count}I", body.read(4 * payload_count))
     payloads = iter([(entry % 4, body.read(entry // 4)) for entry in entries])
     names = plan.readline().decode().split()
-    head = body.read(read_leb128(plan))
-    fields = [
-        (read_leb128(plan), read_leb128(plan), read_leb128(plan), read_chain(plan, names, payloads))
-        for _ in range(read_leb128(plan))
-    ]
-    count = (size - len(head)) // sum(bytes_ * channels for bytes_, _, channels, _ in fields)
-    records = [b""] * count
-    drivers = []
-    for bytes_, is_big, channels, chain in fields:
-        values, driver = column(chain, count * channels, 4 if bytes_ == 3 else bytes_, drivers)
-        drivers.append(driver)
-        for place, value in enumerate(values):
-            number = value % 256**bytes_
-            records[place % count] += number.to_bytes(bytes_, "big" if is_big else "little")
-    return head + b"".join(records) + body.read()
+    if version == 2:
+        root = read_fields(plan, names, payloads, itertools.count(), loose=body.read())
+    else:
+        root = read_node(plan, names, payloads, itertools.count())
+    return bytes(column(root, size, 1, restored={}))
 
 
-def read_version_2(stream):
+def read_blocks(stream, version):
     """Returns what the blocks give, and the checksum at the end."""
     blocks = b""
     while True:
@@ -209,8 +293,8 @@ def read_version_2(stream):
         if method == CHAINED:
             context = blocks[-int.from_bytes(stream.read(4), "little") :]
         body = stream.read(length)
-        if method == FIELDS:
-            block = read_fields(io.BytesIO(body), size)
+        if method == PLANNED:
+            block = read_planned(io.BytesIO(body), size, version)
         else:
             block = unpacked(method, body, size, context)
         assert checksum == xxhash.xxh3_64_digest(block, seed=len(blocks))
@@ -235,9 +319,10 @@ def read_version_1(stream):
 
 def read_archive(stream):
     assert stream.read(4) == b"\x89DUZ"
-    read_blocks = {b"\1": read_version_1, b"\2": read_version_2}[stream.read(1)]
+    [version] = stream.read(1)
+    assert version in (1, 2, 3)
     member = read_member(stream)
-    blocks, checksum = read_blocks(stream)
+    blocks, checksum = read_version_1(stream) if version == 1 else read_blocks(stream, version)
     data = decoded(blocks, *member)
     assert checksum == xxhash.xxh3_64_digest(data)
     return data

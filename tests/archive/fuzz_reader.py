@@ -1,7 +1,7 @@
 """Fuzzes the reader of archives, which must give data or raise ArchiveError.
 
-Each input is read as it is. Then it is taken for one block of fields, whose length and checksums
-are mended, so that every mutation reaches the stages. If that opens, every reader must agree on it.
+Each input is read as it is. Then it is taken for one planned block, whose length and checksums are
+mended, so that every mutation reaches the stages. If that opens, every reader must agree on it.
 
 .ci/fuzz runs it, with the kernels under the sanitizers.
 """
@@ -28,6 +28,7 @@ from fixtures.archives import recipes
 
 MOST = 1 << 16
 MOST_FOR_THE_PLAIN_READER = 3000
+VERSION = slice(4, 5)
 SIZE = slice(6, 8)  # the low bytes of the first block's size
 BODY = slice(23, -17)
 
@@ -47,8 +48,9 @@ def streamed(archive):
     return bytes(data)
 
 
-def of_fields(size, body, gives=b""):
-    return building.archive(building.block(size, building.FIELDS, body, gives=gives), gives=gives)
+def planned(size, body, version, gives=b""):
+    only = building.block(size, building.PLANNED, body, gives=gives)
+    return building.archive(only, gives=gives, version=version)
 
 
 def unchecked(archive):
@@ -65,14 +67,16 @@ def check(archive):
         assert streamed(archive) == in_memory
 
     size = int.from_bytes(archive[SIZE], "little")
-    if not size or (data := unchecked(of_fields(size, archive[BODY]))) is None:
+    version = 2 if archive[VERSION] == b"\2" else 3
+    if not size or (data := unchecked(planned(size, archive[BODY], version))) is None:
         return
-    mended = of_fields(size, archive[BODY], gives=data)
+    mended = planned(size, archive[BODY], version, gives=data)
     building.blocks(mended)
     for name in reversed(dunary.backends()):
         _kernels.use(name)
         assert dunary.decompress(mended) == data
-    if size <= MOST_FOR_THE_PLAIN_READER and b"lanes" not in mended:  # it takes steps one by one
+    may_have_due_steps = (b"lanes" if version == 2 else b"due") in mended
+    if size <= MOST_FOR_THE_PLAIN_READER and not may_have_due_steps:  # it takes them one by one
         assert plain_reader.read(mended) == data
 
 
@@ -82,11 +86,11 @@ def write_seeds(folder):
     for recipe in recipes.RECIPES:
         data = recipe()[:MOST_FOR_THE_PLAIN_READER]
         archive = dunary.compress(data)
-        if archive[10] == building.FIELDS:
-            plan, payloads, loose = plans.taken_apart(archive[BODY])
+        if archive[10] == building.PLANNED:
+            plan, payloads = plans.taken_apart(archive[BODY])
             opened = [(0, zstandard.decompress(p)) if m == 1 else (m, p) for m, p in payloads]
-            body = plans.joined(plans.from_bytes(plan), opened, [loose])
-            Path(folder, recipe.__name__).write_bytes(of_fields(len(data), body, gives=data))
+            body = plans.joined(plan, opened)
+            Path(folder, recipe.__name__).write_bytes(planned(len(data), body, 3, gives=data))
 
 
 if __name__ == "__main__":

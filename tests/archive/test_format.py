@@ -12,13 +12,15 @@ import zstandard
 from archive.building import (
     CHAINED,
     CONSTANT,
-    FIELDS,
+    PLANNED,
     STORED,
     ZSTD,
     archive,
     block,
     body,
+    body_of_version_2,
     link,
+    node,
     old_archive,
     old_block,
     old_lane,
@@ -30,7 +32,7 @@ from hypothesis import strategies as st
 from support import FIXTURES, channels, noise, prose
 
 import dunary
-from dunary._archive.stages import chains
+from dunary._archive.stages import trees
 
 FROZEN = FIXTURES / "archives"
 DIGESTS = json.loads((FROZEN / "sha256.json").read_text())
@@ -67,7 +69,7 @@ def test_every_stage_is_frozen_beside_its_recipe():
         recipe: (FROZEN / f"{recipe.__name__}-2.duz").read_bytes() for recipe in recipes.RECIPES
     }
     assert all(dunary.decompress(data) == recipe() for recipe, data in frozen.items())
-    for name in [*chains.STAGES, *chains.CODERS]:
+    for name in trees.STAGES.keys() - {"records", "regions", "bytes", "due"}:
         assert any(name.encode() in data[:80] for data in frozen.values()), name
     assert "DUE" in stages(frozen[recipes.bitmap])
 
@@ -161,12 +163,17 @@ def test_the_checksum_at_the_end_guards_the_steps(decompress):
         dunary.open(io.BytesIO(wrong)).read(1)
 
 
-def test_a_plan_must_end_after_its_last_field(decompress):
-    whole = body([NOUGHT])
-    assert decompress(archive(block(8, FIELDS, whole, gives=bytes(8)), gives=bytes(8))) == bytes(8)
-    longer = bytes([whole[0] + 1]) + whole[1:] + b"\0"
+def test_a_plan_must_end_with_its_last_node(decompress):
+    def zeros(planned, version):
+        only = block(8, PLANNED, planned, gives=bytes(8))
+        return decompress(archive(only, gives=bytes(8), version=version))
+
+    whole = body(ZEROS)
+    assert zeros(whole, version=3) == zeros(body_of_version_2([NOUGHT]), version=2) == bytes(8)
     with pytest.raises(ValueError, match="plan goes on"):
-        decompress(archive(block(8, FIELDS, longer, gives=bytes(8)), gives=bytes(8)))
+        zeros(bytes([whole[0] + 1]) + whole[1:] + b"\0", version=3)
+    with pytest.raises(ValueError, match="plan goes on"):
+        zeros(body_of_version_2([NOUGHT], extra=[0]), version=2)
 
 
 ZERO = old_lane(CONSTANT, b"\0")
@@ -174,6 +181,7 @@ A = block(1, STORED, b"a", gives=b"a")
 FRAME = zstandard.compress(bytes(99))
 NOUGHT = link("constant", 0)
 BYTES = link("lanes", 0, 0, payloads=1)
+ZEROS = node("constant", 0)
 BINS = link("bins", 0, 0, 2, payloads=3)
 
 
@@ -182,7 +190,28 @@ def old(size, *lanes):
 
 
 def fields(*field_chains, block_size=8, **options):
-    return archive(block(block_size, FIELDS, body(*field_chains, **options)))
+    planned = body_of_version_2(*field_chains, **options)
+    return archive(block(block_size, PLANNED, planned), version=2)
+
+
+def tree(root, *payloads, size=8):
+    return archive(block(size, PLANNED, body(root, payloads)))
+
+
+def halves(first, second):
+    return node("regions", 0, 4, 1, 4, children=[first, second])
+
+
+def driven_by(number):
+    return node("predict", 0, 1, 0, 2, leans=[number], children=[ZEROS])
+
+
+def stepped(depth):
+    return node("steps", 1, children=[stepped(depth - 1)]) if depth else ZEROS
+
+
+def doubled(depth):
+    return node("factor", 0, 1, children=[doubled(depth - 1)] * 2) if depth else ZEROS
 
 
 def nested(depth):
@@ -194,7 +223,7 @@ REFUSED = [
     (zstandard.compress(b"a"), "zstd file"),
     (b"\x1f\x8b\x08\0\0", "gzip file"),
     (dunary.encode(b"Hello"), "dunary decode"),
-    (b"\x89DUZ\x03", "version 3.*newer dunary"),
+    (b"\x89DUZ\x04", "version 4.*newer dunary"),
     (b"\x89DUZ\x00", "version 0"),
     # Version 1
     (b"\x89DUZ\x01" + (b"\xff" * 99), "no end"),
@@ -202,7 +231,7 @@ REFUSED = [
     (old(2**23 + 1, ZERO), "block's size"),
     (old(5000, *[ZERO] * 4097), "record's size"),
     (old(1, ZERO, ZERO), "record's size"),
-    (old(1, old_lane(FIELDS, b"a")), "method"),
+    (old(1, old_lane(PLANNED, b"a")), "method"),
     (old(2, old_lane(STORED, b"a")), "lane's length"),
     (old(2, old_lane(ZSTD, b"abc")), "lane's length"),
     (old(2, ZERO, old_lane(CHAINED, b"a")), "only one"),
@@ -212,23 +241,51 @@ REFUSED = [
     (old_archive(steps=1), "reference"),
     # Blocks
     (archive(block(2**23 + 1, CONSTANT, b"a")), "block's size"),
-    (archive(block(1, 5, b"a")), "block's method"),
+    (archive(block(1, 5, b"a")), "byte 6 has method 5.*newer format"),
+    (archive(block(1, 255, b"a"), version=2), "method 255.*newer format"),
     (archive(block(2, STORED, b"a")), "block's length"),
     (archive(block(2, CONSTANT, b"ab")), "block's length"),
-    (archive(block(2, FIELDS, bytes(2**16 + 3))), "block's length"),
+    (archive(block(2, PLANNED, bytes(2**16 + 3))), "block's length"),
     (archive(block(99, ZSTD, FRAME + b"x")), "frame"),
     (archive(A, block(99, CHAINED, FRAME, context=2)), "context"),
     (archive(A).replace(A, A + A), "do not add up|byte 24: the block there"),
     (archive(A, steps=1, ref=8), "reference"),
-    # Plans
-    (archive(block(8, FIELDS, b"\xff\xff\0\0")), "plan is cut short"),
-    (archive(block(8, FIELDS, body([BYTES], payloads=[bytes(8)])[:-1])), "payloads are cut short"),
+    # Plans of version 3
+    (archive(block(8, PLANNED, b"\xff\xff\0\0\0\0")), "plan is cut short"),
+    (archive(block(8, PLANNED, body(node("bytes", payloads=1), [bytes(8)])[:-1])), "are cut short"),
+    (archive(block(8, PLANNED, body(ZEROS) + b"x")), "goes on after its last payload"),
+    (tree(node("constant", *[0] * 2**18), size=2**20), "length of the plan"),
+    (tree(node("wavelet")), "byte 6 has the stage 'wavelet'.*newer format"),
+    (tree(ZEROS, b"x"), "account for the payloads"),
+    (tree(node("steps", 1)), "count of children"),
+    (tree(node("constant", 0, children=[ZEROS])), "count of children"),
+    (tree(stepped(25)), "depth of a node"),
+    (tree(doubled(6)), "all the columns"),
+    (tree(stepped(7), size=2**23), "held at once"),
+    (tree(driven_by(0)), "not restored before"),
+    (tree(halves(ZEROS, driven_by(0))), "not restored before"),
+    (tree(halves(driven_by(3), ZEROS)), "not restored before"),
+    (tree(halves(ZEROS, node("constant", 0, leans=[1]))), "wrong count"),
+    (tree(node("regions", 0, 3, 1, 5, children=[ZEROS, driven_by(1)])), "driver differs"),
+    (tree(node("predict", 0, 1, 0, 2, children=[ZEROS])), "term's source"),
+    (tree(node("predict", 5, 0, 16, 2, children=[ZEROS])), "count of steps"),
+    (tree(node("regions", 0, 7, children=[ZEROS])), "do not add up"),
+    (tree(node("regions", 0, 8, 0, 0, children=[ZEROS])), "is empty"),
+    (tree(node("regions", 1, 8, children=[ZEROS])), "region's group"),
+    (tree(node("regions", 0, 8, 0, children=[ZEROS])), "wrong count"),
+    (
+        tree(node("records", 0, 2, 0, 1, payloads=1, children=[halves(ZEROS, ZEROS)]), b""),
+        "single bytes",
+    ),
+    (tree(node("due", 2, 128, children=[ZEROS])), "reference"),
+    # Plans of version 2
+    (archive(block(8, PLANNED, b"\xff\xff\0\0"), version=2), "plan is cut short"),
     (fields([link("wavelet", 1), NOUGHT]), "byte 6 has the stage 'wavelet'.*newer dunary"),
     (fields([link("factor", 0, 1, side=[link("\x1b[2J")]), NOUGHT]), r"stage '\\x1b\[2J'"),
     (fields([NOUGHT], size=5), "5 bytes"),
     (fields(), "record's size"),
     (fields([NOUGHT], head=8), "head"),
-    (fields([NOUGHT], loose=b"x"), "loose bytes"),
+    (fields([NOUGHT], loose=b"x"), "stored payload's length"),
     (fields([NOUGHT], payloads=[b"x"]), "payloads"),
     (fields([]), "one coder"),
     (fields([NOUGHT, NOUGHT]), "one coder"),
@@ -258,7 +315,7 @@ REFUSED = [
     (fields([link("lanes", 2, 128, payloads=1)], payloads=[bytes(8)]), "reference"),
     (fields([BYTES], payloads=[bytes(7)]), "stored payload's length"),
     (fields([BYTES], payloads=[(CHAINED, FRAME)], block_size=99), "payload's method"),
-    (fields([link("bins", 0, 8, 2, payloads=3)], payloads=[b""] * 3), "a shift"),
+    (fields([link("bins", 0, 1, 2, payloads=3)], payloads=[b""] * 3), "a shift"),
     (fields([BINS], payloads=[b"\1", bytes(32), b""]), "classes"),
     (fields([BINS], payloads=[b"\0", bytes(32), b"x"]), "extra bits"),
     (fields([BINS], payloads=[b"\0", b"\xff" * 32, b"x"]), "extra bits"),

@@ -8,20 +8,25 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 import zstandard
-from archive.building import blocks, main_block, stages
+from archive.building import groups, main_group, stages
 from fixtures.archives import recipes
 from support import channels, formula, noise, prose
 
 import dunary
 from dunary import _kernels
-from dunary._archive.planning import costs, lags, repeats
-from dunary._archive.stages import lanes
+from dunary._archive.layouts import entropies, lags
+from dunary._archive.search import coders, repeats
+from dunary._archive.stages.due import Due
+from dunary._archive.stages.stage import as_column
 
 COUNT = 40_000
 
 
+SEED = 0
+
+
 def rng():
-    return np.random.default_rng(0)
+    return np.random.default_rng(SEED)
 
 
 def walk(count=COUNT, stride=8, shape=()):
@@ -85,6 +90,10 @@ def beside_noise(values, dtype):
     return np.rec.fromarrays([values, rng().integers(0, 256, len(values))], formats=[dtype, "u1"])
 
 
+def beside_a_walk(values, dtype):
+    return np.rec.fromarrays([values, walk(len(values), stride=64)], formats=[dtype, "<i4"])
+
+
 # What it must use, its data, and the most bits for each value.
 CANDIDATES = {
     "1 step": ("step", lambda: walk().astype("<i2"), 3.25),
@@ -109,13 +118,15 @@ CANDIDATES = {
     "floats of either sign": (None, lambda: rng().normal(size=COUNT), 57),
     "repeats in a field": ("lanes", lambda: beside_noise(in_tunes(), "<u2"), 10),
     "repeats in its steps": ("lanes", lambda: beside_noise(in_tunes().cumsum(), "<u4"), 10.2),
-    "a constant": ("constant", lambda: beside_noise(np.full(COUNT, 2**40 + 5), "<u8"), 8.1),
+    "a constant": ("constant", lambda: beside_a_walk(np.full(COUNT, 2**40 + 5), "<u8"), 6.2),
     "a DUE step": ("DUE", lambda: np.frombuffer(recipes.bitmap(), "u1"), 1.8),
 }
 
 
 @pytest.mark.parametrize("name", CANDIDATES)
-def test_a_candidate_meets_its_ceiling(name):
+@pytest.mark.parametrize("seed", range(20))
+def test_a_candidate_meets_its_ceiling(name, seed, monkeypatch):
+    monkeypatch.setitem(globals(), "SEED", seed)
     stage, make, most_bits = CANDIDATES[name]
     values = make()
     forms = [values] if values.dtype.names else [values, b"a header\n" + values.tobytes()]
@@ -173,7 +184,7 @@ def test_floats_come_back_bit_for_bit(backend, dtype):
 def test_it_finds_the_record(count, title):
     data = title + channels(count, max(100, 100_000 // count))
     archive = dunary.compress(data)
-    assert main_block(archive).record == 2 * count
+    assert main_group(archive).record == 2 * count
     assert len(archive) < (len(data) / 4) + (8 * count) + len(title)
 
 
@@ -188,7 +199,7 @@ def test_it_finds_the_fields_and_their_phase(head):
         (walks[4] // 9).astype("u1"),
     ]
     records = np.hstack([np.ascontiguousarray(part).view("u1").reshape(5000, -1) for part in parts])
-    block = main_block(dunary.compress(noise(head) + records.tobytes()))
+    block = main_group(dunary.compress(noise(head) + records.tobytes()))
     found = {(block.head + field.offset - head) % 18: field.type for field in block.fields}
     assert found == {0: "float64 BE", 8: "24-bit LE", 11: "32-bit LE", 15: "16-bit BE", 17: "byte"}
 
@@ -196,28 +207,28 @@ def test_it_finds_the_fields_and_their_phase(head):
 def test_decimals_in_every_other_word_do_not_make_the_record_a_word():
     hours = np.arange(9000) * 3_600_000_000_000
     table = np.rec.fromarrays([hours, walk(9000) / 10])
-    assert main_block(dunary.compress(table.tobytes())).record == 16
+    assert main_group(dunary.compress(table.tobytes())).record == 16
 
 
 def test_a_table_of_like_prices_keeps_its_columns():
     cents = 40_000 + walk(1000, 2**10)[:, np.newaxis] + rng().integers(0, 500, (1000, 4))
     volumes = 100 * rng().integers(10**4, 10**5, 1000)
     table = np.rec.fromarrays([np.arange(1000), *cents.T / 100, volumes, cents[:, 3] / 100])
-    assert main_block(dunary.compress(table.tobytes())).record == 56
+    assert main_group(dunary.compress(table.tobytes())).record == 56
 
 
 def test_runs_of_one_byte_do_not_hide_the_record():
     """A tenth is 0x99 or 0x33 over and over, in binary."""
     tenths = rng().integers(0, 300, (4, 1400)) / 10
     table = np.rec.fromarrays([*tenths, rng().choice([b"sun", b"drizzle"], 1400)])
-    assert main_block(dunary.compress(table.tobytes())).record == 39
+    assert main_group(dunary.compress(table.tobytes())).record == 39
 
 
 def test_a_flat_array_may_have_channels():
     flat = np.frombuffer(channels(6, 5000), "<i2")
-    assert main_block(dunary.compress(flat)).record == 12
-    assert main_block(dunary.compress(flat.reshape(-1, 6))).record == 12
-    assert main_block(dunary.compress(flat.view("u1"))).record == 12
+    assert main_group(dunary.compress(flat)).record == 12
+    assert main_group(dunary.compress(flat.reshape(-1, 6))).record == 12
+    assert main_group(dunary.compress(flat.view("u1"))).record == 12
 
 
 @pytest.mark.parametrize("shift", [-1, 1])
@@ -228,13 +239,13 @@ def test_a_diagonal_neighbour_predicts(shift):
 
 def test_an_array_gives_its_plane():
     volume = rng().integers(-4, 4, (12, 40, 50)).cumsum(axis=0) + rng().integers(0, 999, (40, 50))
-    assert "predict by lag 2000" in main_block(dunary.compress(volume.astype("i2"))).fields[0].chain
+    assert "predict by lag 2000" in main_group(dunary.compress(volume.astype("i2"))).fields[0].chain
 
 
 def test_each_part_of_a_file_gets_its_own_plan():
     parts = [channels(3, 90_000), prose(400_000), channels(5, 60_000)]
     archive = dunary.compress(b"".join(parts))
-    assert [block.record for block in blocks(archive) if block.size > 200_000] == [6, 1, 10]
+    assert [group.record for group in groups(archive) if group.size > 200_000] == [6, 1, 10]
     assert len(archive) < 1.15 * sum(len(dunary.compress(part)) for part in parts)
 
 
@@ -253,24 +264,25 @@ def test_lanes_are_every_nth_byte(backend, record):
 
 def test_eight_steps_turn_equal_bytes_into_zeros():
     for byte in (b"\x05", b"\xf0"):
-        lane = memoryview(byte * 9)
-        assert lanes.encoded(lane, lanes.member_for(lane, 8))[1:] == bytes(8)
+        lane = as_column(byte * 9)
+        [encoded], _ = Due(coders._member(lane, 8)).forward(lane, zstd=None)
+        assert encoded[1:].tobytes() == bytes(8)
 
 
 def test_the_cost_of_a_lag(backend):
     probe = noise(5 + 128)
     xors = [[probe[at] ^ probe[at - lag] for at in range(5, len(probe))] for lag in range(1, 6)]
-    assert lags.costs(probe, 5, 128).tolist() == [sum(map(int.bit_length, row)) for row in xors]
+    assert lags.costs(as_column(probe), 5, 128).tolist() == [
+        sum(map(int.bit_length, row)) for row in xors
+    ]
 
 
 def test_the_estimates_are_near_the_truth(backend):
     records = rng().integers(0, [1, 4, 256], (4000, 3)).astype("u1")
-    entropies = costs.lane_entropies(records.tobytes(), 3) / costs.BIT
-    assert np.allclose(entropies, [[0, 0], [2, 2], [8, 8]], atol=0.05)
-    estimate = costs.of_column(nth_sums(3).astype("u4"))
-    assert (estimate.steps, round(8 * estimate.cost / COUNT, 1)) == (3, 3.0)
-    assert repeats.percent(noise(400_000), 32) == 0
-    assert repeats.percent(noise(200_000) * 2, 32, boundary=200_000) > 80
+    found = entropies.of_each_lane(records.ravel(), 3) / entropies.BIT
+    assert np.allclose(found, [[0, 0], [2, 2], [8, 8]], atol=0.05)
+    assert repeats.percent(as_column(noise(400_000)), 32) == 0
+    assert repeats.percent(as_column(noise(200_000) * 2), 32, boundary=200_000) > 80
 
 
 def test_steps_store_that_member_of_the_whole():
@@ -278,7 +290,7 @@ def test_steps_store_that_member_of_the_whole():
     archive = dunary.compress(data, steps=10**40 + 16, ref=-2)
     member = formula(data, 16, -2)
     assert len(archive) <= len(zstandard.compress(member, 3)) + 64
-    assert stages(archive) <= {"zstd", "lanes"}
+    assert stages(archive) == {"zstd"}
     assert dunary.decompress(archive) == data
 
 

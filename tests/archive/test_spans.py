@@ -8,11 +8,10 @@ import numpy as np
 import plain_reader
 import pytest
 import zstandard
-from archive.building import blocks
+from archive.building import groups
 from support import channels, noise, process, prose
 
 import dunary
-from dunary._archive.planning import payloads
 from dunary._archive.stages import frames
 from dunary._archive.streams import writer
 
@@ -20,7 +19,7 @@ SPAN = 8 << 20
 
 
 def methods(archive):
-    return [block.fields[0].chain[-1] for block in blocks(archive)]
+    return [group.fields[0].chain[-1] for group in groups(archive)]
 
 
 def by_zstd(data, level=3):
@@ -95,7 +94,7 @@ def test_a_sparse_payload_gets_the_smaller_of_two_frames(monkeypatch, wants_matc
     for without, with_matches in [(b"short", b"longer"), (b"longer", b"short")]:
         monkeypatch.setattr(frames, "entropy_only", lambda data, frame=without: frame)
         monkeypatch.setattr(compressor, "with_matches", lambda data, frame=with_matches: frame)
-        assert payloads.payload(noise(99), compressor, wants_matches)[1] == b"short"
+        assert compressor.payload(noise(99), wants_matches)[1] == b"short"
 
 
 @pytest.fixture(scope="module")
@@ -144,5 +143,5 @@ def test_an_array_of_several_spans_keeps_its_items_whole(monkeypatch):
     monkeypatch.setattr(writer, "SPAN", 50_000)
     array = np.frombuffer(channels(3, 30_000), "i2,i2,i2")
     archive = dunary.compress(array)
-    assert [(block.record, block.size % 6) for block in blocks(archive)] == [(6, 0)] * 4
+    assert [(group.record, group.size % 6) for group in groups(archive)] == [(6, 0)] * 4
     assert dunary.decompress(archive) == array.tobytes()

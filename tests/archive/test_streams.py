@@ -99,7 +99,7 @@ def one_byte_blocks(version, count):
         return building.old_archive(block * count, gives=b"a" * count)
     if version == 2:
         blocks = (building.block(1, building.STORED, b"a", None, b"a", n) for n in range(count))
-        return building.archive(*blocks, gives=b"a" * count)
+        return building.archive(*blocks, gives=b"a" * count, version=2)
     return dunary.compress(b"a") * count
 
 

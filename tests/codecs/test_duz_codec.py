@@ -6,7 +6,7 @@ import numcodecs
 import numpy as np
 import pytest
 import zarr
-from archive.building import main_block
+from archive.building import main_group
 from support import FIXTURES, channels, noise, python
 
 import dunary
@@ -54,7 +54,7 @@ def test_the_dtype_and_shape_guide_the_plan(tmp_path, version, key):
     grid = (row + np.arange(8)[:, np.newaxis]).astype(">i4")
     create(tmp_path, version, data=grid, chunks=grid.shape)
     chunk = (tmp_path / f"{key}{'.' if version == 2 else '/'}0").read_bytes()
-    [field] = main_block(chunk).fields
+    [field] = main_group(chunk).fields
     assert field.type == ("32-bit BE" if version == 2 else "32-bit LE")
     assert "predict by lag 700" in field.chain
 
@@ -63,7 +63,7 @@ def test_format_3_finds_the_byte_order_that_it_is_not_told(tmp_path):
     data = np.frombuffer(channels(1, 9000, "<i4"), "<i4")
     serializer = zarr.codecs.BytesCodec(endian="big")
     create(tmp_path, 3, data=data, chunks=data.shape, serializer=serializer)
-    assert main_block((tmp_path / "c/0").read_bytes()).fields[0].type == "32-bit BE"
+    assert main_group((tmp_path / "c/0").read_bytes()).fields[0].type == "32-bit BE"
 
 
 def test_the_frozen_stores_open_in_a_process_that_does_not_import_dunary():

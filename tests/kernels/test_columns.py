@@ -142,6 +142,9 @@ def estimates(column):
         values = smooth.astype(column.dtype)
         search = (places, stride, 2, 3, 1, WEIGHTS)
         yield np.array(_kernels.active.weigh_steps(values, values.itemsize, *search), np.uint64)
+    totals = np.empty((record, 2), np.uint64)
+    _kernels.active.weigh_lanes(totals, data[:599], WEIGHTS)
+    yield totals
     for by_ones in (False, True):
         costs = np.ones(len(data) % 64, np.uint64)
         _kernels.active.lag_costs(costs.data, data, by_ones)

@@ -1,7 +1,8 @@
-"""Archives. Data goes down to be compressed, and up, past ``planning``, to be restored.
+"""Archives. Data goes down to be compressed. It comes up through ``stages`` alone to be restored.
 
-streams/    cuts the input into spans, and runs the threads
-planning/   finds a span's records and fields, and chooses a chain of stages for each field
-stages/     turns a field into payloads, by that chain
-format/     writes the plan and the payloads as bytes
+streams/    cuts the input into spans and blocks, and runs the threads
+search/     a column in, a tree of stages out: the efforts, the proposals and the one chooser
+layouts/    bytes in, likely layouts out: containers, boundaries, records, fields and rows
+stages/     a module for each stage, forward and back
+format/     a plan and its payloads as bytes, and back
 """

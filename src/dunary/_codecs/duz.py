@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dunary._archive.planning import hints
+from dunary._archive.layouts import hints
 from dunary._archive.streams import memory, options
 from dunary._bits.values import Array
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from dunary._archive.format import MAGIC, envelope, version1, version2
+from dunary._archive.format import MAGIC, blocks, envelope, version1
 from dunary._archive.format.errors import ArchiveError, damaged
 from dunary._archive.format.sources import PayloadTaker, Source, cut_short, take
 
-Block: TypeAlias = version1.Block | version2.Block
+Block: TypeAlias = version1.Block | blocks.Block
 
 _FOREIGN = {
     b"\x28\xb5\x2f\xfd": "a zstd file; try zstd -d",
@@ -22,6 +22,7 @@ class Placed(NamedTuple):
     position: int  # in the file
     start: int  # in its archive's data
     block: Block
+    version: int
 
 
 def _not_an_archive(start: bytes, position: int) -> ArchiveError:
@@ -65,12 +66,12 @@ class Archive:
                 block = version1.take_block(source, self._take_payload)
             else:
                 reach = self.size - last_chained
-                block = version2.take_block(source, self.size, reach, self._take_payload)
+                block = blocks.take_block(source, self.size, reach, self._take_payload)
             if not block.size:
                 break
             if block.context:
                 last_chained = self.size
-            placed = Placed(position, self.size, block)
+            placed = Placed(position, self.size, block, self.version)
             self.size += block.size
             yield placed
         self.checksum = block.checksum

@@ -13,7 +13,7 @@ from dunary._archive.format import MAGIC
 from dunary._archive.format.numbers import to_leb128, unzigzag, zigzag
 from dunary._archive.format.sources import Source, take_number
 
-VERSION = 2  # the one that is written
+VERSION = 3  # the one that is written
 
 MAX_BLOCK = 8 << 20  # bytes
 MAX_RECORD = 4096
@@ -30,7 +30,7 @@ class Method(IntEnum):
     ZSTD = 1
     CONSTANT = 2  # one byte, repeated
     CHAINED = 3  # zstd, which may refer to the bytes before the block
-    FIELDS = 4  # a plan and its payloads
+    PLANNED = 4  # a plan and its payloads
 
 
 METHODS = tuple(Method)

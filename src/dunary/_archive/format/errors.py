@@ -29,13 +29,16 @@ def damaged(position: int, cause: str) -> ArchiveError:
     return ArchiveError(f"the archive is damaged at byte {position:,}: {cause}")
 
 
+def newer(position: int, unknown: str) -> ArchiveError:
+    return ArchiveError(
+        f"the block at byte {position:,} has {unknown}, which this dunary does not know; "
+        "it is of a newer format, and may need a newer dunary"
+    )
+
+
 def in_block(position: int, fault: Malformed) -> ArchiveError:
     if isinstance(fault, UnknownStage):
-        name = fault.args[0][:_LONGEST_NAME]
-        return ArchiveError(
-            f"the block at byte {position:,} has the stage {name!r}, which this dunary "
-            "does not know; it may need a newer dunary"
-        )
+        return newer(position, f"the stage {fault.args[0][:_LONGEST_NAME]!r}")
     return damaged(position, f"in the block there, {fault}")
 
 

@@ -1,64 +1,127 @@
-"""The blocks of version 2. Each says how long it is, and how much earlier data it needs."""
+"""The plans of version 2, which are read and no longer written.
+
+Such a plan has a *chain* of stages for each field of a record. This turns it into the tree that
+means the same in version 3, so that one reader serves both.
+"""
 
 import struct
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from dunary._archive.format.envelope import MAX_BLOCK, METHODS, Method, checksum
-from dunary._archive.format.errors import Malformed, bounded, damaged
+from dunary._archive.format import plans
+from dunary._archive.format.envelope import MAX_RECORD, Method
+from dunary._archive.format.errors import Malformed, UnknownStage, bounded
 from dunary._archive.format.numbers import Data
-from dunary._archive.format.sources import PayloadTaker, Source, take
+from dunary._archive.format.plans import Body, Node, node_count
 
-MAX_CONTEXT = 8 << 20  # bytes
-MAX_GROWTH = 64 << 10  # bytes by which a plan and its payloads may pass the size of their block
+COUNTS = struct.Struct("<HH")  # of the plan's bytes, and of the payloads
 
-HEADER = struct.Struct("<IBI8s")  # the size, the method, the length of the body, the checksum
-_CONTEXT = struct.Struct("<I")
-_FIELDS = Method.FIELDS
-_TOTAL_MODULUS = 1 << 32  # the end has the total size in place of a length
+_MAX_DEPTH = 2  # of side columns within side columns
+_STAGES = {"decimal", "factor", "dictionary", "steps", "predict"}
+_CODERS = {"bins", "lanes", "constant"}
 
 
-class Block(NamedTuple):
-    size: int  # 0 for the end
-    method: Method
-    body: Data
-    context: int = 0  # bytes before a chained block, which it may refer to
-    checksum: bytes = b""  # as it was read; for the end, that of the original data
+class _Link(NamedTuple):
+    name: str
+    numbers: tuple[int, ...]
+    payload_count: int
+    sides: list[list["_Link"]]
 
 
-def header(block: Block, data: Data, start: int) -> bytes:
-    """Seed the checksum with the block's place, so that a reader who hops cannot lose count."""
-    fixed = HEADER.pack(block.size, block.method, len(block.body), checksum(data, start))
-    return fixed + _CONTEXT.pack(block.context) if block.context else fixed
+def _check_names(names: list[str]) -> None:
+    for name in names:
+        if name not in _STAGES and name not in _CODERS:
+            raise UnknownStage(name)
+    if not names or names[-1] not in _CODERS or not _CODERS.isdisjoint(names[:-1]):
+        raise Malformed("a chain must have one coder, at its end")
+    if len(set(names)) < len(names) or "predict" in names[:-2]:
+        raise Malformed("a chain has a stage twice, or predicts before its last stage")
 
 
-def end(total_size: int, original_checksum: bytes) -> bytes:
-    return HEADER.pack(0, Method.STORED, total_size % _TOTAL_MODULUS, original_checksum)
+def _take_chain(numbers: Iterator[int], names: list[str], depth: int) -> list[_Link]:
+    bounded(depth, "the depth of a side column", 0, _MAX_DEPTH)
+    chain = []
+    for _ in range(next(numbers)):
+        name = plans.take_name(numbers, names)
+        own = plans.take_list(numbers)
+        payload_count = next(numbers)
+        sides = [_take_chain(numbers, names, depth + 1) for _ in range(next(numbers))]
+        chain.append(_Link(name, own, payload_count, sides))
+    _check_names([link.name for link in chain])
+    return chain
 
 
-def _check(size: int, method: int, length: int) -> None:
-    bounded(size, "a block's size", 1, MAX_BLOCK)
-    bounded(method, "a block's method", 0, Method.FIELDS)
-    least = size if method == Method.STORED else 1
-    most = {Method.CONSTANT: 1, Method.FIELDS: size + MAX_GROWTH}.get(METHODS[method], size)
-    bounded(length, "a block's length", least, most)
+def _lanes(link: _Link) -> Node:
+    """Each lane's steps and reference become a node of their own."""
+    if link.sides or len(link.numbers) != 2 * link.payload_count:
+        raise Malformed("the stage lanes has the wrong count of numbers, payloads or sides")
+    stored = Node("bytes", payload_count=1)
+    members = zip(link.numbers[0::2], link.numbers[1::2], strict=True)
+    lanes = [Node("due", member, children=(stored,)) if member[0] else stored for member in members]
+    return Node("lanes", children=tuple(lanes))
 
 
-def take_block(source: Source, start: int, most_context: int, take_payload: PayloadTaker) -> Block:
-    """``start`` is the size of the archive's earlier blocks."""
-    position = source.position
-    size, method, length, stated = HEADER.unpack(take(source, HEADER.size))
-    if not size and not method:
-        if length != start % _TOTAL_MODULUS:
-            raise damaged(position, "the blocks do not add up to the size at the end")
-        return Block(0, Method.STORED, b"", 0, stated)
-    if method == _FIELDS and 0 < length <= size <= MAX_BLOCK:  # as most are
-        return Block(size, _FIELDS, take_payload(source, length), 0, stated)
-    context = 0
+def _bins_numbers(numbers: tuple[int, ...]) -> tuple[int, ...]:
+    """The second of three was room for a shift, which no release ever used."""
+    if len(numbers) != 3:
+        raise Malformed("the stage bins has the wrong count of numbers")
+    centre, shift, precision = numbers
+    bounded(shift, "a shift", 0, 0)
+    return centre, precision
+
+
+def _prediction(numbers: tuple[int, ...], drivers: list[int]) -> tuple[tuple[int, ...], ...]:
+    """Return its numbers and its leans. It takes no steps itself: those were a link before it."""
+    terms = list(numbers)
+    leans = []
+    for start in range(0, len(terms), 3):
+        if back := terms[start]:
+            leans.append(drivers[-bounded(back, "a driver's distance", 1, len(drivers))])
+            terms[start] = len(leans)
+    return (0, *terms), tuple(leans)
+
+
+def _tree(chain: list[_Link], number: int, drivers: list[int]) -> tuple[Node, int]:
+    """Return the node that is to have that number, and the number of the field's driver."""
+    link, *rest = chain
+    if link.name == "lanes":
+        return _lanes(link), number
+    children: list[Node] = []
+    for side in link.sides:
+        children.append(_tree(side, number + 1 + sum(map(node_count, children)), drivers=[])[0])
+    driver = number
+    if rest:
+        child, driver = _tree(rest, number + 1 + sum(map(node_count, children)), drivers)
+        children.append(child)
+    node = Node(link.name, link.numbers, link.payload_count, children=tuple(children))
+    if link.name == "bins":
+        return node._replace(numbers=_bins_numbers(link.numbers)), driver
+    if link.name == "predict":
+        numbers, leans = _prediction(link.numbers, drivers)
+        return node._replace(numbers=numbers, leans=leans), number
+    return node, driver
+
+
+def from_bytes(plan: bytes) -> Node:
+    names, numbers = plans.names_and_numbers(plan)
+    children = []
+    drivers: list[int] = []
+    next_number = 1
     try:
-        _check(size, method, length)
-        if method == Method.CHAINED:
-            [context] = _CONTEXT.unpack(take(source, _CONTEXT.size))
-            bounded(context, "a block's context", 1, min(most_context, MAX_CONTEXT))
-    except Malformed as fault:
-        raise damaged(position, str(fault)) from None
-    return Block(size, METHODS[method], take_payload(source, length), context, stated)
+        layout = [next(numbers)]  # the head, and then three numbers for each field
+        for _ in range(min(next(numbers), MAX_RECORD + 1)):
+            layout += (next(numbers), next(numbers), next(numbers))
+            child, driver = _tree(_take_chain(numbers, names, depth=0), next_number, drivers)
+            children.append(child)
+            drivers.append(driver)
+            next_number += node_count(child)
+    except StopIteration:
+        raise Malformed("the plan is cut short") from None
+    plans.check_end(numbers)
+    return Node("records", tuple(layout), payload_count=1, children=tuple(children))
+
+
+def taken_apart(body: Data) -> Body:
+    """The loose bytes, which follow the payloads, are the root's payload."""
+    found, loose = plans.take_body(body, COUNTS)
+    return Body(found.plan, [(Method.STORED, loose), *found.payloads])

@@ -1,1 +1,1 @@
-"""A module a stage: forward, back, and its numbers in the format. Nothing here chooses."""
+"""A module for each stage, all of the shape in ``stage``. Nothing here chooses a stage."""

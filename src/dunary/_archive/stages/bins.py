@@ -5,102 +5,112 @@ away from the centre, as floats do. zstd's Huffman coder takes the tokens, and t
 stored as they are. That much is Pcodec's idea.
 
 Quiet and loud stretches want different codes, as FLAC's Rice partitions do. So each group of tokens
-has a *class*, and each class has a payload of its own.
+has a *class*, and each class has a payload of its own. A group's *scale* is the bit length of the
+sum of its offsets from the centre, and a class is some neighbouring scales.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from operator import add
+from typing import Self
 
 from dunary import _kernels
 from dunary._archive.format.envelope import Method
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.format.numbers import Data
-from dunary._archive.format.plans import Link, Payload
+from dunary._archive.format.plans import Payload
 from dunary._archive.stages import frames
-from dunary._archive.stages.stage import Coded, Coder, check_shape, largest, new_column
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import Made, Stage, Stated, Stored, largest, new_column
+from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels.limits import GROUP_VALUES, MOST_PRECISION
 
 MOST_CLASSES = 64
 
-
-class Bins(NamedTuple):
-    centre: int
-    shift: int  # low bits that are always extra
-    precision: int  # there are 2**precision bins to an octave
+_FEWEST_GROUPS = 160  # in a class, to repay its Huffman table and the time to build that
+_STEADY_PERCENT = 90  # of the groups; if two neighbouring scales hold these, classes only cost
+_ONE_CLASS = (Method.CONSTANT, b"\0")
 
 
-class Binned(NamedTuple):
-    tokens: memoryview
-    scales: bytes  # for each group, the bit length of the sum of its offsets from the centre
-    extras: memoryview
-
-
-def _group_count(count: int) -> int:
-    return (count + GROUP_VALUES - 1) // GROUP_VALUES
-
-
-def binned(column: Array, bins: Bins) -> Binned:
-    groups = _group_count(len(column))
-    tokens = new_column(groups * GROUP_VALUES, 1).data
-    scales = bytearray(groups)
-    extras = new_column(column.nbytes + 8, 1).data  # the kernel writes 8 bytes at a time
-    used = _kernels.active.to_bins(tokens, scales, extras, column, column.itemsize, *bins)
-    return Binned(tokens, bytes(scales), extras[:used])
-
-
-def class_sizes(classes: Data) -> list[int]:
+def _class_sizes(classes: Data) -> list[int]:
     """Return how many groups each class has, up to the highest that has any."""
     return _kernels.active.count_classes(classes)
 
 
-def by_class(tokens: memoryview, classes: bytes, sizes: Sequence[int]) -> list[memoryview]:
-    """Return the tokens of each class. ``sizes`` has each one's count of groups."""
+def _classes(scales: bytes) -> tuple[bytes, list[int]]:
+    """Merge neighbouring scales until each class is large enough. Return the classes and sizes."""
+    if len(scales) < 2 * _FEWEST_GROUPS:
+        return b"", [len(scales)]
+    counts = _class_sizes(scales)
+    steady = max(map(add, counts, [0, *counts]))
+    if 100 * steady >= _STEADY_PERCENT * len(scales):
+        return b"", [len(scales)]
+    class_of_scale = bytearray(256)
+    sizes = [0]
+    left = len(scales)
+    for scale, count in enumerate(counts):
+        if not count:
+            continue
+        if sizes[-1] >= _FEWEST_GROUPS and left >= _FEWEST_GROUPS:
+            sizes.append(0)
+        class_of_scale[scale] = len(sizes) - 1
+        sizes[-1] += count
+        left -= count
+    return scales.translate(class_of_scale), sizes
+
+
+def _by_class(tokens: memoryview, scales: bytes, zstd: Compressor) -> Sequence[Payload]:
+    """Return the payload of the classes, and then that of each class's tokens."""
+    classes, sizes = _classes(scales)
+    if len(sizes) == 1:
+        return [_ONE_CLASS, zstd.payload(tokens)]
     in_order = new_column(len(tokens), 1).data
     _kernels.active.sort_groups(in_order, tokens, classes)
-    parts = []
-    start = 0
-    for size in sizes:
-        stop = start + (size * GROUP_VALUES)
-        parts.append(in_order[start:stop])
-        start = stop
-    return parts
+    bounds = pairwise(accumulate((GROUP_VALUES * size for size in sizes), initial=0))
+    return [zstd.payload(classes), *(zstd.payload(in_order[start:stop]) for start, stop in bounds)]
 
 
-def coded(bins: Bins, classes: Payload, tokens: Sequence[Payload], extras: Data) -> Coded:
-    payloads = [classes, *tokens, (Method.STORED, extras)]
-    return Coded(Link(BinCoder.NAME, bins, len(payloads)), payloads)
-
-
-class BinCoder(Coder):
+@dataclass
+class Bins(Stage):
     NAME = "bins"
+    IS_CODER = True
 
-    def __init__(self, link: Link, count: int, width: int) -> None:
-        super().__init__(link, count, width)
-        self._classes = bounded(link.payload_count - 2, "a count of classes", 1, MOST_CLASSES)
-        check_shape(link, numbers=3, payloads=self._classes + 2)
-        self._groups = _group_count(count)
-        centre, shift, precision = link.numbers
-        self._bins = Bins(
-            bounded(centre, "a centre", 0, largest(width)),
-            bounded(shift, "a shift", 0, (8 * width) - 1),
+    centre: int
+    precision: int  # there are 2**precision bins to an octave
+
+    @classmethod
+    def read(cls, stated: Stated) -> Self:
+        classes = bounded(stated.payload_count - 2, "a count of classes", 1, MOST_CLASSES)
+        stated.expect(numbers=2, payloads=classes + 2)
+        centre, precision = stated.numbers
+        return cls(
+            bounded(centre, "a centre", 0, largest(stated.shape.width)),
             bounded(precision, "a precision", 0, MOST_PRECISION),
         )
 
-    def describe(self) -> str:
-        return self.NAME
+    def numbers(self) -> tuple[int, ...]:
+        return (self.centre, self.precision)
 
-    def decoded(self, payloads: Sequence[Payload]) -> Array:
-        kernels = _kernels.active
-        of_classes, *of_tokens, (extras_method, extras) = payloads
-        classes = frames.unpacked(of_classes, self._groups)
-        sizes = kernels.count_classes(classes)
-        if len(sizes) != self._classes:
+    def forward(self, column: Array, zstd: Compressor) -> Made:
+        groups = ceil_divide(len(column), GROUP_VALUES)
+        tokens = new_column(groups * GROUP_VALUES, 1).data
+        scales = bytearray(groups)
+        extras = new_column(column.nbytes + 8, 1).data  # the kernel writes 8 bytes at a time
+        bins = (column.itemsize, self.centre, 0, self.precision)
+        used = _kernels.active.to_bins(tokens, scales, extras, column, *bins)
+        return Made((), [*_by_class(tokens, bytes(scales), zstd), (Method.STORED, extras[:used])])
+
+    def back(self, out: Array, stored: Stored) -> None:
+        of_classes, *of_tokens, (extras_method, extras) = stored.payloads
+        classes = frames.unpacked(of_classes, ceil_divide(len(out), GROUP_VALUES))
+        sizes = _class_sizes(classes)
+        if len(sizes) != len(of_tokens):
             raise Malformed("the classes of the groups are not those that have payloads")
         token_counts = [GROUP_VALUES * size for size in sizes]
         tokens = b"".join(map(frames.unpacked, of_tokens, token_counts))
-        column = new_column(self.count, self.width)
-        used = kernels.from_bins(column, tokens, classes, extras, self.width, *self._bins)
+        bins = (out.itemsize, self.centre, 0, self.precision)
+        used = _kernels.active.from_bins(out, tokens, classes, extras, *bins)
         if extras_method is not Method.STORED or used != len(extras):
             raise Malformed("the extra bits are not those that the tokens ask for")
-        return column

@@ -1,71 +1,70 @@
 """Turns a block back into data, and checks it."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
-from dunary._archive.format import envelope, plans, version1
+from dunary import _kernels
+from dunary._archive.format import envelope, plans, version1, version2
 from dunary._archive.format.archives import Placed
+from dunary._archive.format.blocks import Block
 from dunary._archive.format.envelope import Method
-from dunary._archive.format.errors import Malformed, bounded, damaged, in_block
+from dunary._archive.format.errors import Malformed, damaged, in_block
 from dunary._archive.format.numbers import Data
-from dunary._archive.format.plans import Body
-from dunary._archive.stages import fields, frames, lanes
-from dunary._archive.stages.chains import ChainReader
-from dunary._bits.values import Array
+from dunary._archive.format.plans import Payload
+from dunary._archive.stages import due, frames
+from dunary._archive.stages.stage import as_column, new_column
+from dunary._archive.stages.trees import Tree
+from dunary._bits.sizes import ceil_divide
 
 _LONGEST_KEPT = 512  # bytes of a plan. A longer one seldom comes again, and would hold memory.
 
 
-class PlanReader:
-    """A checked plan, for a block of ``size`` bytes."""
-
-    def __init__(self, plan_bytes: bytes, size: int) -> None:
-        self.head, self.fields, chains = plans.from_bytes(plan_bytes)
-        self.record = plans.record_size(self.fields)
-        bounded(self.head, "the length of the head", 0, size - self.record)
-        self.records, self.tail = divmod(size - self.head, self.record)
-        self.chains: list[ChainReader] = []
-        self.payload_count = 0
-        for field, chain in zip(self.fields, chains, strict=True):
-            count = self.records * field.channels
-            reader = ChainReader(chain, count, fields.width_of(field), self.payload_count)
-            self.chains.append(reader)
-            self.payload_count = reader.payloads.stop
+def _tree(plan: bytes, size: int, version: int) -> Tree:
+    if version == 2:  # its own rules bound the work
+        return Tree(version2.from_bytes(plan), size)
+    tree = Tree(plans.from_bytes(plan), size)
+    tree.check_limits()
+    return tree
 
 
-_kept_reader = lru_cache(maxsize=32)(PlanReader)
+_kept_tree = lru_cache(maxsize=32)(_tree)
 
 
-def plan_reader(body: Body, size: int) -> PlanReader:
-    plan = (_kept_reader if len(body.plan) <= _LONGEST_KEPT else PlanReader)(body.plan, size)
-    if plan.payload_count != len(body.payloads) or plan.head + plan.tail != len(body.loose):
-        raise Malformed("the plan does not account for the payloads and the loose bytes")
-    return plan
+def checked_tree(plan: bytes, size: int, version: int) -> Tree:
+    return (_kept_tree if len(plan) <= _LONGEST_KEPT else _tree)(plan, size, version)
 
 
-def _restore_fields(body: Body, dst: memoryview) -> None:
-    plan = plan_reader(body, len(dst))
-    drivers: list[Array] = []
-    for chain in plan.chains:
-        drivers.append(chain.first_half(body.payloads, drivers))
-    if body.loose:
-        stop = len(dst) - plan.tail
-        dst[: plan.head] = body.loose[: plan.head]
-        dst[stop:] = body.loose[plan.head :]
-        dst = dst[plan.head : stop]
-    offset = 0
-    for field, chain, column in zip(plan.fields, plan.chains, drivers, strict=True):
-        fields.write(dst, plan.record, offset, field, chain.second_half(body.payloads, column))
-        offset += field.size * field.channels
+def opened(block: Block, version: int) -> tuple[Tree, Sequence[Payload]]:
+    """Return a planned block's checked plan, and its payloads."""
+    plan, payloads = (version2 if version == 2 else plans).taken_apart(block.body)
+    tree = checked_tree(plan, block.size, version)
+    if tree.payload_count != len(payloads):
+        raise Malformed("the plan does not account for the payloads")
+    return tree, payloads
+
+
+def _restore_lanes(dst: memoryview, lanes: Sequence[version1.Lane], context: Data) -> None:
+    """Version 1 has records with a byte from each lane. The last record may be short."""
+    record = len(lanes)
+    pitch = ceil_divide(len(dst), record)
+    room = new_column(pitch * record, 1).data if record > 1 else dst
+    for index, lane in enumerate(lanes):
+        size = version1.lane_size(len(dst), record, index)
+        member = frames.unpacked((lane.method, lane.payload), size, context)
+        due.write_member(room[index * pitch :][:size], member, lane.member, direction=-1)
+    if record > 1:
+        _kernels.active.join_lanes(dst, room, record)
 
 
 def restore(placed: Placed, dst: memoryview, context: Data = b"") -> None:
-    position, start, block = placed
+    position, start, block, version = placed
     try:
         if isinstance(block, version1.Block):
             start = 0  # its checksums have no seed
-            lanes.restore(dst, block.lanes, context)
-        elif block.method is Method.FIELDS:
-            _restore_fields(plans.taken_apart(block.body), dst)
+            _restore_lanes(dst, block.lanes, context)
+        elif block.method is Method.PLANNED:
+            tree, payloads = opened(block, version)
+            tree.restore(payloads, as_column(dst))
         else:
             dst[:] = frames.unpacked((block.method, block.body), block.size, context)
     except Malformed as fault:

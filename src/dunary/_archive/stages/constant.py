@@ -1,29 +1,31 @@
 """The coder for a column of one value."""
 
-from collections.abc import Sequence
-
-import numpy as np
+from dataclasses import dataclass
+from typing import Self
 
 from dunary._archive.format.errors import bounded
-from dunary._archive.format.plans import Link, Payload
-from dunary._archive.stages.stage import UNSIGNED, Coded, Coder, check_shape, largest
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import Made, Stage, Stated, Stored, largest
 from dunary._bits.values import Array
 
 
-class Constant(Coder):
+@dataclass
+class Constant(Stage):
     NAME = "constant"
+    IS_CODER = True
 
-    def __init__(self, link: Link, count: int, width: int) -> None:
-        super().__init__(link, count, width)
-        check_shape(link, numbers=1)
-        self._value = bounded(link.numbers[0], "a constant", 0, largest(width))
+    value: int
 
-    def describe(self) -> str:
-        return self.NAME
+    @classmethod
+    def read(cls, stated: Stated) -> Self:
+        stated.expect(numbers=1)
+        return cls(bounded(stated.numbers[0], "a constant", 0, largest(stated.shape.width)))
 
-    def decoded(self, payloads: Sequence[Payload]) -> Array:
-        return np.full(self.count, self._value, UNSIGNED[self.width])
+    def numbers(self) -> tuple[int, ...]:
+        return (self.value,)
 
+    def forward(self, column: Array, zstd: Compressor) -> Made:
+        return Made()
 
-def coded(value: int) -> Coded:
-    return Coded(Link(Constant.NAME, (value,)), [])
+    def back(self, out: Array, stored: Stored) -> None:
+        out.fill(self.value)

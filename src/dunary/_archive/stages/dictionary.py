@@ -1,4 +1,4 @@
-"""A column of few distinct values, as indices into a table. The table is a side column."""
+"""A column of few distinct values, as a table of them and indices into it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ import numpy as np
 
 from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
-from dunary._archive.format.plans import Link
-from dunary._archive.stages.stage import Stage, check_shape, largest, new_column
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored, largest, new_column
 from dunary._bits.values import Array
 from dunary._kernels.limits import MOST_ENTRIES
 
@@ -31,11 +31,9 @@ def census(column: Array, most: int) -> Census | None:
     return Census(table[:found], counts[:found], indices) if found else None
 
 
-def _looked_up(table: Array, indices: Array) -> Array:
-    column = new_column(len(indices), table.itemsize)
-    if not _kernels.active.look_up(column, table, indices, table.itemsize, indices.itemsize):
+def _look_up(out: Array, table: Array, indices: Array) -> None:
+    if not _kernels.active.look_up(out, table, indices, table.itemsize, indices.itemsize):
         raise Malformed("an index lies outside its dictionary")
-    return column
 
 
 @dataclass
@@ -43,12 +41,14 @@ class Dictionary(Stage):
     NAME = "dictionary"
 
     entries: int
+    # A writer has the column's census already, and says in what order to list its entries.
+    listing: tuple[Census, Array] | None = None
 
     @classmethod
-    def read(cls, link: Link, count: int, width: int) -> Self:
-        check_shape(link, numbers=1, sides=1)
-        most = min(count, MOST_ENTRIES, largest(width) + 1)
-        return cls(bounded(link.numbers[0], "a dictionary's length", 1, most))
+    def read(cls, stated: Stated) -> Self:
+        stated.expect(numbers=1)
+        most = min(stated.shape.length, MOST_ENTRIES, largest(stated.shape.width) + 1)
+        return cls(bounded(stated.numbers[0], "a dictionary's length", 1, most))
 
     def numbers(self) -> tuple[int, ...]:
         return (self.entries,)
@@ -56,18 +56,21 @@ class Dictionary(Stage):
     def describe(self) -> str:
         return f"dictionary of {self.entries}"
 
-    def width_after(self, width: int) -> int:
+    @property
+    def _index_width(self) -> int:
         return 1 if self.entries <= 256 else 2
 
-    def side_count(self, count: int) -> int:
-        return self.entries
+    def shapes(self, shape: Shape) -> Sequence[Shape]:
+        return [Shape(self.entries, shape.width), Shape(shape.length, self._index_width)]
 
-    def forward(self, found: Census, order: Array) -> tuple[Array, Array]:
-        """Return the indices and the table, once the census's entries are put in an order."""
-        new_indices = new_column(self.entries, self.width_after(found.table.itemsize))
-        new_indices[order] = np.arange(self.entries)
-        return _looked_up(new_indices, found.indices), found.table[order]
+    def forward(self, column: Array, zstd: Compressor) -> Made:
+        assert self.listing
+        found, order = self.listing
+        new_places = new_column(self.entries, self._index_width)
+        new_places[order] = np.arange(self.entries)
+        indices = new_column(len(column), self._index_width)
+        _look_up(indices, new_places, found.indices)
+        return Made([found.table[order], indices])
 
-    def back(self, column: Array, sides: Sequence[Array]) -> Array:
-        [table] = sides
-        return _looked_up(table, column)
+    def back(self, out: Array, stored: Stored) -> None:
+        _look_up(out, stored.column(0), stored.column(1))

@@ -1,7 +1,7 @@
 """A common factor: each value is ``base + (factor * quotient) + remainder``.
 
-Times in nanoseconds that are whole minutes lose 36 bits each. The remainders are a side column, so
-a stray value costs only itself.
+Times in nanoseconds that are whole minutes lose 36 bits each. The remainders are a column too, so a
+stray value costs only itself.
 """
 
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ import numpy as np
 
 from dunary import _kernels
 from dunary._archive.format.errors import bounded
-from dunary._archive.format.plans import Link
-from dunary._archive.stages.stage import Stage, check_shape, largest
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored, largest
 from dunary._bits.values import Array
 
 
@@ -25,10 +25,10 @@ class Factor(Stage):
     factor: int
 
     @classmethod
-    def read(cls, link: Link, count: int, width: int) -> Self:
-        check_shape(link, numbers=2, sides=1)
-        base, factor = link.numbers
-        most = largest(width)
+    def read(cls, stated: Stated) -> Self:
+        stated.expect(numbers=2)
+        base, factor = stated.numbers
+        most = largest(stated.shape.width)
         return cls(bounded(base, "a base", 0, most), bounded(factor, "a factor", 1, most))
 
     def numbers(self) -> tuple[int, ...]:
@@ -37,14 +37,17 @@ class Factor(Stage):
     def describe(self) -> str:
         return f"factor {self.factor}"
 
-    def forward(self, column: Array) -> tuple[Array, Array]:
+    def shapes(self, shape: Shape) -> Sequence[Shape]:
+        return [shape, shape]
+
+    def forward(self, column: Array, zstd: Compressor) -> Made:
         quotients = np.empty_like(column)
         remainders = np.empty_like(column)
         width = column.itemsize
         _kernels.active.divide(quotients, remainders, column, width, self.base, self.factor)
-        return quotients, remainders
+        return Made([remainders, quotients])
 
-    def back(self, column: Array, sides: Sequence[Array]) -> Array:
-        [remainders] = sides
-        _kernels.active.multiply_add(column, remainders, column.itemsize, self.base, self.factor)
-        return column
+    def back(self, out: Array, stored: Stored) -> None:
+        remainders = stored.column(0)
+        stored.fill(1, out)
+        _kernels.active.multiply_add(out, remainders, out.itemsize, self.base, self.factor)

@@ -15,7 +15,8 @@ LOWEST_LEVEL = -(1 << 17)
 HIGHEST_LEVEL = 22
 ZSTD_BLOCK = 128 << 10  # bytes that zstd takes in before it gives any out
 
-_STORED, _CONSTANT = Method.STORED, Method.CONSTANT  # an enum's members are slow to look up
+# An enum's members are slow to look up.
+_STORED, _ZSTD, _CONSTANT = Method.STORED, Method.ZSTD, Method.CONSTANT
 
 # Looks only for long, near matches. On noisy samples, short matches cost more than they save.
 _ENTROPY_ONLY = zstandard.ZstdCompressionParameters(
@@ -29,6 +30,10 @@ _ENTROPY_ONLY = zstandard.ZstdCompressionParameters(
 _FIRST_CAPPED_LEVEL = 17  # from which zstd's own tables would pass our bound on memory
 _CAPS = {"window_log": 23, "hash_log": 22, "chain_log": 23}
 _CAPPED_MEMORY = 128 << 20  # bytes, as measured
+
+_COMPARED = 64 << 10  # bytes at once, in looking for a constant
+_SHORTEST_FRAME = 16  # bytes; zstd's headers take most of that
+SPARSE_SHARE = 6  # Huffman codes take a bit a byte at least. Near that, only matches can gain.
 
 
 class _Kept(threading.local):
@@ -73,6 +78,14 @@ def entropy_only(data: Data) -> bytes:
     return _kept.entropy_only(data)
 
 
+def is_constant(data: Data) -> bool:
+    if not data[0] == data[-1] == data[len(data) // 2] == data[len(data) // 3]:
+        return False
+    chunks = (data[start : start + _COMPARED] for start in range(0, len(data), _COMPARED))
+    run = bytes(data[:1]) * min(len(data), _COMPARED)
+    return all(run.startswith(chunk) for chunk in chunks)
+
+
 class Compressor:
     """Makes frames at a level, for one thread."""
 
@@ -85,6 +98,18 @@ class Compressor:
 
     def with_matches(self, data: Data) -> bytes:
         return self._zstd.compress(data)
+
+    def payload(self, data: Data, wants_matches: bool = False) -> Payload:
+        """Pack some bytes by the shortest of the three methods."""
+        if data[0] == data[-1] and is_constant(data):
+            return _CONSTANT, bytes(data[:1])
+        if len(data) <= _SHORTEST_FRAME:
+            return _STORED, data
+        frame = self.with_matches(data) if wants_matches else entropy_only(data)
+        if SPARSE_SHARE * len(frame) < len(data):
+            other = entropy_only(data) if wants_matches else self.with_matches(data)
+            frame = min(frame, other, key=len)
+        return (_ZSTD, frame) if len(frame) < len(data) else (_STORED, data)
 
     def _instead(self, context: Data = b"", **changes: int) -> zstandard.ZstdCompressor:
         vars(self).pop("_zstd", None)  # there is room for one at a time

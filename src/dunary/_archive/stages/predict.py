@@ -1,7 +1,7 @@
-"""Each value less a weighted sum of others: the row above it, or the fields before it.
+"""Some steps, and then each value less a weighted sum: of the row above, or of earlier fields.
 
-An earlier field that a term reads is a *driver*. No term reads the few values just before its own,
-so a reader restores a vector of them at a time.
+An earlier column that a term reads is a *driver*, and it takes the same steps first. No term reads
+the few values just before its own, so a reader restores a vector of them at a time.
 """
 
 from __future__ import annotations
@@ -16,73 +16,76 @@ from dunary import _kernels
 from dunary._archive.format.envelope import MAX_BLOCK
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.format.numbers import unzigzag, zigzag
-from dunary._archive.format.plans import Link
-from dunary._archive.stages.stage import Stage, check_shape
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored
+from dunary._archive.stages.steps import stepped, undo_steps
 from dunary._bits.checks import counted
 from dunary._bits.values import Array
-from dunary._kernels.limits import MOST_TERMS
+from dunary._kernels.limits import MOST_STEPS, MOST_TERMS
 
 LEAST_OWN_LAG = 16
 MOST_WEIGHT = 1023  # in 32nds
 
 
 class Term(NamedTuple):
-    back: int  # in fields; 0 is the column itself
+    source: int  # 0 is the column itself, 1 is its first driver, and so on
     lag: int  # in values
     weight: int
-
-
-def _driver(drivers: Sequence[Array], back: int, column: Array) -> Array | None:
-    if not back:
-        return None
-    driver = drivers[-bounded(back, "a driver's distance", 1, len(drivers))]
-    if (len(driver), driver.itemsize) != (len(column), column.itemsize):
-        raise Malformed("a driver differs in length or width from the column that it drives")
-    return driver
 
 
 @dataclass
 class Predict(Stage):
     NAME = "predict"
 
+    steps: int
     terms: Sequence[Term]
+    leans: Sequence[Array] = ()
 
     @classmethod
-    def read(cls, link: Link, count: int, width: int) -> Self:
-        term_count = bounded(len(link.numbers) // 3, "a count of terms", 1, MOST_TERMS)
-        check_shape(link, numbers=3 * term_count)
+    def read(cls, stated: Stated) -> Self:
+        term_count = bounded(len(stated.numbers) // 3, "a count of terms", 1, MOST_TERMS)
+        drivers = bounded(len(stated.leans), "a count of drivers", 0, term_count)
+        stated.expect(numbers=1 + (3 * term_count), leans=drivers)
+        if any(shape != stated.shape for shape in stated.leans):
+            raise Malformed("a driver differs in length or width from the column that it drives")
         terms = []
-        for start in range(0, len(link.numbers), 3):
-            back, lag, weight_code = link.numbers[start : start + 3]
-            bounded(lag, "a lag", 0 if back else LEAST_OWN_LAG, MAX_BLOCK)
+        for start in range(1, len(stated.numbers), 3):
+            source, lag, weight_code = stated.numbers[start : start + 3]
+            bounded(source, "a term's source", 0, drivers)
+            bounded(lag, "a lag", 0 if source else LEAST_OWN_LAG, MAX_BLOCK)
             weight = bounded(unzigzag(weight_code), "a weight", -MOST_WEIGHT, MOST_WEIGHT)
-            terms.append(Term(back, lag, weight))
-        return cls(terms)
+            terms.append(Term(source, lag, weight))
+        return cls(bounded(stated.numbers[0], "a count of steps", 0, MOST_STEPS), terms)
 
     def numbers(self) -> tuple[int, ...]:
-        return tuple(n for back, lag, weight in self.terms for n in (back, lag, zigzag(weight)))
+        terms = ((source, lag, zigzag(weight)) for source, lag, weight in self.terms)
+        return (self.steps, *(number for term in terms for number in term))
 
     def describe(self) -> str:
-        own = [term for term in self.terms if not term.back]
-        drivers = {term.back for term in self.terms if term.back}
+        own = [term for term in self.terms if not term.source]
+        drivers = {term.source for term in self.terms if term.source}
         sources = [counted(len(drivers), "driver")] if drivers else []
         if own:
             strongest = max(own, key=lambda term: abs(term.weight))
             sources.insert(0, f"lag {strongest.lag}")
-        return f"predict by {' and '.join(sources)}"
+        steps = f"{counted(self.steps, 'step')}, " if self.steps else ""
+        return f"{steps}predict by {' and '.join(sources)}"
 
-    def _kernel_terms(
-        self, column: Array, drivers: Sequence[Array]
-    ) -> list[tuple[Array | None, int, int]]:
-        return [(_driver(drivers, back, column), lag, weight) for back, lag, weight in self.terms]
+    def shapes(self, shape: Shape) -> Sequence[Shape]:
+        return [shape]
 
-    def forward(self, column: Array, drivers: Sequence[Array]) -> Array:
-        """There is a driver for each earlier field."""
+    def _kernel_terms(self, drivers: Sequence[Array]) -> list[tuple[Array | None, int, int]]:
+        sources = [None, *(stepped(driver, self.steps) for driver in drivers)]
+        return [(sources[source], lag, weight) for source, lag, weight in self.terms]
+
+    def forward(self, column: Array, zstd: Compressor) -> Made:
         residuals = np.empty_like(column)
-        terms = self._kernel_terms(column, drivers)
-        _kernels.active.subtract_prediction(residuals, column, column.itemsize, terms)
-        return residuals
+        terms = self._kernel_terms(self.leans)
+        own = stepped(column, self.steps)
+        _kernels.active.subtract_prediction(residuals, own, column.itemsize, terms)
+        return Made([residuals])
 
-    def back(self, column: Array, sides: Sequence[Array]) -> Array:
-        _kernels.active.add_prediction(column, column.itemsize, self._kernel_terms(column, sides))
-        return column
+    def back(self, out: Array, stored: Stored) -> None:
+        stored.fill(0, out)
+        _kernels.active.add_prediction(out, out.itemsize, self._kernel_terms(stored.leans))
+        undo_steps(out, self.steps)

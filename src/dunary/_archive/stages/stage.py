@@ -1,78 +1,108 @@
-"""What every stage has. A *column* is an array of unsigned values, whose arithmetic wraps."""
+"""The one shape of every stage.
+
+A *column* is an array of unsigned values, whose arithmetic wraps. A block of bytes is one too. A
+stage turns a column into other columns and payloads, and back. A *coder* makes only payloads.
+"""
 
 from collections.abc import Sequence
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from dunary._archive.format.errors import Malformed
-from dunary._archive.format.plans import Link, Payload
+from dunary._archive.format.plans import Payload
+from dunary._archive.stages.frames import Compressor
 from dunary._bits.values import Array
 
 UNSIGNED = {width: np.dtype(f"u{width}") for width in (1, 2, 4, 8)}
 SIGNED = {width: np.dtype(f"i{width}") for width in (1, 2, 4, 8)}
 
 
-def new_column(count: int, width: int) -> Array:
-    return np.empty(count, UNSIGNED[width])
+def new_column(length: int, width: int) -> Array:
+    return np.empty(length, UNSIGNED[width])
+
+
+def as_column(data: bytes | memoryview) -> Array:
+    return np.frombuffer(data, UNSIGNED[1])
 
 
 def largest(width: int) -> int:
     return (1 << (8 * width)) - 1
 
 
-def check_shape(link: Link, numbers: int, payloads: int = 0, sides: int = 0) -> None:
-    if (len(link.numbers), link.payload_count, len(link.sides)) != (numbers, payloads, sides):
-        raise Malformed(f"the stage {link.name} has the wrong count of numbers, payloads or sides")
+class Shape(NamedTuple):
+    length: int  # in values
+    width: int  # of a value, in bytes
+
+
+class Stated(NamedTuple):
+    """What a plan says of a stage. Anyone may have written it, so nothing is checked yet."""
+
+    name: str
+    shape: Shape  # of the column that the stage gives back
+    numbers: tuple[int, ...]
+    payload_count: int
+    leans: Sequence[Shape]
+
+    def expect(self, numbers: int, payloads: int = 0, leans: int = 0) -> None:
+        if (len(self.numbers), self.payload_count, len(self.leans)) != (numbers, payloads, leans):
+            raise Malformed(
+                f"the stage {self.name} has the wrong count of numbers, payloads or leans"
+            )
+
+    def expect_bytes(self) -> None:
+        if self.shape.width != 1:
+            raise Malformed(f"the stage {self.name} is for a column of single bytes")
+
+
+class Made(NamedTuple):
+    """If one of the columns carries on the column that went in, it is the last."""
+
+    columns: Sequence[Array] = ()
+    payloads: Sequence[Payload] = ()
+
+
+class Stored(Protocol):
+    """What a stage made, as a reader gets it back. Ask for each column once, in order."""
+
+    @property
+    def payloads(self) -> Sequence[Payload]: ...
+
+    @property
+    def leans(self) -> Sequence[Array]: ...
+
+    def fill(self, index: int, out: Array) -> None:
+        """Restore one of the columns into ``out``."""
+
+    def column(self, index: int) -> Array:
+        """Restore one of the columns into new memory."""
 
 
 class Stage:
-    """Turns a column into another of the same length, and perhaps a side column."""
-
     NAME: ClassVar[str]
+    IS_CODER: ClassVar[bool] = False
+
+    leans: Sequence[Array] = ()  # the earlier columns that ``forward`` reads
 
     @classmethod
-    def read(cls, link: Link, count: int, width: int) -> Self:
-        """Check a link that is for ``count`` values of ``width`` bytes."""
+    def read(cls, stated: Stated) -> Self:
+        """Check every number, and return the stage."""
         raise NotImplementedError
 
     def numbers(self) -> tuple[int, ...]:
-        raise NotImplementedError
+        return ()
 
     def describe(self) -> str:
+        return self.NAME
+
+    def shapes(self, shape: Shape) -> Sequence[Shape]:
+        """Return the shapes of the columns that it makes from a column of that shape."""
+        return ()
+
+    def forward(self, column: Array, zstd: Compressor) -> Made:
+        """It never writes to a column, so what it makes may be a view of one."""
         raise NotImplementedError
 
-    def back(self, column: Array, sides: Sequence[Array]) -> Array:
-        """Return the column that went in. It may overwrite the one that came out.
-
-        ``sides`` are the other columns that it needs.
-        """
-        raise NotImplementedError
-
-    def width_after(self, width: int) -> int:
-        return width
-
-    def side_count(self, count: int) -> int:
-        """Return the length of the side column. Its width is that of the column that went in."""
-        return count
-
-
-class Coded(NamedTuple):
-    link: Link
-    payloads: list[Payload]
-
-
-class Coder:
-    """Ends a chain. It checks a link that is for ``count`` values of ``width`` bytes."""
-
-    NAME: ClassVar[str]
-
-    def __init__(self, link: Link, count: int, width: int) -> None:
-        self.count = count
-        self.width = width
-
-    def describe(self) -> str:
-        raise NotImplementedError
-
-    def decoded(self, payloads: Sequence[Payload]) -> Array:
+    def back(self, out: Array, stored: Stored) -> None:
+        """Fill ``out`` with the column that went in."""
         raise NotImplementedError

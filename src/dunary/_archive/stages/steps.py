@@ -11,11 +11,24 @@ import numpy as np
 
 from dunary import _kernels
 from dunary._archive.format.errors import bounded
-from dunary._archive.format.plans import Link
-from dunary._archive.stages.stage import Stage, check_shape
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored
 from dunary._bits.checks import counted
 from dunary._bits.values import Array
 from dunary._kernels.limits import MOST_STEPS
+
+
+def stepped(column: Array, count: int) -> Array:
+    if not count:
+        return column
+    residuals = np.empty_like(column)
+    _kernels.active.differences(residuals, column, column.itemsize, count)
+    return residuals
+
+
+def undo_steps(column: Array, count: int) -> None:
+    for _ in range(count):
+        _kernels.active.running_sums(column, column.itemsize)
 
 
 @dataclass
@@ -25,9 +38,9 @@ class Steps(Stage):
     count: int
 
     @classmethod
-    def read(cls, link: Link, count: int, width: int) -> Self:
-        check_shape(link, numbers=1)
-        return cls(bounded(link.numbers[0], "a count of steps", 1, MOST_STEPS))
+    def read(cls, stated: Stated) -> Self:
+        stated.expect(numbers=1)
+        return cls(bounded(stated.numbers[0], "a count of steps", 1, MOST_STEPS))
 
     def numbers(self) -> tuple[int, ...]:
         return (self.count,)
@@ -35,12 +48,12 @@ class Steps(Stage):
     def describe(self) -> str:
         return counted(self.count, "step")
 
-    def forward(self, column: Array) -> Array:
-        residuals = np.empty_like(column)
-        _kernels.active.differences(residuals, column, column.itemsize, self.count)
-        return residuals
+    def shapes(self, shape: Shape) -> Sequence[Shape]:
+        return [shape]
 
-    def back(self, column: Array, sides: Sequence[Array]) -> Array:
-        for _ in range(self.count):
-            _kernels.active.running_sums(column, column.itemsize)
-        return column
+    def forward(self, column: Array, zstd: Compressor) -> Made:
+        return Made([stepped(column, self.count)])
+
+    def back(self, out: Array, stored: Stored) -> None:
+        stored.fill(0, out)
+        undo_steps(out, self.count)

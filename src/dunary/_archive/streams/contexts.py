@@ -2,8 +2,8 @@
 
 from collections import deque
 
+from dunary._archive.format.blocks import MAX_CONTEXT
 from dunary._archive.format.numbers import Data
-from dunary._archive.format.version2 import MAX_CONTEXT
 
 _WORTH_A_PIECE = 64 << 10  # bytes; shorter blocks are copied together, as each view holds memory
 

@@ -11,12 +11,11 @@ from dunary._archive.format.archives import Archive, Placed
 from dunary._archive.format.envelope import UNCHANGED
 from dunary._archive.format.numbers import Data
 from dunary._archive.format.sources import MemorySource
-from dunary._archive.planning import hints
-from dunary._archive.planning.hints import Hint
-from dunary._archive.planning.settings import Settings
-from dunary._archive.stages import blocks, lanes
+from dunary._archive.layouts import hints
+from dunary._archive.layouts.hints import Hint
+from dunary._archive.stages import blocks, due
 from dunary._archive.streams import inputs, options, reader, writer
-from dunary._archive.streams.options import Options
+from dunary._archive.streams.options import Options, Settings
 from dunary._bits import buffers
 from dunary._bits.kinds import Int
 from dunary._kernels import threads
@@ -49,8 +48,8 @@ def _frozen(view: memoryview) -> bytes:
 def compress_with(data: Any, chosen: Options, hint: Hint | None = None) -> bytes:
     view = inputs.bytes_of(data, "data")
     settings = chosen.settings
-    if hint and settings.record is None:
-        settings = Settings(settings.level, None, hint, settings.reach)
+    if hint and settings.hint is None:
+        settings = Settings(settings.level, settings.effort, hint)
     member = UNCHANGED if chosen.steps is None else chosen.member(len(view))
     checksum = None
     if member.steps:
@@ -107,7 +106,7 @@ def _restore(archive: Archive, found: Iterable[Placed], dst: memoryview) -> None
             restorer.put(placed, dst[placed.start :][: placed.block.size])
     if member.steps:
         whole = dst[: archive.size]
-        lanes.write_member(whole, whole, member, direction=-1)
+        due.write_member(whole, whole, member, direction=-1)
         archive.check_original(envelope.checksum(whole))
     else:
         archive.check_original(restorer.checksum.digest())

@@ -4,9 +4,26 @@ from typing import Any, NamedTuple
 
 from dunary._algebra import jump
 from dunary._archive.format.envelope import MAX_RECORD, UNCHANGED, Member
-from dunary._archive.planning.settings import Reach, Settings
+from dunary._archive.layouts.hints import Hint
+from dunary._archive.search import efforts
+from dunary._archive.search.drafts import Effort
 from dunary._archive.stages import frames
 from dunary._bits.checks import checked_ref, integer, integer_between
+
+
+class Settings(NamedTuple):
+    level: int  # zstd's
+    effort: Effort
+    hint: Hint | None = None  # about all of the data; with none, its headers are read
+
+    @property
+    def record(self) -> int | None:
+        """The size of a record, if the caller gave one."""
+        return self.hint.item_size if self.hint and not self.hint.is_aligned else None
+
+    @property
+    def is_an_array(self) -> bool:
+        return self.hint is not None and self.hint.is_aligned
 
 
 class Options(NamedTuple):
@@ -25,22 +42,23 @@ class Options(NamedTuple):
         return Member(steps, ref) if steps else UNCHANGED
 
 
-_USUAL = Options(Settings(level=3), steps=None, ref=0)
+_USUAL = Options(Settings(3, efforts.of_level(3)), steps=None, ref=0)
 
 
 def checked(level: Any, record: Any = None, steps: Any = None, ref: Any = 0) -> Options:
     if type(level) is type(ref) is int and (level, ref) == (3, 0) and record is steps is None:
         return _USUAL  # to check them again would slow a short array by a twentieth
     level = integer_between(level, "level", frames.LOWEST_LEVEL, frames.HIGHEST_LEVEL)
+    hint = None
     if record is not None:
-        record = integer_between(record, "record", 1, MAX_RECORD)
+        hint = Hint(integer_between(record, "record", 1, MAX_RECORD), is_aligned=False)
     ref = integer(ref, "ref")
     if steps is not None:
-        settings = Settings(level, record or 1, reach=Reach.LANES)
+        settings = Settings(level, efforts.for_a_member(has_records=hint is not None), hint)
         return Options(settings, integer(steps, "steps"), ref)
     if ref:
         raise ValueError("ref goes with steps; without them, each lane gets its own")
-    return Options(Settings(level, record), None, ref)
+    return Options(Settings(level, efforts.of_level(level), hint), None, ref)
 
 
 def checked_max_size(max_size: Any) -> int | None:

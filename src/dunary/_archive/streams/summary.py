@@ -1,18 +1,16 @@
 """What archives hold, from their headers and plans. No payload is opened, nor checksum tested."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from dunary._archive.format import archives, plans, version1, version2
+from dunary._archive.format import archives, version1
 from dunary._archive.format.envelope import UNCHANGED, Method
 from dunary._archive.format.errors import Malformed, in_block
-from dunary._archive.format.plans import Field
 from dunary._archive.format.sources import Source
 from dunary._archive.format.version1 import Lane, lane_size
 from dunary._archive.stages import blocks as block_stage
-from dunary._archive.stages.chains import ChainReader
-from dunary._archive.stages.decimal import Decimal
-from dunary._archive.stages.lanes import LaneCoder
+from dunary._archive.streams import groups
+from dunary._archive.streams.groups import ByteSummary, FieldSummary, GroupSummary, RegionSummary
 from dunary._bits.checks import counted
 
 
@@ -28,17 +26,9 @@ class LaneSummary:
 
 
 @dataclass(frozen=True)
-class FieldSummary:
-    offset: int  # in a record
-    type: str
-    channels: int
-    chain: list[str]
-    size: int
-    stored_size: int
-
-
-@dataclass(frozen=True)
 class BlockSummary:
+    """A block of several groups has no record of its own, so it counts as one of single bytes."""
+
     start: int  # in the data
     size: int
     stored_size: int
@@ -46,6 +36,8 @@ class BlockSummary:
     lanes: list[LaneSummary]
     fields: list[FieldSummary]
     head: int  # bytes before the first whole record
+    groups: list[GroupSummary]
+    regions: list[RegionSummary]
 
 
 @dataclass(frozen=True)
@@ -57,83 +49,61 @@ class ArchiveSummary:
     stored_size: int
 
 
-def _of_lanes(lanes: list[Lane], size: int, start: int, stored_size: int) -> BlockSummary:
-    of_lanes = []
-    of_fields = []
-    for index, (method, member, payload) in enumerate(lanes):
-        sizes = (lane_size(size, len(lanes), index), len(payload))
-        steps = [counted(member.steps, "DUE step")] if member.steps else []
-        of_lanes.append(LaneSummary(*member, method.name.lower(), *sizes))
-        of_fields.append(FieldSummary(index, "byte", 1, [*steps, method.name.lower()], *sizes))
-    return BlockSummary(start, size, stored_size, len(lanes), of_lanes, of_fields, head=0)
-
-
-def _type_name(field: Field, chain: ChainReader) -> str:
-    """Only decimals show that a field holds floats, and nothing shows whether it has a sign."""
-    if field.size == 1:
-        return "byte"
-    is_float = any(isinstance(stage, Decimal) for stage, _ in chain.stages)
-    kind = f"float{8 * field.size}" if is_float else f"{8 * field.size}-bit"
-    return f"{kind} {'BE' if field.is_big_endian else 'LE'}"
-
-
-def _byte_by_byte(
-    field: Field, chain: ChainReader, body: plans.Body, stored_size: int
-) -> Iterator[tuple[int, int, str, int]]:
-    """Yield the steps, the reference, the method and the stored size for each byte of a field."""
-    coder = chain.coder
-    count = field.size * field.channels
-    for index in range(count):
-        member, method = UNCHANGED, coder.NAME
-        if isinstance(coder, LaneCoder) and not chain.stages and not chain.prediction:
-            place = index % field.size
-            lane = field.size - 1 - place if field.is_big_endian else place
-            member = coder.members[lane]
-            lane_method, payload = body.payloads[chain.of_the_coder][lane]
-            share = (len(payload) + (index // field.size)) // field.channels
-            yield *member, lane_method.name.lower(), share
-        else:
-            yield *member, method, (stored_size + index) // count
-
-
-def _of_fields(block: version2.Block, start: int, stored_size: int) -> BlockSummary:
-    body = plans.taken_apart(block.body)
-    plan = block_stage.plan_reader(body, block.size)
+def _of_lanes(lanes: Sequence[Lane], size: int) -> tuple[GroupSummary, list[ByteSummary]]:
     fields = []
-    by_byte: list[tuple[int, int, str, int]] = []
-    for field, chain in zip(plan.fields, plan.chains, strict=True):
-        stored = sum(len(data) for _, data in body.payloads[chain.payloads])
-        size = plan.records * field.size * field.channels
-        kind = _type_name(field, chain)
-        fields.append(
-            FieldSummary(len(by_byte), kind, field.channels, chain.describe(), size, stored)
-        )
-        by_byte += _byte_by_byte(field, chain, body, stored)
-    lanes = []
-    for index in range(plan.record):  # lanes count from the block's start, and fields from the head
-        steps, ref, method, stored = by_byte[(index - plan.head) % plan.record]
-        size = lane_size(block.size, plan.record, index)
-        lanes.append(LaneSummary(steps, ref, method, size, stored))
-    return BlockSummary(start, block.size, stored_size, plan.record, lanes, fields, plan.head)
+    of_bytes = []
+    for index, (method, member, payload) in enumerate(lanes):
+        steps = [counted(member.steps, "DUE step")] if member.steps else []
+        sizes = (lane_size(size, len(lanes), index), len(payload))
+        fields.append(FieldSummary(index, "byte", 1, [*steps, method.name.lower()], *sizes))
+        of_bytes.append(ByteSummary(member, method.name.lower(), len(payload)))
+    stored_size = sum(field.stored_size for field in fields)
+    return GroupSummary(size, stored_size, len(lanes), 0, fields), of_bytes
 
 
-def _summary(block: archives.Block, start: int, stored_size: int) -> BlockSummary:
+def _summary(placed: archives.Placed, start: int, stored_size: int) -> BlockSummary:
+    block = placed.block
+    regions = [RegionSummary(start, block.size, group=0)]
     if isinstance(block, version1.Block):
-        return _of_lanes(block.lanes, block.size, start, stored_size)
-    if block.method is Method.FIELDS:
-        return _of_fields(block, start, stored_size)
-    return _of_lanes([Lane(block.method, UNCHANGED, block.body)], block.size, start, stored_size)
+        whole, of_bytes = _of_lanes(block.lanes, block.size)
+    elif block.method is not Method.PLANNED:
+        whole, of_bytes = _of_lanes([Lane(block.method, UNCHANGED, block.body)], block.size)
+    else:
+        tree, payloads = block_stage.opened(block, placed.version)
+        whole, of_bytes = groups.summary(tree.root, payloads)
+        branches, regions = groups.found_in(tree.root, start)
+    found = [whole]
+    if len(regions) > 1:
+        found = [groups.summary(branch, payloads)[0] for branch in branches]
+    lanes = []
+    # Lanes count from the block's start, and fields from the head.
+    for index in range(whole.record):
+        member, method, stored = of_bytes[(index - whole.head) % whole.record]
+        lanes.append(
+            LaneSummary(*member, method, lane_size(block.size, whole.record, index), stored)
+        )
+    return BlockSummary(
+        start,
+        block.size,
+        stored_size,
+        whole.record,
+        lanes,
+        whole.fields,
+        whole.head,
+        found,
+        regions,
+    )
 
 
 def blocks(source: Source, finished: list[ArchiveSummary]) -> Iterator[BlockSummary]:
     """Yield each block of some joined archives. Add each archive to ``finished`` at its end."""
     start = 0
     for archive in archives.archives(source):
-        for position, _, block in archive.blocks():
+        for placed in archive.blocks():
             try:
-                yield _summary(block, start, source.position - position)
+                yield _summary(placed, start, source.position - placed.position)
             except Malformed as fault:
-                raise in_block(position, fault) from None
-            start += block.size
+                raise in_block(placed.position, fault) from None
+            start += placed.block.size
         stored_size = source.position - archive.position
         finished.append(ArchiveSummary(archive.version, *archive.member, archive.size, stored_size))

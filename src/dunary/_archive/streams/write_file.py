@@ -8,8 +8,8 @@ from functools import partial
 from types import TracebackType
 from typing import Any
 
-from dunary._archive.planning.settings import Settings
 from dunary._archive.streams import inputs, sources
+from dunary._archive.streams.options import Settings
 from dunary._archive.streams.writer import Writer
 
 

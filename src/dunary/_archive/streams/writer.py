@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from dunary._archive.format import envelope, version2
+from dunary._archive.format import blocks, envelope
 from dunary._archive.format.envelope import MAX_BLOCK, UNCHANGED, Member
 from dunary._archive.format.numbers import Data
-from dunary._archive.planning import spans
-from dunary._archive.planning.settings import Settings
-from dunary._archive.planning.spans import Span
+from dunary._archive.layouts.parts import Part
 from dunary._archive.stages import frames
 from dunary._archive.stages.stage import new_column
+from dunary._archive.streams import spans
+from dunary._archive.streams.options import Settings
+from dunary._archive.streams.spans import Span
 from dunary._kernels import threads
 from dunary._kernels.tasks import Pipeline
 
@@ -48,8 +49,10 @@ class Writer:
         span, start = placed
         data = span.data
         parts: list[Data] = []
-        for block in spans.blocks_of(span, self._settings):
-            parts += (version2.header(block, data[: block.size], start), block.body)
+        for block in spans.blocks_of(
+            span, [Part(0, len(data), self._settings.hint)], self._settings
+        ):
+            parts += (blocks.header(block, data[: block.size], start), block.body)
             data = data[block.size :]
             start += block.size
         return parts
@@ -79,7 +82,7 @@ class Writer:
         """Return where the next data may be put. Then tell ``commit`` how much was."""
         if self._buffer is None:
             hint = self._settings.hint
-            span_size = SPAN - (SPAN % hint.item_size if hint else 0)
+            span_size = SPAN - (SPAN % hint.unit if hint else 0)
             self._filled = len(self._context)
             self._buffer = new_column(self._filled + span_size, 1).data
             self._buffer[: self._filled] = self._context
@@ -122,4 +125,4 @@ class Writer:
     def finish(self, original_checksum: bytes | None = None) -> None:
         """The checksum must be given if what was written is a member, and not the original."""
         self.flush()
-        self._sink(version2.end(self._size, original_checksum or self._checksum.digest()))
+        self._sink(blocks.end(self._size, original_checksum or self._checksum.digest()))

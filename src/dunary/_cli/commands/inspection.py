@@ -8,7 +8,8 @@ from itertools import chain, groupby, islice
 import click
 
 from dunary._archive.streams import files, summary
-from dunary._archive.streams.summary import ArchiveSummary, BlockSummary, FieldSummary
+from dunary._archive.streams.groups import FieldSummary
+from dunary._archive.streams.summary import ArchiveSummary, BlockSummary
 from dunary._bits.checks import counted
 from dunary._cli import options, reports
 from dunary._files import reading

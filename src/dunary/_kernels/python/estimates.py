@@ -15,13 +15,13 @@ from dunary._kernels.limits import (
     VALUE_SLOT_BITS,
 )
 from dunary._kernels.python.values import Column, bit_lengths, unsigned
-from dunary._kernels.python.vector import Array, Bytes, as_array
+from dunary._kernels.python.vector import Array
 
 _BIT_LENGTHS = np.array([byte.bit_length() for byte in range(256)], np.uint8)
 _MULTIPLIER = np.uint64(HASH_MULTIPLIER)
 
 
-def lag_costs(costs: Column, probe: Bytes, by_ones: bool) -> None:
+def lag_costs(costs: Column, probe: Column, by_ones: bool) -> None:
     """For each lag from 1, add to its cost the bit lengths of each byte XOR the byte that far back.
 
     The probe's first bytes, one for each lag, are only looked back at. The rest must be a
@@ -29,25 +29,25 @@ def lag_costs(costs: Column, probe: Bytes, by_ones: bool) -> None:
     """
     totals = unsigned(costs, 8)
     lags = len(totals)
-    windows = sliding_window_view(as_array(probe), len(probe) - lags)[::-1]  # by their lag
+    windows = sliding_window_view(unsigned(probe, 1), len(probe) - lags)[::-1]  # by their lag
     changes = windows[0] ^ windows[1:]
     totals += (np.bitwise_count(changes) if by_ones else _BIT_LENGTHS.take(changes)).sum(axis=1)
 
 
-def weigh_lanes(totals: memoryview, src: Bytes, weights: Bytes) -> None:
+def weigh_lanes(totals: Column, src: Column, weights: Column) -> None:
     """Write two totals for each lane: the ``weights`` of the counts in a histogram, added up.
 
     The first is of its bytes. The second is of each byte XOR the one before it, or 0.
     """
-    rows = as_array(totals, 64).reshape(-1, 2)
+    rows = unsigned(totals, 8).reshape(-1, 2)
     record = len(rows)
-    data = as_array(src)
+    data = unsigned(src, 1)
     changes = data.copy()
     changes[record:] ^= data[:-record]
     first_bin_of_lane = 256 * (np.arange(len(data)) % record)
     for column, values in enumerate((data, changes)):
         counts = np.bincount(first_bin_of_lane + values, minlength=256 * record)
-        rows[:, column] = as_array(weights, 64)[counts].reshape(record, 256).sum(axis=1)
+        rows[:, column] = unsigned(weights, 8)[counts].reshape(record, 256).sum(axis=1)
 
 
 def _counts(rows: Array) -> Array:
@@ -90,7 +90,7 @@ def _weigh_values(values: Array, weights: Array) -> tuple[Array, Array]:
     return weights[counts].sum(axis=1), (counts == 1).sum(axis=1)
 
 
-def weigh_fields(totals: memoryview, data: Bytes, starts: Bytes, weights: Bytes) -> None:
+def weigh_fields(totals: Column, data: Column, starts: Column, weights: Column) -> None:
     """Write five pairs of totals for each offset in a record, and each of ``FIELD_TYPES`` there.
 
     It reads three records from each of ``starts``. Four pairs are for the residuals of 0, 1 and 2
@@ -99,11 +99,11 @@ def weigh_fields(totals: memoryview, data: Bytes, starts: Bytes, weights: Bytes)
     the weight of their hashes, and how many of those occur once. ``weights[0]`` must be 0.
     A type that is longer than the record gets zeros.
     """
-    pairs = as_array(totals, 64).reshape(-1, len(FIELD_TYPES), FIELD_WAYS + 1, 2)
+    pairs = unsigned(totals, 8).reshape(-1, len(FIELD_TYPES), FIELD_WAYS + 1, 2)
     record = len(pairs)
-    table = as_array(weights, 64)
-    places = np.arange(3 * record)[:, np.newaxis] + as_array(starts, 64).astype(np.intp)
-    eight_bytes = sliding_window_view(as_array(data), 8)[places]
+    table = unsigned(weights, 8)
+    places = np.arange(3 * record)[:, np.newaxis] + unsigned(starts, 8).astype(np.intp)
+    eight_bytes = sliding_window_view(unsigned(data, 1), 8)[places]
     for index, (size, is_big_endian) in enumerate(FIELD_TYPES):
         if size > record:
             pairs[:, index] = 0
@@ -132,7 +132,7 @@ def _slots(keys: Array, slot_bits: int) -> Array:
 
 
 def count_repeats(
-    src: Bytes,
+    src: Column,
     noted_stop: int,
     sought_start: int,
     key_size: int,
@@ -145,10 +145,10 @@ def count_repeats(
     its slot. They are sought every ``sought_stride`` bytes from ``sought_start``. A run of one
     byte does not count.
     """
-    if len(as_array(src)) < key_size:
+    if len(unsigned(src, 1)) < key_size:
         return 0
     slot_bits = min((noted_stop // noted_stride).bit_length() + 1, MOST_REPEAT_SLOT_BITS)
-    keys = sliding_window_view(as_array(src), key_size)
+    keys = sliding_window_view(unsigned(src, 1), key_size)
     noted_at = np.arange(0, noted_stop - key_size + 1, noted_stride)
     noted = np.full(1 << slot_bits, -1)
     np.maximum.at(noted, _slots(keys[noted_at], slot_bits), noted_at)

@@ -6,16 +6,16 @@ record, even if the last record is short.
 
 import numpy as np
 
-from dunary._kernels.python.vector import Bytes, as_array
+from dunary._kernels.python.values import Column, unsigned
 
 
-def split_lanes(lanes: memoryview, src: Bytes, record: int) -> None:
+def split_lanes(lanes: Column, src: Column, record: int) -> None:
     """Write the lanes of ``src``. A short last record is filled out with zeros."""
-    padded = np.zeros(len(lanes), np.uint8)
-    padded[: len(src)] = as_array(src)
-    as_array(lanes).reshape(record, -1)[...] = padded.reshape(-1, record).T
+    padded = np.zeros_like(unsigned(lanes, 1))
+    padded[: len(unsigned(src, 1))] = unsigned(src, 1)
+    unsigned(lanes, 1).reshape(record, -1)[...] = padded.reshape(-1, record).T
 
 
-def join_lanes(dst: memoryview, lanes: Bytes, record: int) -> None:
+def join_lanes(dst: Column, lanes: Column, record: int) -> None:
     """Undo ``split_lanes``."""
-    as_array(dst)[:] = as_array(lanes).reshape(record, -1).T.ravel()[: len(dst)]
+    unsigned(dst, 1)[:] = unsigned(lanes, 1).reshape(record, -1).T.ravel()[: len(unsigned(dst, 1))]

@@ -4,22 +4,21 @@ A sum of products here is of integers and stays under 2**53, so no order of addi
 else is done an element at a time. So every machine finds the same weights.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from dunary import _kernels
-from dunary._archive.planning import costs, samples
-from dunary._archive.planning.costs import Estimate
-from dunary._archive.stages.predict import MOST_WEIGHT, Term
+from dunary._archive.layouts import samples
+from dunary._archive.stages.predict import MOST_WEIGHT, Predict, Term
 from dunary._archive.stages.stage import SIGNED
-from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels.limits import WEIGHT_BITS
 
 _MOST_CHOSEN = 6  # terms; each costs the reader a pass
-_MOST_FITTED = 1024  # places; more would not move a weight by a 32nd
+_LEAST_GAIN_PERCENT = 2  # of the squared error that is left, for one more term
 _TYPICAL_PICKS = 32  # values of a row, whose upper quartile is its typical size
 _LEAST_NEW_SHARE = 1024  # of a row that the chosen ones must leave, or its weight would be wild
 _FIXED_POINT = 2.0**16  # so that a square, over the largest sample, stays under 2**53
@@ -28,13 +27,8 @@ _FIXED_POINT = 2.0**16  # so that a square, over the largest sample, stays under
 class Source(NamedTuple):
     """A term that has no weight yet."""
 
-    back: int
+    driver: Array | None  # None for the column itself
     lag: int
-
-
-class Fit(NamedTuple):
-    terms: list[Term]
-    estimate: Estimate
 
 
 def _products(values: Array) -> Array:
@@ -66,7 +60,7 @@ def _weights(products: Array) -> dict[int, float]:
         is_new[[0, *chosen]] = False
         gains = np.where(is_new, products[:, 0] ** 2, 0) / np.where(is_new, left, 1)
         row = int(gains.argmax())
-        if 100 * gains[row] <= costs.MARGIN_PERCENT * abs(left[0]):
+        if 100 * gains[row] <= _LEAST_GAIN_PERCENT * abs(left[0]):
             break
         pivot_row = products[row] / products[row, row]
         products = products - (products[:, [row]] * pivot_row)
@@ -75,26 +69,21 @@ def _weights(products: Array) -> dict[int, float]:
     return {row: float(products[row, 0]) for row in chosen}
 
 
-def fitted(
-    column: Array, steps: int, sources: Sequence[Source], drivers: Sequence[Array]
-) -> Fit | None:
-    """Fit a column that has taken its ``steps``. Return None if no source explains any of it."""
-    places = samples.places(len(column))
-    values = np.empty((1 + len(sources), len(places)), column.dtype)
-    column.take(places, out=values[0], mode="clip")
-    for row, (back, lag) in zip(values[1:], sources, strict=True):
-        (drivers[-back] if back else column).take(places - lag, out=row, mode="clip")
-    in_32nds = {
-        row: round(weight * (1 << WEIGHT_BITS))
-        for row, weight in _weights(
-            _products(values[:, :: ceil_divide(len(places), _MOST_FITTED)])
-        ).items()
-    }
-    weights = {row: weight for row, weight in in_32nds.items() if 0 < abs(weight) <= MOST_WEIGHT}
-    if not weights:
-        return None
-    residuals = np.empty_like(values[0])
-    on_the_sample = [(values[row], 0, weight) for row, weight in weights.items()]
-    _kernels.active.subtract_prediction(residuals, values[0], column.itemsize, on_the_sample)
-    terms = [Term(*sources[row - 1], weight) for row, weight in weights.items()]
-    return Fit(terms, costs.of_residuals(residuals, len(column), steps))
+def fitted(column: Array, steps: int, sources: Sequence[Source], length: int) -> Predict | None:
+    """Fit ``length`` of a column's values. Return None if no source explains any of them."""
+    with_earlier = samples.spread(len(column), length) - np.arange(steps + 1)[:, np.newaxis]
+    values = np.empty((1 + len(sources), *with_earlier.shape), column.dtype)
+    for taken, (driver, lag) in zip(values, [Source(None, 0), *sources], strict=True):
+        (column if driver is None else driver).take(with_earlier - lag, out=taken, mode="clip")
+    for _ in range(steps):
+        values = values[:, :-1] - values[:, 1:]
+    terms = []
+    drivers: list[Array] = []
+    for row, exact in _weights(_products(values[:, 0])).items():
+        driver, lag = sources[row - 1]
+        weight = round(exact * (1 << WEIGHT_BITS))
+        if 0 < abs(weight) <= MOST_WEIGHT:
+            if driver is not None:
+                drivers.append(driver)
+            terms.append(Term(0 if driver is None else len(drivers), lag, weight))
+    return Predict(steps, terms, drivers) if terms else None

@@ -1,4 +1,4 @@
-"""What an array's dtype and shape say about its bytes."""
+"""What a dtype and a shape say about some bytes. It may be false, so nothing relies on it."""
 
 import sys
 from functools import lru_cache
@@ -7,14 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dunary._archive.format.envelope import MAX_RECORD
-from dunary._archive.format.plans import FIELD_SIZES, Field, record_size
+from dunary._archive.stages.records import FIELD_SIZES, Field, record_size
 
 
 class Hint(NamedTuple):
     item_size: int
-    fields: tuple[Field, ...]  # of an item; none if it holds text, padding or anything else
-    axes: tuple[int, ...]  # the lengths of all but the first, from the last
+    fields: tuple[Field, ...] = ()  # of an item; none if it holds text, padding or anything else
+    axes: tuple[int, ...] = ()  # the lengths of all but the first, from the last
+    is_aligned: bool = True  # if the bytes start with a whole item
     knows_byte_order: bool = True
+
+    @property
+    def unit(self) -> int:
+        """The bytes at whose multiples it may be cut: a row if that could be a record."""
+        row = self.item_size * self.axes[0] if self.axes else self.item_size
+        return row if row <= MAX_RECORD else self.item_size
 
 
 @lru_cache(maxsize=64)

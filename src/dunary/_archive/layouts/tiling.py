@@ -4,15 +4,15 @@ Every type is costed at every offset, on a sample. Dynamic programming then tile
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from dunary import _kernels
-from dunary._archive.format.plans import FIELD_SIZES, Field
-from dunary._archive.planning import costs, decimals, samples
-from dunary._archive.planning.costs import BIT
+from dunary._archive.layouts import entropies, floats, samples
+from dunary._archive.layouts.entropies import BIT
+from dunary._archive.stages.records import FIELD_SIZES, Field, read_field
 from dunary._bits.values import Array
 from dunary._kernels.limits import FIELD_TYPES, FIELD_WAYS, MOST_PROBED
 
@@ -28,9 +28,10 @@ _FEWEST_PROBED = 64  # records; fewer cannot tell the types apart
 _DECIMAL_RECORDS = 24  # enough to hold the few witnesses that a decimal needs
 
 _SHORTEST_WHOLE = 4  # bytes; the parts of a shorter number lose little by being apart
-_USUAL_FLOAT = 1e12  # few measurements are larger, or smaller than its reciprocal
-_DECIMAL_SHARE = 3  # a decimal costs about one part in this many of what its bits seem to
-_FIELD_BYTES = 48  # of a field's chain and Huffman tables, roughly
+_MIXED_PERCENT = 1  # that fields of several types must save; one type is the likelier truth
+# In a slow signal, the other byte order at the next offset differs only where a carry comes.
+_NEAR_PERCENT = 5  # of the best cost, within which such a rival is tried too
+_FIELD_BYTES = 48  # of a field's stages and Huffman tables, roughly
 # These are added for each value, to settle near ties.
 _FIELD_PENALTY = BIT // 8  # fewer fields are quicker
 _NOISE_PENALTY = BIT // 2  # noise costs the same alone as in the number whose low bytes it is
@@ -45,47 +46,39 @@ class Tiling(NamedTuple):
     fields: Sequence[Field]
 
 
-class Tiled(NamedTuple):
-    """Both costs are of the best tiling, in bytes for all of the data."""
-
-    cost: int
-    least_cost: int  # with decimals for nothing
-    tilings: list[Tiling]  # the best, and then any rivals
-
-
 def least_size(record: int) -> int:
     """Return the fewest bytes that can be tiled: three records, and a number that overhangs."""
     return (3 * record) + _LONGEST_TYPE
 
 
-def _starts(data: memoryview, record: int, count: int) -> Array:
+def _starts(data: Array, record: int, count: int) -> Array:
     return record * samples.spread(1 + ((len(data) - least_size(record)) // record), count)
 
 
-def _decimal_floats(data: memoryview, record: int) -> Array:
+def _decimal_floats(data: Array, record: int) -> Array:
     """Say, for each offset and each type, whether it is surely a float that was a decimal."""
     found = np.zeros((record, len(_TYPES)), bool)
     for size in (size for size in (4, 8) if size <= record):
         places = np.arange(record)[:, np.newaxis] + _starts(data, record, _DECIMAL_RECORDS)
         at_every_byte = np.ndarray(len(data) - size + 1, f"<u{size}", data, strides=(1,))
         little = at_every_byte[places].astype(f"u{size}", copy=False)
-        both = decimals.are_surely_floats(np.concatenate([little, little.byteswap()]))
+        both = floats.are_surely_decimals(np.concatenate([little, little.byteswap()]))
         found[:, _BY_SIZE[FIELD_SIZES.index(size)]] = both.reshape(2, record).T
     return found
 
 
-def _value_costs(data: memoryview, record: int) -> Array:
+def _value_costs(data: Array, record: int) -> Array:
     """Return what a value would cost in ``BIT``, for each offset and each type."""
     wanted = min(max(_FEWEST_PROBED, _PROBED_BYTES // record), MOST_PROBED)
     starts = _starts(data, record, wanted).astype(np.uint64)
     count = len(starts)
-    weights = costs.weights()
+    weights = entropies.weights()
     totals = np.empty((record, len(_TYPES), FIELD_WAYS + 1, 2), np.int64)
-    _kernels.active.weigh_fields(totals.data, data, starts.data, weights.data)
-    entropies = np.maximum(weights.item(count) - totals[..., 0], 0)
-    as_numbers = (entropies + (BIT * totals[..., 1]))[..., :FIELD_WAYS].min(axis=2)
+    _kernels.active.weigh_fields(totals, data, starts, weights)
+    of_ways = np.maximum(weights.item(count) - totals[..., 0], 0)
+    as_numbers = (of_ways + (BIT * totals[..., 1]))[..., :FIELD_WAYS].min(axis=2)
     seen_once = totals[..., FIELD_WAYS, 1]
-    as_entries = entropies[..., FIELD_WAYS] + (_UNSEEN_PENALTY * seen_once)
+    as_entries = of_ways[..., FIELD_WAYS] + (_UNSEEN_PENALTY * seen_once)
     # Trust that as far as the sample has seen the whole table: not at all, if half of it is new.
     doubt = np.clip(((2 * seen_once) ** 2) // count, count // _ENTRY_SHARE, count)
     saving = (np.maximum(as_numbers - as_entries, 0) * (count - doubt)) // count
@@ -137,40 +130,38 @@ def _uniform(type_costs: Array, heads: range) -> Iterator[Tiling]:
                 yield Tiling(cost, head, [field] * (record // field.size))
 
 
-def _may_be_floats(data: memoryview, tiling: Tiling) -> bool:
-    [(size, is_big_endian, _)] = tiling.fields
-    count = (len(data) - tiling.head) // size
-    floats = np.frombuffer(data, f"{'>' if is_big_endian else '<'}f{size}", count, tiling.head)
-    picks = floats[samples.spread(count, _DECIMAL_RECORDS)]
-    # Zeros are told by their bits, as a flush-to-zero mode would take small integers for them.
-    sizes = map(abs, picks[picks.view(f"u{size}") != 0].tolist())
-    is_usual = [1 / _USUAL_FLOAT < each < _USUAL_FLOAT for each in sizes]
-    return 2 * sum(is_usual) > len(is_usual)
+def _may_be_floats(data: Array, tiling: Tiling) -> bool:
+    [field] = tiling.fields
+    sample = samples.windows(data[tiling.head :], 0, _DECIMAL_RECORDS, field.size)
+    return floats.are_usual(read_field(sample, field.size, 0, field))
 
 
-def tiled(data: memoryview, record: int, most_runs: int, is_aligned: bool = False) -> Tiled:
-    """Find the best tiling. If that breaks up what may be one number, those are its rivals.
+def likely_tilings(data: Array, record: int, most_runs: int, is_aligned: bool) -> list[Tiling]:
+    """Return the best tiling. If the record may be one number, return its likely types too.
 
     A sample cannot show that a number has only some thousands of values, while its parts have few.
     """
-    value_costs = _value_costs(data, record)
-    is_decimal = _decimal_floats(data, record)
-    type_costs = _with_penalties(np.where(is_decimal, 0, value_costs), len(data))
+    if record == 1:
+        return [Tiling(0, 0, [Field(1)])]
+    # Decimals count as free, since no other type at their place would show what they are.
+    value_costs = np.where(_decimal_floats(data, record), 0, _value_costs(data, record))
+    type_costs = _with_penalties(value_costs, len(data))
     heads = range(1 if is_aligned else min(record, _LONGEST_TYPE))  # a field starts in any 8 bytes
     uniform = list(_uniform(type_costs, heads))
     best = min(uniform)
     mixed = min(_mixed(type_costs, heads))
-    if len(list(groupby(mixed.fields))) <= most_runs:
-        best = costs.cheapest(best, [mixed])
+    gains = 100 * mixed.cost < (100 - _MIXED_PERCENT) * best.cost
+    if gains and len(list(groupby(mixed.fields))) <= most_runs:
+        best = mixed
+    whole = sorted(tiling for tiling in uniform if len(tiling.fields) == 1)
     found = [best]
-    whole = [tiling for tiling in uniform if len(tiling.fields) == 1]
-    if whole and len(best.fields) > 1 and record >= _SHORTEST_WHOLE:
-        cheapest, *others = sorted(whole)
-        floats = [tiling for tiling in others if _may_be_floats(data, tiling)]
-        found += [cheapest, *floats[:2]]  # an exponent may be the first byte or the last
-    offsets = (best.head + np.cumsum([0, *(field.size for field in best.fields[:-1])])) % record
-    places = (offsets, [_TYPES.index(field) for field in best.fields])
-    of_decimals = int(value_costs[places][is_decimal[places]].sum())
-    record_costs = (best.cost + (of_decimals // _DECIMAL_SHARE), best.cost)
-    cost, least_cost = ((each * len(data)) // (8 * BIT * record) for each in record_costs)
-    return Tiled(cost, least_cost, found)
+    if len(best.fields) == 1:
+        near = (100 + _NEAR_PERCENT) * best.cost
+        found += [tiling for tiling in whole[1:2] if 100 * tiling.cost <= near]
+    elif record >= _SHORTEST_WHOLE:
+        found += whole[:1]
+    if whole and record >= _SHORTEST_WHOLE:  # an exponent may be the first byte or the last
+        as_floats = list(islice((each for each in whole if _may_be_floats(data, each)), 2))
+        if best not in as_floats:
+            found += [tiling for tiling in as_floats if tiling not in found]
+    return found

@@ -4,7 +4,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from dunary._archive.planning import lags
+from dunary._archive.layouts import lags
 from dunary._bits.values import Array
 
 _LONGEST_LAG = 256  # longer records are rare, and are found within a part
@@ -34,7 +34,7 @@ def _cheapest_layouts(costs: Array) -> list[int]:
     return columns[::-1]
 
 
-def parts(data: memoryview) -> list[slice]:
+def parts(data: Array) -> list[slice]:
     count = max(_FEWEST_SECTIONS, len(data) // _SECTION)
     if len(data) < count * _SHORTEST_SECTION:
         return [slice(0, len(data))]

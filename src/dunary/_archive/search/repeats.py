@@ -1,14 +1,14 @@
 """Guesses how much of some data is in long repeats, without compressing it."""
 
 from dunary import _kernels
-from dunary._archive.format.numbers import Data
+from dunary._bits.values import Array
 
 # Coprime pairs of strides, to note keys at and to seek them at. A longer input takes a longer pair.
 _STRIDES = [(127, 131), (61, 67), (37, 41), (23, 29), (13, 17), (5, 7)]
 _FEWEST_CHANCES = 20  # hits if all of the data is repeated once, so that a quarter surely shows
 
 
-def percent(data: Data, key_size: int, boundary: int | None = None) -> int:
+def percent(data: Array, key_size: int, boundary: int | None = None) -> int:
     """Guess the share that is in repeats of ``key_size`` bytes or more. It errs high.
 
     With a ``boundary``, it is how much of what follows that repeats what precedes it.

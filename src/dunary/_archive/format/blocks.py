@@ -1,0 +1,65 @@
+"""The blocks of versions 2 and 3. Each says how long it is, and how much earlier data it needs."""
+
+import struct
+from typing import NamedTuple
+
+from dunary._archive.format.envelope import MAX_BLOCK, METHODS, Method, checksum
+from dunary._archive.format.errors import Malformed, bounded, damaged, newer
+from dunary._archive.format.numbers import Data
+from dunary._archive.format.sources import PayloadTaker, Source, take
+
+MAX_CONTEXT = 8 << 20  # bytes
+MAX_GROWTH = 64 << 10  # bytes by which a plan and its payloads may pass the size of their block
+
+HEADER = struct.Struct("<IBI8s")  # the size, the method, the length of the body, the checksum
+_CONTEXT = struct.Struct("<I")
+_PLANNED = Method.PLANNED
+_TOTAL_MODULUS = 1 << 32  # the end has the total size in place of a length
+
+
+class Block(NamedTuple):
+    size: int  # 0 for the end
+    method: Method
+    body: Data
+    context: int = 0  # bytes before a chained block, which it may refer to
+    checksum: bytes = b""  # as it was read; for the end, that of the original data
+
+
+def header(block: Block, data: Data, start: int) -> bytes:
+    """Seed the checksum with the block's place, so that a reader who hops cannot lose count."""
+    fixed = HEADER.pack(block.size, block.method, len(block.body), checksum(data, start))
+    return fixed + _CONTEXT.pack(block.context) if block.context else fixed
+
+
+def end(total_size: int, original_checksum: bytes) -> bytes:
+    return HEADER.pack(0, Method.STORED, total_size % _TOTAL_MODULUS, original_checksum)
+
+
+def _check(size: int, method: int, length: int) -> None:
+    bounded(size, "a block's size", 1, MAX_BLOCK)
+    least = size if method == Method.STORED else 1
+    most = {Method.CONSTANT: 1, Method.PLANNED: size + MAX_GROWTH}.get(METHODS[method], size)
+    bounded(length, "a block's length", least, most)
+
+
+def take_block(source: Source, start: int, most_context: int, take_payload: PayloadTaker) -> Block:
+    """``start`` is the size of the archive's earlier blocks."""
+    position = source.position
+    size, method, length, stated = HEADER.unpack(take(source, HEADER.size))
+    if not size and not method:
+        if length != start % _TOTAL_MODULUS:
+            raise damaged(position, "the blocks do not add up to the size at the end")
+        return Block(0, Method.STORED, b"", 0, stated)
+    if method == _PLANNED and 0 < length <= size <= MAX_BLOCK:  # as most are
+        return Block(size, _PLANNED, take_payload(source, length), 0, stated)
+    if method >= len(METHODS):
+        raise newer(position, f"method {method}")
+    context = 0
+    try:
+        _check(size, method, length)
+        if method == Method.CHAINED:
+            [context] = _CONTEXT.unpack(take(source, _CONTEXT.size))
+            bounded(context, "a block's context", 1, min(most_context, MAX_CONTEXT))
+    except Malformed as fault:
+        raise damaged(position, str(fault)) from None
+    return Block(size, METHODS[method], take_payload(source, length), context, stated)

@@ -1,1 +1,0 @@
-"""Samples in, a plan out: records, fields, candidates and their costs."""

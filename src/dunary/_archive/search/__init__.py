@@ -1,0 +1,1 @@
+"""A column in, a tree of stages out. Nothing here writes an archive."""

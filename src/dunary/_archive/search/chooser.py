@@ -1,0 +1,97 @@
+"""The one chooser.
+
+A column starts with the plain coder for its role. Then come the *rounds* of the effort, in order.
+In each, one kind of stage is proposed for the column, and for every column that its stages so far
+have made. A proposal wins if it costs less, by the margin, than what it would replace.
+
+To cost a stage, we run it on the whole column, which is quick, and choose for each column that it
+makes by the earlier rounds. To cost a coder, which is slower, we run it on a sample. So every cost
+is in real bytes, and none needs correcting.
+"""
+
+from collections.abc import Sequence
+from operator import is_not
+
+from dunary._archive.format.plans import ENTRY_SIZE, Payload
+from dunary._archive.search import coders, trials
+from dunary._archive.search.drafts import Column, Contest, Draft, Effort, Proposal, Round
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import Stage
+
+MARGIN_PERCENT = 1  # a gain that is smaller may be chance, and does not repay a reader's time
+
+_NODE_BYTES = 12  # of a plan, roughly, with the stage's name
+_NUMBER_BYTES = 2  # roughly
+_WORTH_A_ROUND = 64  # bytes; of less, a stage could hardly save what its own node costs
+
+
+def to_beat(cost: int) -> int:
+    """Return what a rival must cost less than."""
+    return cost - ((cost * MARGIN_PERCENT) // 100)
+
+
+def _node_cost(stage: Stage, payloads: Sequence[Payload]) -> int:
+    in_the_plan = _NODE_BYTES + (_NUMBER_BYTES * len(stage.numbers()))
+    return in_the_plan + sum([ENTRY_SIZE + len(data) for _, data in payloads])
+
+
+def _total(drafts: Sequence[Draft]) -> int:
+    return sum([draft.cost for draft in drafts])
+
+
+class Chooser:
+    """It is for one thread, as its zstd is."""
+
+    def __init__(self, effort: Effort, zstd: Compressor) -> None:
+        self._effort = effort
+        self._zstd = zstd
+
+    def choose(self, column: Column, rounds: Sequence[Round] | None = None) -> Draft:
+        rounds = self._effort.rounds if rounds is None else rounds
+        draft = self._coded(column, coders.plain_coder(column))
+        for index, current in enumerate(rounds):
+            if column.role in current.roles or draft.parts:
+                draft = self._improved(draft, current, rounds[:index])
+        return draft
+
+    def _improved(self, draft: Draft, current: Round, earlier: Sequence[Round]) -> Draft:
+        """Play one round: for the columns that a draft's stage makes, and then for its own."""
+        if draft.cost < _WORTH_A_ROUND:
+            return draft
+        if draft.parts:
+            parts = [self._improved(part, current, earlier) for part in draft.parts]
+            if any(map(is_not, parts, draft.parts)):
+                saved = _total(draft.parts) - _total(parts)
+                draft = draft._replace(cost=draft.cost - saved, parts=parts)
+        if draft.column.role not in current.roles:
+            return draft
+        contest = Contest(draft.column, self._effort, draft)
+        for proposal in current.propose(contest):
+            limit = to_beat(contest.best.cost)
+            rival = self._costed(draft.column, proposal, earlier, limit)
+            if rival.cost < limit:
+                contest.best = rival
+        return contest.best
+
+    def _costed(
+        self, column: Column, proposal: Proposal, rounds: Sequence[Round], limit: int
+    ) -> Draft:
+        """Return a proposal's draft. It is left unfinished once its cost reaches the limit."""
+        stage, outputs = proposal
+        if stage.IS_CODER:
+            return self._coded(column, stage)
+        made = stage.forward(column.values, self._zstd)
+        cost = _node_cost(stage, made.payloads)
+        parts: list[Draft] = []
+        for values, (role, rows, earlier) in zip(made.columns, outputs, strict=True):
+            if cost >= limit:
+                break
+            may_lean_on = tuple(parts) if earlier is None else earlier
+            parts.append(self.choose(Column(values, role, rows, may_lean_on), rounds))
+            cost += parts[-1].cost
+        return Draft(cost, column, stage, parts, made.payloads)
+
+    def _coded(self, column: Column, coder: Stage) -> Draft:
+        trial = trials.of_coder(coder, column.values, self._effort, self._zstd)
+        cost = _node_cost(coder, trial.payloads) + trial.unseen
+        return Draft(cost, column, coder, (), trial.payloads if trial.is_whole else None)

@@ -1,0 +1,119 @@
+"""Proposes the coders, and the stages that prepare bytes for zstd."""
+
+from collections.abc import Iterator
+from operator import sub
+
+from dunary._archive.format.envelope import Member
+from dunary._archive.layouts import entropies, samples
+from dunary._archive.search import repeats
+from dunary._archive.search.drafts import Column, Contest, Output, Proposal, Role
+from dunary._archive.stages import frames
+from dunary._archive.stages.bins import Bins
+from dunary._archive.stages.constant import Constant
+from dunary._archive.stages.due import Due
+from dunary._archive.stages.lanes import Lanes
+from dunary._archive.stages.plain import Bytes
+from dunary._archive.stages.stage import SIGNED, UNSIGNED, Stage, largest
+from dunary._bits.sizes import ceil_divide
+from dunary._bits.values import Array
+from dunary._kernels.limits import MOST_PRECISION
+
+# By width, the finest bins that cover every magnitude.
+_PRECISION = {1: MOST_PRECISION, 2: 2, 4: 2, 8: 1}
+
+_XOR_DELTA = 8  # the DUE steps that XOR each byte with the one before it
+_RUN_STARTS = 1  # the DUE step that marks where runs of bits start, which suits a bitmap
+_SPARSE_SHARE = 4  # bytes that zstd shrinks this many times may be a bitmap, or a logic trace
+
+_WORTH_LANES = 1024  # bytes; of less, the frames of the lanes would take most of any gain
+_LANE_VALUES = 1024  # in a sample for their entropy, which is four for each byte that may occur
+_LANE_WINDOWS = 4
+_NOISY_PERCENT = 67  # of its bytes; a column that costs less gathers about its centre
+_WORTH_A_MATCH = 6  # bytes that a repeat must cost now, to be cheaper as a match
+_LONGEST_KEY = 64  # bytes
+_LEAST_REPEATED = 60  # percent; the guess errs high, so less than this is little
+
+_OF_BYTES = (Role.PART, Role.LANE, Role.STEPPED_LANE)
+_STEPPED_LANE = [Output(Role.STEPPED_LANE)]
+
+
+def _centre(picks: Array) -> int:
+    """Return the middle of the densest quarter of some values, or 0 if that is in the middle half.
+
+    They are ordered as offsets from one of them, so it does not matter whether they have a sign.
+    """
+    modulus = largest(picks.itemsize) + 1
+    origin = picks.item(len(picks) // 2)
+    offsets: list[int] = sorted((picks - origin).view(SIGNED[picks.itemsize]).tolist())
+    quarter = len(offsets) // 4
+    offset_of_zero = (((modulus // 2) - origin) % modulus) - (modulus // 2)
+    if offsets[quarter] <= offset_of_zero <= offsets[3 * quarter]:
+        return 0
+    spans = list(map(sub, offsets[quarter:], offsets))
+    return int(origin + offsets[spans.index(min(spans)) + (quarter // 2)]) % modulus
+
+
+def plain_coder(column: Column) -> Stage:
+    """Return the coder that a column starts with."""
+    values = column.values
+    if column.role in _OF_BYTES:
+        return Bytes()
+    picks = samples.picks(values)
+    first = values.item(0)
+    if first == values.item(-1) == picks.item(len(picks) // 2) and (values == first).all():
+        return Constant(first)
+    return Bins(_centre(picks), _PRECISION[values.itemsize])
+
+
+def without_matches(contest: Contest) -> Iterator[Proposal]:
+    """In noisy bytes, zstd takes short matches that cost more than they save."""
+    size = len(contest.column.values)
+    if size // frames.SPARSE_SHARE < contest.best.cost < size:  # sparse bytes get both anyway
+        yield Proposal(Bytes(wants_matches=False))
+
+
+def _member(values: Array, steps: int) -> Member:
+    """Choose the reference, so that 8 steps turn equal bytes into zeros and not into 0xFF.
+
+    That needs a result that starts with 1. By "The jump", 8 steps keep the first bit if the
+    reference is the first bit, and flip it if the reference is the eighth.
+    """
+    starts_with_zero = values.item(0) < 0x80
+    return Member(steps, ref=-8 if starts_with_zero else -1)
+
+
+def due(contest: Contest) -> Iterator[Proposal]:
+    values = contest.column.values
+    if contest.column.role is Role.LANE:
+        yield Proposal(Due(_member(values, _XOR_DELTA)), _STEPPED_LANE)
+    elif _SPARSE_SHARE * contest.best.cost < len(values):
+        for steps in (_XOR_DELTA, _RUN_STARTS):
+            yield Proposal(Due(_member(values, steps)), _STEPPED_LANE)
+
+
+def _has_simple_bytes(values: Array, cost: int) -> bool:
+    """Floats of either sign gather about two centres, and bins have only one."""
+    width = values.itemsize
+    if width == 1 or 100 * cost <= _NOISY_PERCENT * values.nbytes:
+        return False
+    sample = samples.windows(values, _LANE_VALUES, _LANE_WINDOWS).view(UNSIGNED[1])
+    return entropies.of_lanes(sample, width) * len(values) < 8 * entropies.BIT * cost
+
+
+def _has_repeats(values: Array, cost: int) -> bool:
+    """Bins cannot see that values come again in the same order, and zstd can."""
+    key_values = ceil_divide(_WORTH_A_MATCH * len(values), cost)
+    key_size = min(8 * ceil_divide(key_values * values.itemsize, 8), _LONGEST_KEY)
+    return repeats.percent(values.view(UNSIGNED[1]), key_size) >= _LEAST_REPEATED
+
+
+def lanes(contest: Contest) -> Iterator[Proposal]:
+    values = contest.column.values
+    cost = contest.best.cost
+    if cost < _WORTH_LANES or contest.best.integers is not contest.best:
+        return  # its integers, or their residuals, have had their turn
+    if contest.column.role is Role.INTEGERS and contest.best.parts:
+        return
+    if _has_simple_bytes(values, cost) or _has_repeats(values, cost):
+        role = Role.STEPPED_LANE if contest.column.role is Role.RESIDUALS else Role.LANE
+        yield Proposal(Lanes(), [Output(role)] * values.itemsize)

@@ -1,0 +1,86 @@
+"""The few types that the chooser and the proposals share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+from dunary._archive.format.plans import Payload
+from dunary._archive.layouts.hints import Hint
+from dunary._archive.stages.stage import Stage
+from dunary._bits.values import Array
+
+
+class Role(Enum):
+    """What a column is. That settles which stages are proposed for it."""
+
+    PART = "bytes of the input, whose layout is not known yet"
+    FIELD = "numbers as they were found"
+    INTEGERS = "numbers that a stage has turned into smaller ones"
+    RESIDUALS = "what steps or a prediction leave"
+    LANE = "one byte of each number"
+    STEPPED_LANE = "bytes that have had their steps, of either kind"
+
+
+class Column(NamedTuple):
+    values: Array
+    role: Role
+    rows: Sequence[int] = ()  # how many values make a grid's row, and its plane
+    earlier: Sequence[Draft] = ()  # the fields before it, which it may lean on
+    hint: Hint | None = None  # about a part
+
+
+class Output(NamedTuple):
+    """What the chooser should know of a column that a stage makes."""
+
+    role: Role
+    rows: Sequence[int] = ()
+    earlier: Sequence[Draft] | None = ()  # None stands for the stage's earlier outputs
+
+
+class Proposal(NamedTuple):
+    stage: Stage
+    outputs: Sequence[Output] = ()
+
+
+class Draft(NamedTuple):
+    """A column, the stage that is chosen for it so far, and a draft for each that it makes."""
+
+    cost: int  # bytes in the archive, for all of them
+    column: Column
+    stage: Stage
+    parts: Sequence[Draft]
+    payloads: Sequence[Payload] | None  # None if only a sample has been coded
+
+    @property
+    def integers(self) -> Draft:
+        """The draft of this column's numbers, once they are as small as stages make them."""
+        if self.parts and self.parts[-1].column.role is Role.INTEGERS:
+            return self.parts[-1].integers
+        return self
+
+
+@dataclass(slots=True)
+class Contest:
+    """One round's contest for one column. A proposal may look at ``best`` as it changes."""
+
+    column: Column
+    effort: Effort
+    best: Draft
+
+
+class Round(NamedTuple):
+    propose: Callable[[Contest], Iterator[Proposal]]
+    roles: tuple[Role, ...]  # of the columns that it is for
+
+
+class Effort(NamedTuple):
+    """One row of the table in ``efforts``."""
+
+    rounds: tuple[Round, ...]
+    sample_share: int  # a coder's sample is one part in this many of its column,
+    shortest_sample: int  # but has this many values at least,
+    longest_sample: int  # and this many at most
+    fitted_values: int  # in the sample that a prediction's weights come from

@@ -1,0 +1,154 @@
+"""Proposes the stages that make a column's numbers smaller.
+
+Each looks at a few values first, and proposes nothing if it sees no sign of its kind of data.
+"""
+
+import math
+from collections.abc import Iterator
+from operator import sub
+
+import numpy as np
+
+from dunary._archive.layouts import samples
+from dunary._archive.search import decimals, predictions
+from dunary._archive.search.drafts import Column, Contest, Draft, Output, Proposal, Role
+from dunary._archive.search.predictions import Source
+from dunary._archive.stages import dictionary as dictionary_stage
+from dunary._archive.stages.decimal import Decimal
+from dunary._archive.stages.dictionary import Census, Dictionary
+from dunary._archive.stages.factor import Factor
+from dunary._archive.stages.predict import LEAST_OWN_LAG, Predict
+from dunary._archive.stages.stage import SIGNED
+from dunary._archive.stages.steps import Steps
+from dunary._bits.values import Array
+from dunary._kernels.limits import MOST_ENTRIES, MOST_STEPS
+
+_VOTERS = 7  # differences whose divisor is one vote; by chance they share one once in 100
+
+_VALUES_PER_ENTRY = 2  # at least; with fewer, the table costs what the column did
+_EARLY_PERCENT = 75  # of the entries; values in a random order show more in a column's first half
+_COUNTED_VALUES = 1024  # in the sample that shows whether values come again
+
+_FURTHEST_DRIVER = 8  # fields back; an ECG's derived leads read the first two of six
+_WORTH_A_FIT = 1024  # bytes; for less, a fit takes longer than all the rest
+
+_RESIDUALS = [Output(Role.RESIDUALS)]
+
+
+def _side_and_integers(column: Column) -> list[Output]:
+    return [Output(Role.FIELD), Output(Role.INTEGERS, column.rows, column.earlier)]
+
+
+def _steps_taken(draft: Draft) -> int:
+    stage = draft.integers.stage
+    return stage.count if isinstance(stage, Steps) else 0
+
+
+def steps(contest: Contest) -> Iterator[Proposal]:
+    """Propose one step more, for as long as the last one won."""
+    for count in range(1, MOST_STEPS + 1):
+        yield Proposal(Steps(count), _RESIDUALS)
+        if _steps_taken(contest.best) < count:
+            return
+
+
+def decimal(contest: Contest) -> Iterator[Proposal]:
+    values = contest.column.values
+    if values.itemsize >= 4 and (divisor := decimals.likely_divisor(samples.picks(values))):
+        yield Proposal(Decimal(divisor), _side_and_integers(contest.column))
+
+
+def _likely_factor(values: list[int]) -> int:
+    """Let groups of differences vote, so that a stray spoils only its own group."""
+    differences = list(filter(None, map(sub, values[1:], values)))
+    starts = range(0, max(1, len(differences) - _VOTERS + 1), _VOTERS)
+    votes = sorted([math.gcd(*differences[start : start + _VOTERS]) for start in starts])
+    return votes[len(votes) // 2]
+
+
+def factor(contest: Contest) -> Iterator[Proposal]:
+    if contest.best.integers is not contest.best:
+        return  # its integers have had their turn
+    picks = samples.picks(contest.column.values)
+    modulus = 1 << (8 * picks.itemsize)
+    as_signed = picks.view(SIGNED[picks.itemsize]).tolist()
+    as_unsigned = picks.tolist()
+    is_signed = max(as_signed) - min(as_signed) < max(as_unsigned) - min(as_unsigned)
+    lowest, values = (-modulus // 2, as_signed) if is_signed else (0, as_unsigned)
+    common = _likely_factor(values)
+    if common > 1:
+        usual_remainder = sorted((value - lowest) % common for value in values)[len(values) // 2]
+        stage = Factor((lowest + usual_remainder) % modulus, common)
+        yield Proposal(stage, _side_and_integers(contest.column))
+
+
+def _commonest_first(found: Census, by_value: Array) -> Array:
+    rarity = -found.counts[by_value].astype(np.int64)
+    keys = (rarity * MOST_ENTRIES) + np.arange(len(by_value))  # no ties, so every sort agrees
+    order: Array = by_value[np.sort(keys) % MOST_ENTRIES]
+    return order
+
+
+def _keeps_growing(found: Census) -> bool:
+    """A mesh has new points all through it, and names the newest most often."""
+    in_first_half = 1 + int(found.indices[: 1 + (len(found.indices) // 2)].max())
+    return 100 * in_first_half < _EARLY_PERCENT * len(found.table)
+
+
+def dictionary(contest: Contest) -> Iterator[Proposal]:
+    """A table can close the gaps between values, or bring the commonest ones together."""
+    values = contest.column.values
+    most = min(MOST_ENTRIES, len(values) // _VALUES_PER_ENTRY)
+    ordered = np.sort(samples.picks(contest.best.integers.column.values, _COUNTED_VALUES))
+    gaps = ordered[1:] - ordered[:-1]
+    distinct = 1 + int(np.count_nonzero(gaps))
+    repeated = len(ordered) - distinct
+    # n draws from `most` equally likely values repeat about n**2 / (2 most) times. Ask for half.
+    if not most or 4 * most * repeated < len(ordered) * min(len(ordered), most):
+        return
+    # Where neighbouring values both occur, there are no gaps to close.
+    has_gaps = 2 * int(np.count_nonzero(gaps == 1)) < min(repeated, distinct - 1)
+    is_smooth = _steps_taken(contest.best) > 0
+    may_be_lumpy = not is_smooth and values.itemsize > 1  # bins already tell all bytes apart
+    if not (has_gaps or may_be_lumpy) or not (found := dictionary_stage.census(values, most)):
+        return
+
+    def listed(order: Array) -> Proposal:
+        return Proposal(Dictionary(len(order), (found, order)), _side_and_integers(contest.column))
+
+    by_value = np.argsort(found.table)
+    if has_gaps:
+        yield listed(by_value)
+    if has_gaps and _keeps_growing(found):
+        yield listed(np.arange(len(by_value)))  # as they first appear
+    if not _steps_taken(contest.best) and (len(by_value) > 256 or not has_gaps):
+        yield listed(_commonest_first(found, by_value))
+
+
+def _sources(column: Column) -> list[Source]:
+    """Return the nearest fields that are like this one, and the neighbours in the row above."""
+    values = column.values
+    nearest = [each.integers for each in reversed(column.earlier[-_FURTHEST_DRIVER:])]
+    drivers = [each.column.values for each in nearest if each.cost >= _WORTH_A_FIT]
+    drivers = [each for each in drivers if (len(each), each.dtype) == (len(values), values.dtype)]
+    sources = [Source(driver, 0) for driver in drivers]
+    if column.rows:
+        row, *planes = column.rows
+        own = [row - 1, row, row + 1, 2 * row, *planes, *(plane + row for plane in planes)]
+        sources += [Source(None, lag) for lag in own if LEAST_OWN_LAG <= lag < len(values)]
+        sources += [Source(driver, row) for driver in drivers[:1]]
+    return sources
+
+
+def predict(contest: Contest) -> Iterator[Proposal]:
+    column, best = contest.column, contest.best
+    if best.integers is not best or best.cost < _WORTH_A_FIT or not (sources := _sources(column)):
+        return
+    counts = {_steps_taken(best)}
+    # The row above does the work of further steps, and one step shows what noisy fields share.
+    if column.rows or counts == {0}:
+        counts.add(1)
+    for count in sorted(counts):
+        stage: Predict | None
+        if stage := predictions.fitted(column.values, count, sources, contest.effort.fitted_values):
+            yield Proposal(stage, _RESIDUALS)

@@ -1,0 +1,126 @@
+"""Reads a plan: checks its tree of stages, and runs them back."""
+
+from collections.abc import Sequence
+
+from dunary._archive.format.errors import Malformed, UnknownStage, bounded
+from dunary._archive.format.plans import Node, Payload
+from dunary._archive.stages.bins import Bins
+from dunary._archive.stages.constant import Constant
+from dunary._archive.stages.decimal import Decimal
+from dunary._archive.stages.dictionary import Dictionary
+from dunary._archive.stages.due import Due
+from dunary._archive.stages.factor import Factor
+from dunary._archive.stages.lanes import Lanes
+from dunary._archive.stages.plain import Bytes
+from dunary._archive.stages.predict import Predict
+from dunary._archive.stages.records import Records
+from dunary._archive.stages.regions import Regions
+from dunary._archive.stages.stage import Shape, Stage, Stated, new_column
+from dunary._archive.stages.steps import Steps
+from dunary._bits.values import Array
+
+_ALL: tuple[type[Stage], ...] = (
+    Regions,
+    Records,
+    Lanes,
+    Decimal,
+    Factor,
+    Dictionary,
+    Steps,
+    Predict,
+    Due,
+    Bins,
+    Bytes,
+    Constant,
+)
+STAGES = {stage.NAME: stage for stage in _ALL}
+
+# The limits on a plan of version 3, which bound a reader's time and memory.
+MOST_WORK = 64  # times the block's size: the bytes of all columns, and of each lean again
+MOST_HELD = 48 << 20  # bytes; see ``Tree.held``
+
+
+class Branch:
+    """A checked node, for a column of some shape."""
+
+    def __init__(self, node: Node, shape: Shape, tree: "Tree") -> None:
+        if node.name not in STAGES:
+            raise UnknownStage(node.name)
+        self.shape = shape
+        self.size = shape.length * shape.width
+        self.number = len(tree.finished)
+        self.is_leaned_on = False
+        self.leans = [tree.lean_on(number) for number in node.leans]
+        tree.finished.append(None)
+        lean_shapes = [lean.shape for lean in self.leans]
+        stated = Stated(node.name, shape, node.numbers, node.payload_count, lean_shapes)
+        self.stage = STAGES[node.name].read(stated)
+        first = tree.payload_count
+        tree.payload_count += node.payload_count
+        self.own_payloads = slice(first, tree.payload_count)
+        shapes = self.stage.shapes(shape)
+        if len(shapes) != len(node.children):
+            raise Malformed(f"the stage {node.name} has the wrong count of children")
+        self.children = [Branch(*pair, tree) for pair in zip(node.children, shapes, strict=True)]
+        self.payloads = slice(first, tree.payload_count)  # its children's too
+        tree.finished[self.number] = self
+
+    def held(self) -> int:
+        """Return the most bytes in the children of the nodes on a way down, and in their leans."""
+        own = sum([each.size for each in (*self.children, *self.leans)])
+        return own + max([child.held() for child in self.children], default=0)
+
+
+class Tree:
+    """A checked plan, for a block of ``size`` bytes. Several threads may use one at once."""
+
+    def __init__(self, root: Node, size: int) -> None:
+        self.finished: list[Branch | None] = []  # by number; None until its children are read
+        self.payload_count = 0
+        self.root = Branch(root, Shape(size, 1), self)
+        self.branches = [branch for branch in self.finished if branch]
+
+    def lean_on(self, number: int) -> Branch:
+        branch = self.finished[number] if number < len(self.finished) else None
+        if branch is None:
+            raise Malformed("a stage leans on a column that is not restored before it")
+        branch.is_leaned_on = True
+        return branch
+
+    def held(self) -> int:
+        """Return a bound on the bytes of columns that a reader holds at once, beside the block."""
+        return self.root.held() + sum([each.size for each in self.branches if each.is_leaned_on])
+
+    def check_limits(self) -> None:
+        work = sum([each.size for branch in self.branches for each in (branch, *branch.leans)])
+        bounded(work, "the size of all the columns", 0, MOST_WORK * self.root.size)
+        bounded(self.held(), "the size of the columns that are held at once", 0, MOST_HELD)
+
+    def restore(self, payloads: Sequence[Payload], out: Array) -> None:
+        _Restoring(self.root, payloads, {}).run(out)
+
+
+class _Restoring:
+    """One node at work on one block. It is the ``Stored`` that a stage is given."""
+
+    __slots__ = ("_all_payloads", "_branch", "_kept", "leans", "payloads")
+
+    def __init__(self, branch: Branch, payloads: Sequence[Payload], kept: dict[int, Array]) -> None:
+        self._branch = branch
+        self._all_payloads = payloads
+        self._kept = kept  # by number, the columns that some node leans on
+        self.payloads = payloads[branch.own_payloads]
+        self.leans = [kept[lean.number] for lean in branch.leans] if branch.leans else ()
+
+    def run(self, out: Array) -> None:
+        self._branch.stage.back(out, self)
+        if self._branch.is_leaned_on:
+            self._kept[self._branch.number] = out.copy()  # its parent may write over ``out``
+
+    def fill(self, index: int, out: Array) -> None:
+        _Restoring(self._branch.children[index], self._all_payloads, self._kept).run(out)
+
+    def column(self, index: int) -> Array:
+        out = new_column(*self._branch.children[index].shape)
+        self.fill(index, out)
+        return out

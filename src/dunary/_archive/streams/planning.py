@@ -1,0 +1,104 @@
+"""Makes the planned blocks of a span: groups its parts, and has the chooser plan each group."""
+
+from collections.abc import Iterator, Sequence
+
+from dunary._archive.format import envelope, plans
+from dunary._archive.format.blocks import Block
+from dunary._archive.format.envelope import Method
+from dunary._archive.format.errors import Malformed
+from dunary._archive.format.plans import Node
+from dunary._archive.layouts import likeness
+from dunary._archive.layouts.parts import Group, Part
+from dunary._archive.search.chooser import Chooser, to_beat
+from dunary._archive.search.drafts import Column, Effort, Role
+from dunary._archive.stages import blocks, regions
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.plain import Bytes
+from dunary._archive.streams import applying
+from dunary._archive.streams.applying import Applied
+from dunary._bits.sizes import ceil_divide
+from dunary._bits.values import Array
+from dunary._kernels import threads
+
+GROUP_SIZE = 2 << 20  # bytes at most: its columns stay in the cache, and a seek reads little
+_ALIGNMENT = 8  # bytes, so that a cut leaves numbers where they lay in their words
+
+
+def _pieces(part: Part) -> Sequence[Part]:
+    if part.size <= GROUP_SIZE:
+        return [part]
+    unit = part.hint.unit if part.hint else _ALIGNMENT
+    cuts = threads.split(part.size, ceil_divide(part.size, GROUP_SIZE), unit)
+    return [Part(part.start + cut.start, part.start + cut.stop, part.hint) for cut in cuts]
+
+
+def _for_each_block(parts: Sequence[Part]) -> Iterator[list[Part]]:
+    """A block takes any number of small parts, but only a group's worth of large ones."""
+    taken: list[Part] = []
+    room = GROUP_SIZE
+    for piece in (piece for part in parts for piece in _pieces(part)):
+        if piece.size >= likeness.LARGE_PART:
+            if taken and piece.size > room:
+                yield taken
+                taken, room = [], GROUP_SIZE
+            room -= piece.size
+        taken.append(piece)
+    if taken:
+        yield taken
+
+
+def _planned(data: Array, group: Group, effort: Effort, zstd: Compressor) -> Applied | None:
+    """Return None if the group is best left to zstd, where it shares repeats with the rest."""
+    values = regions.gathered(data, group.places)
+    draft = Chooser(effort, zstd).choose(Column(values, Role.PART, hint=group.hint))
+    if isinstance(draft.stage, Bytes):
+        return None
+    result = applying.applied(draft, zstd)
+    return result if result.size < to_beat(len(values)) else None
+
+
+def _joined(
+    data: Array, start: int, stop: int, found: Sequence[tuple[Group, Applied]], zstd: Compressor
+) -> Applied:
+    """Return the tree for some planned groups, and for the *loose* bytes between them."""
+    if found[0][0].places == [slice(start, stop)]:
+        return found[0][1]
+    stage, numbers = regions.covering(start, stop, [group.places for group, _ in found])
+    trees = []
+    for number, places in zip(numbers, stage.places, strict=True):
+        if number is None:
+            _, payloads = Bytes().forward(regions.gathered(data[start:stop], places), zstd)
+            trees.append(Applied(Node(Bytes.NAME, payload_count=1), list(payloads)))
+        else:
+            trees.append(found[number][1])
+    return applying.under(stage, trees)
+
+
+def _body(tree: Applied, size: int) -> bytes | None:
+    """Return None if a reader would refuse it. Only thousands of odd little tables come near."""
+    plan = plans.to_bytes(tree.node)
+    try:
+        blocks.checked_tree(plan, size, envelope.VERSION)
+    except Malformed:
+        return None
+    if len(tree.payloads) > plans.MAX_PAYLOADS:
+        return None
+    body = plans.joined(plan, tree.payloads)
+    return body if len(body) < size else None
+
+
+def planned_blocks(
+    data: Array, parts: Sequence[Part], effort: Effort, zstd: Compressor
+) -> list[Block]:
+    """Return blocks for the data up to the last group that has a plan, if any has."""
+    result = []
+    start = 0
+    for taken in _for_each_block(parts):
+        groups = likeness.grouped(data, taken, GROUP_SIZE)
+        trees = ((group, _planned(data, group, effort, zstd)) for group in groups)
+        found = [(group, tree) for group, tree in trees if tree]
+        stop = len(data) if taken[-1].stop == parts[-1].stop else taken[-1].stop
+        if found and (body := _body(_joined(data, start, stop, found, zstd), stop - start)):
+            result.append(Block(stop - start, Method.PLANNED, body))
+            start = stop
+    return result

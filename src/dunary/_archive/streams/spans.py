@@ -1,0 +1,92 @@
+"""Turns a *span* of the input, at most ``MAX_BLOCK`` bytes, into blocks.
+
+Plain zstd runs on the span too, until it is seen to lose. So no span is larger than zstd makes it.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dunary._archive.format.blocks import HEADER, Block
+from dunary._archive.format.envelope import Method
+from dunary._archive.format.numbers import Data
+from dunary._archive.layouts import samples
+from dunary._archive.layouts.parts import Part
+from dunary._archive.search import repeats
+from dunary._archive.search.chooser import to_beat
+from dunary._archive.stages import frames
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import as_column
+from dunary._archive.streams import planning
+from dunary._archive.streams.options import Settings
+
+_CONTEXT_KEY = 32  # bytes; shorter repeats of the context are as easily found in the span
+_CHAIN_SAMPLE_SHARE = 16  # of a span; far repeats pass the margin in it, and a log's words do not
+_CHAIN_WINDOWS = 4  # few, so that each is long enough to hold matches
+_STREAM_PERCENT = 5  # by which a stream may be longer than the frame that zstd makes in one go
+
+# On an array this short, plain zstd would take longer than all the rest. So if the array
+# has a plan, zstd is tried only if its bytes repeat.
+_SHORT_ARRAY = 64 << 10  # bytes
+_SHORT_KEY = 8
+
+
+class Span(NamedTuple):
+    """Some input, in one buffer with its context: the bytes before it that it may refer to."""
+
+    buffer: memoryview
+    start: int
+
+    @property
+    def data(self) -> memoryview:
+        return self.buffer[self.start :]
+
+
+def _cost(blocks: Sequence[Block]) -> int:
+    return sum([HEADER.size + len(block.body) for block in blocks])
+
+
+def _plain(data: memoryview, frame: Data, context: int = 0) -> Block:
+    if len(frame) >= len(data):
+        return Block(len(data), Method.STORED, data)
+    return Block(len(data), Method.CHAINED if context else Method.ZSTD, frame, context)
+
+
+def _by_zstd(data: memoryview, zstd: Compressor) -> Block:
+    return _plain(data, zstd.with_matches(data))
+
+
+def _may_lose_to_zstd(data: memoryview, cost: int, settings: Settings, zstd: Compressor) -> bool:
+    if settings.is_an_array and len(data) <= _SHORT_ARRAY:
+        return repeats.percent(as_column(data), _SHORT_KEY) > 0
+    if len(data) <= frames.ZSTD_BLOCK:
+        return True  # a stream could not give up early
+    return zstd.stays_under(data, cost + ((cost * _STREAM_PERCENT) // 100))
+
+
+def _chained(span: Span, cost: int, zstd: Compressor) -> Block | None:
+    """A chained block must wait for the one before it, so a sample must show that it pays."""
+    within_reach = as_column(span.buffer[: span.start + frames.window(zstd.level)])
+    if not repeats.percent(within_reach, _CONTEXT_KEY, boundary=span.start):
+        return None
+    length = len(span.data) // _CHAIN_SAMPLE_SHARE
+    sample = samples.windows(within_reach[span.start :], length, _CHAIN_WINDOWS).data
+    alone = len(zstd.with_matches(sample))
+    compress = zstd.chained(span.buffer[: span.start])
+    if cost - (alone - len(compress(sample))) >= to_beat(cost):
+        return None
+    return _plain(span.data, compress(span.data), span.start)
+
+
+def blocks_of(span: Span, parts: Sequence[Part], settings: Settings) -> list[Block]:
+    data = span.data
+    if frames.is_constant(data):
+        return [Block(len(data), Method.CONSTANT, bytes(data[:1]))]
+    zstd = Compressor(settings.level)
+    best = planning.planned_blocks(as_column(data), parts, settings.effort, zstd)
+    done = sum([block.size for block in best])
+    if done < len(data):
+        best.append(_by_zstd(data[done:], zstd))
+    if done and _may_lose_to_zstd(data, _cost(best), settings, zstd):
+        best = min([_by_zstd(data, zstd)], best, key=_cost)
+    chained = _chained(span, _cost(best), zstd) if span.start else None
+    return [chained] if chained and _cost([chained]) < to_beat(_cost(best)) else best
