@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(wildcard src/dunary/_kernels/c/*)
+KERNELS := $(shell find src/dunary/_kernels/c libduz -name '*.[ch]')
 
 .PHONY: demo test lint bench
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+KERNELS = "src/dunary/_kernels/c"
 HAS_STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 GCC_FLAGS = [
     "-O3",
@@ -17,6 +18,10 @@ GCC_FLAGS = [
     "-fno-fast-math",  # whatever CFLAGS says: archives need IEEE arithmetic
     "-fno-tree-slp-vectorize",  # the loops have their own vectors, which this would take apart
 ]
+
+
+def files(*patterns):
+    return sorted(name for pattern in patterns for name in glob(pattern, recursive=True))
 
 
 class BuildKernels(build_ext):
@@ -39,8 +44,9 @@ setup(
     ext_modules=[
         Extension(
             "dunary._kernels._native",
-            sources=sorted(glob("src/dunary/_kernels/c/*.c")),
-            depends=sorted(glob("src/dunary/_kernels/c/*.h")),
+            sources=files(f"{KERNELS}/**/*.c", "libduz/loops/*.c"),
+            depends=files(f"{KERNELS}/**/*.h", "libduz/**/*.h"),
+            include_dirs=["libduz", KERNELS],
             py_limited_api=HAS_STABLE_ABI,
             optional=True,
         )

@@ -49,11 +49,12 @@ def steps(column):
 
 def predictions(column):
     driver = mixed(len(column), column.itemsize, seed=1)
-    for terms in ([(driver, 0, 32)], [(None, 17, -128), (driver, 600, 127), (None, 700, 5)]):
+    for terms in ([(1, 0, 32)], [(0, 17, -128), (1, 600, 127), (0, 700, 5)]):
+        how = (column.itemsize, (driver,), np.array(terms, np.int64))
         residuals = np.empty_like(column)
-        _kernels.active.subtract_prediction(residuals, column, column.itemsize, terms)
+        _kernels.active.subtract_prediction(residuals, column, *how)
         yield residuals.copy()
-        _kernels.active.add_prediction(residuals, column.itemsize, terms)
+        _kernels.active.add_prediction(residuals, *how)
         assert (residuals == column).all()
 
 
@@ -104,26 +105,25 @@ def dictionaries(column):
 
 def bins(column):
     width = column.itemsize
-    groups = -(-len(column) // 32)
+    batches = -(-len(column) // 32)
     generator = random.Random(len(column))
     for precision in range(7):
-        shift = generator.choice([0, 0, 1, generator.randrange(8 * width)])
-        how = (width, generator.choice([0, generator.getrandbits(8 * width)]), shift, precision)
-        tokens, in_order = np.empty((2, 32 * groups), np.uint8)
-        scales, extras = np.empty(groups, np.uint8), np.empty(column.nbytes + 8, np.uint8)
+        how = (width, generator.choice([0, generator.getrandbits(8 * width)]), precision)
+        tokens, in_order = np.empty((2, 32 * batches), np.uint8)
+        scales, extras = np.empty(batches, np.uint8), np.empty(column.nbytes + 8, np.uint8)
         used = _kernels.active.to_bins(tokens, scales, extras, column, *how)
-        _kernels.active.sort_groups(in_order, tokens, scales)
-        yield np.array(_kernels.active.count_classes(scales))
+        _kernels.active.sort_batches(in_order, tokens, scales)
+        counts = np.empty(256, np.uint64)
+        yield np.array(_kernels.active.count_classes(counts, scales))
+        yield counts
         yield from (tokens, scales, extras[:used], in_order)
         values = np.empty_like(column)
         with_more = bytes(extras[:used]) + b"x"
         assert _kernels.active.from_bins(values, in_order, scales, with_more, *how) == used
         assert (values == column).all()
         # Any bytes at all are tokens, however few the extra bits.
-        asked = _kernels.active.from_bins(values, mixed(32 * groups, 1), scales, b"few", *how)
+        asked = _kernels.active.from_bins(values, mixed(32 * batches, 1), scales, b"few", *how)
         yield from (values, np.array(asked))
-        weighed = _kernels.active.weigh_bins(column[:599], width, precision, WEIGHTS)
-        yield np.array(weighed, np.uint64)
 
 
 def estimates(column):
@@ -137,11 +137,6 @@ def estimates(column):
         with_a_factor = (mixed(len(data), 8) % 99 * 3000).astype(column.dtype).tobytes()
         _kernels.active.weigh_fields(totals.data, with_a_factor, starts, WEIGHTS)
         yield totals
-    places = np.arange(len(column))[-599:]
-    for stride, smooth in [(1, column), (1, column % 5 * 6), (3, np.arange(len(column)) ** 3)]:
-        values = smooth.astype(column.dtype)
-        search = (places, stride, 2, 3, 1, WEIGHTS)
-        yield np.array(_kernels.active.weigh_steps(values, values.itemsize, *search), np.uint64)
     totals = np.empty((record, 2), np.uint64)
     _kernels.active.weigh_lanes(totals, data[:599], WEIGHTS)
     yield totals

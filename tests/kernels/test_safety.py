@@ -1,6 +1,7 @@
 """The kernels stay inside their buffers, and share nothing between calls."""
 
 import ctypes
+import inspect
 import mmap
 import random
 import signal
@@ -17,6 +18,7 @@ from support import formula, noise
 
 import dunary
 from dunary import _kernels
+from dunary._kernels import python as twins
 
 COMPILED = [name for name in dunary.backends() if name != "python"]
 SIZES = [1, 2, 7, 8, 9, 31, 33, 63, 64, 65, 127, 511, 512, 513, 1023, 1031, 4096, 9001]
@@ -188,26 +190,36 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("differences", (bytearray(4), bytes(4), 3, 1)),
         ("differences", (bytearray(4), bytes(4), 1, 5)),
         ("running_sums", (bytearray(3), 2)),
-        ("subtract_prediction", (bytearray(4), bytes(4), 1, [(bytes(3), 0, 1)])),
-        ("add_prediction", (bytearray(4), 1, [(None, 0, 1)])),
-        ("add_prediction", (bytearray(4), 1, [(None, 1, 1)] * 17)),
+        ("subtract_prediction", (bytearray(4), bytes(4), 1, (bytes(3),), np.array([1, 0, 1]))),
+        ("add_prediction", (bytearray(4), 1, (), np.array([0, 0, 1]))),
+        ("add_prediction", (bytearray(4), 1, (), np.array([1, 1, 1]))),
+        ("add_prediction", (bytearray(4), 1, (), np.array([0, 1, 1] * 17))),
+        ("add_prediction", (bytearray(4), 1, (bytes(4),) * 17, np.array([0, 1, 1]))),
         ("divide", (bytearray(4), bytearray(4), bytes(4), 1, 0, 256)),
         ("multiply_add", (bytearray(4), bytes(3), 1, 0, 2)),
         ("to_decimals", (bytearray(4), bytearray(4), bytes(4), 2, 10)),
         ("from_decimals", (bytearray(8), bytes(4), 4, 10)),
         ("index_values", (bytearray(8), bytearray(1), bytearray(16), bytes(4), 1)),
         ("look_up", (bytearray(4), bytes(4), bytes(4), 1, 2)),
-        ("to_bins", (bytearray(32), bytearray(1), bytearray(11), bytes(4), 1, 0, 0, 2)),
-        ("from_bins", (bytearray(33), bytes(32), bytes(1), b"", 1, 0, 0, 2)),
-        ("from_bins", (bytearray(32), bytes(32), bytes(1), b"", 1, 0, 8, 2)),
-        ("sort_groups", (bytearray(32), bytes(32), bytes(2))),
-        ("weigh_steps", (bytes(4), 1, np.array([4]), 1, 2, 1, 1, bytes(32))),
-        ("weigh_bins", (bytes(4), 1, 2, bytes(32))),
+        ("to_bins", (bytearray(32), bytearray(1), bytearray(11), bytes(4), 1, 0, 2)),
+        ("from_bins", (bytearray(33), bytes(32), bytes(1), b"", 1, 0, 2)),
+        ("from_bins", (bytearray(32), bytes(32), bytes(1), b"", 1, 0, 7)),
+        ("sort_batches", (bytearray(32), bytes(32), bytes(2))),
+        ("count_classes", (bytearray(8), bytes(4))),
     ],
 )
 def test_a_kernel_refuses_sizes_that_do_not_fit(backend, name, arguments):
     with pytest.raises(ValueError, match="bad sizes"):
         getattr(_kernels.active, name)(*arguments)
+
+
+@pytest.mark.parametrize("backend", COMPILED, indirect=True)
+def test_each_kernel_has_a_twin_with_as_many_arguments(backend):
+    names = {name for name in dir(_kernels.active) if not name.startswith("_")}
+    for name in names - {"address", "prepare", "unfilled"}:
+        count = len(inspect.signature(getattr(twins, name)).parameters)
+        with pytest.raises(TypeError, match=f"takes {count} arguments"):
+            getattr(_kernels.active, name)()
 
 
 def test_many_threads_at_once(backend, small_tiles):

@@ -8,7 +8,7 @@ import pytest
 import dunary
 from dunary import _kernels, reference
 from dunary._kernels import python
-from dunary._kernels.python import counts
+from dunary._kernels.python.due import counts
 from dunary._search import census
 
 

@@ -4,8 +4,8 @@ A value is a *token*, which names a bin, and the *extra bits* that place it in t
 away from the centre, as floats do. zstd's Huffman coder takes the tokens, and the extra bits are
 stored as they are. That much is Pcodec's idea.
 
-Quiet and loud stretches want different codes, as FLAC's Rice partitions do. So each group of tokens
-has a *class*, and each class has a payload of its own. A group's *scale* is the bit length of the
+Quiet and loud stretches want different codes, as FLAC's Rice partitions do. So each batch of tokens
+has a *class*, and each class has a payload of its own. A batch's *scale* is the bit length of the
 sum of its offsets from the centre, and a class is some neighbouring scales.
 """
 
@@ -25,23 +25,25 @@ from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import Made, Stage, Stated, Stored, largest, new_column
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
-from dunary._kernels.limits import GROUP_VALUES, MOST_PRECISION
+from dunary._kernels.limits import BATCH_VALUES, MOST_PRECISION
 
 MOST_CLASSES = 64
 
-_FEWEST_GROUPS = 160  # in a class, to repay its Huffman table and the time to build that
-_STEADY_PERCENT = 90  # of the groups; if two neighbouring scales hold these, classes only cost
+_FEWEST_BATCHES = 160  # in a class, to repay its Huffman table and the time to build that
+_STEADY_PERCENT = 90  # of the batches; if two neighbouring scales hold these, classes only cost
 _ONE_CLASS = (Method.CONSTANT, b"\0")
 
 
 def _class_sizes(classes: Data) -> list[int]:
-    """Return how many groups each class has, up to the highest that has any."""
-    return _kernels.active.count_classes(classes)
+    """Return how many batches each class has, up to the highest that has any."""
+    counts = new_column(256, 8)
+    sizes: list[int] = counts[: _kernels.active.count_classes(counts, classes)].tolist()
+    return sizes
 
 
 def _classes(scales: bytes) -> tuple[bytes, list[int]]:
     """Merge neighbouring scales until each class is large enough. Return the classes and sizes."""
-    if len(scales) < 2 * _FEWEST_GROUPS:
+    if len(scales) < 2 * _FEWEST_BATCHES:
         return b"", [len(scales)]
     counts = _class_sizes(scales)
     steady = max(map(add, counts, [0, *counts]))
@@ -53,7 +55,7 @@ def _classes(scales: bytes) -> tuple[bytes, list[int]]:
     for scale, count in enumerate(counts):
         if not count:
             continue
-        if sizes[-1] >= _FEWEST_GROUPS and left >= _FEWEST_GROUPS:
+        if sizes[-1] >= _FEWEST_BATCHES and left >= _FEWEST_BATCHES:
             sizes.append(0)
         class_of_scale[scale] = len(sizes) - 1
         sizes[-1] += count
@@ -67,8 +69,8 @@ def _by_class(tokens: memoryview, scales: bytes, zstd: Compressor) -> Sequence[P
     if len(sizes) == 1:
         return [_ONE_CLASS, zstd.payload(tokens)]
     in_order = new_column(len(tokens), 1).data
-    _kernels.active.sort_groups(in_order, tokens, classes)
-    bounds = pairwise(accumulate((GROUP_VALUES * size for size in sizes), initial=0))
+    _kernels.active.sort_batches(in_order, tokens, classes)
+    bounds = pairwise(accumulate((BATCH_VALUES * size for size in sizes), initial=0))
     return [zstd.payload(classes), *(zstd.payload(in_order[start:stop]) for start, stop in bounds)]
 
 
@@ -94,23 +96,23 @@ class Bins(Stage):
         return (self.centre, self.precision)
 
     def forward(self, column: Array, zstd: Compressor) -> Made:
-        groups = ceil_divide(len(column), GROUP_VALUES)
-        tokens = new_column(groups * GROUP_VALUES, 1).data
-        scales = bytearray(groups)
+        batches = ceil_divide(len(column), BATCH_VALUES)
+        tokens = new_column(batches * BATCH_VALUES, 1).data
+        scales = bytearray(batches)
         extras = new_column(column.nbytes + 8, 1).data  # the kernel writes 8 bytes at a time
-        bins = (column.itemsize, self.centre, 0, self.precision)
+        bins = (column.itemsize, self.centre, self.precision)
         used = _kernels.active.to_bins(tokens, scales, extras, column, *bins)
         return Made((), [*_by_class(tokens, bytes(scales), zstd), (Method.STORED, extras[:used])])
 
     def back(self, out: Array, stored: Stored) -> None:
         of_classes, *of_tokens, (extras_method, extras) = stored.payloads
-        classes = frames.unpacked(of_classes, ceil_divide(len(out), GROUP_VALUES))
+        classes = frames.unpacked(of_classes, ceil_divide(len(out), BATCH_VALUES))
         sizes = _class_sizes(classes)
         if len(sizes) != len(of_tokens):
-            raise Malformed("the classes of the groups are not those that have payloads")
-        token_counts = [GROUP_VALUES * size for size in sizes]
+            raise Malformed("the classes of the batches are not those that have payloads")
+        token_counts = [BATCH_VALUES * size for size in sizes]
         tokens = b"".join(map(frames.unpacked, of_tokens, token_counts))
-        bins = (out.itemsize, self.centre, 0, self.precision)
+        bins = (out.itemsize, self.centre, self.precision)
         used = _kernels.active.from_bins(out, tokens, classes, extras, *bins)
         if extras_method is not Method.STORED or used != len(extras):
             raise Malformed("the extra bits are not those that the tokens ask for")

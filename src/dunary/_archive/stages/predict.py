@@ -4,8 +4,6 @@ An earlier column that a term reads is a *driver*, and it takes the same steps f
 the few values just before its own, so a reader restores a vector of them at a time.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -41,6 +39,9 @@ class Predict(Stage):
     terms: Sequence[Term]
     leans: Sequence[Array] = ()
 
+    def __post_init__(self) -> None:
+        self._listed = np.array(self.terms, np.int64)
+
     @classmethod
     def read(cls, stated: Stated) -> Self:
         term_count = bounded(len(stated.numbers) // 3, "a count of terms", 1, MOST_TERMS)
@@ -74,18 +75,17 @@ class Predict(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [shape]
 
-    def _kernel_terms(self, drivers: Sequence[Array]) -> list[tuple[Array | None, int, int]]:
-        sources = [None, *(stepped(driver, self.steps) for driver in drivers)]
-        return [(sources[source], lag, weight) for source, lag, weight in self.terms]
+    def _stepped(self, drivers: Sequence[Array]) -> tuple[Array, ...]:
+        return tuple([stepped(driver, self.steps) for driver in drivers])
 
     def forward(self, column: Array, zstd: Compressor) -> Made:
         residuals = np.empty_like(column)
-        terms = self._kernel_terms(self.leans)
+        drivers = self._stepped(self.leans)
         own = stepped(column, self.steps)
-        _kernels.active.subtract_prediction(residuals, own, column.itemsize, terms)
+        _kernels.active.subtract_prediction(residuals, own, column.itemsize, drivers, self._listed)
         return Made([residuals])
 
     def back(self, out: Array, stored: Stored) -> None:
         stored.fill(0, out)
-        _kernels.active.add_prediction(out, out.itemsize, self._kernel_terms(stored.leans))
+        _kernels.active.add_prediction(out, out.itemsize, self._stepped(stored.leans), self._listed)
         undo_steps(out, self.steps)

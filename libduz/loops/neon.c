@@ -1,0 +1,2 @@
+#define LOOPS "loops/loops.h"
+#include "vectors/neon.h"

@@ -1,0 +1,45 @@
+/* The kernels of archives. The NumPy twin of each, in dunary/_kernels/python/archive, says what it
+ * computes. A kernel NAME is the function NAME_kernel in this folder. */
+#ifndef DUZ_TABLE_H
+#define DUZ_TABLE_H
+
+#include "kernel.h"
+
+#define ARCHIVE_TABLE(ROW)                                                                          \
+    ROW(read_field, OUT(0, column), IN(1, records), NUMBER(2, record), NUMBER(3, offset),           \
+        NUMBER(4, size), FLAG(5, is_big_endian), NUMBER(6, channels))                               \
+    ROW(write_field, OUT(0, records), IN(1, column), NUMBER(2, record), NUMBER(3, offset),          \
+        NUMBER(4, size), FLAG(5, is_big_endian), NUMBER(6, channels))                               \
+    ROW(split_lanes, OUT(0, lanes), IN(1, src), NUMBER(2, record))                                  \
+    ROW(join_lanes, OUT(0, dst), IN(1, lanes), NUMBER(2, record))                                   \
+    ROW(differences, OUT(0, dst), IN(1, src), NUMBER(2, width), NUMBER(3, steps))                   \
+    ROW(running_sums, OUT(0, column), NUMBER(1, width))                                             \
+    ROW(subtract_prediction, OUT(0, dst), IN(1, src), NUMBER(2, width), INS(3, drivers),            \
+        IN(4, terms))                                                                               \
+    ROW(add_prediction, OUT(0, column), NUMBER(1, width), INS(2, drivers), IN(3, terms))            \
+    ROW(divide, OUT(0, quotients), OUT(1, remainders), IN(2, src), NUMBER(3, width),                \
+        NUMBER(4, base), NUMBER(5, factor))                                                         \
+    ROW(multiply_add, OUT(0, column), IN(1, remainders), NUMBER(2, width), NUMBER(3, base),         \
+        NUMBER(4, factor))                                                                          \
+    ROW(to_decimals, OUT(0, integers), OUT(1, corrections), IN(2, src), NUMBER(3, width),           \
+        NUMBER(4, divisor))                                                                         \
+    ROW(from_decimals, OUT(0, column), IN(1, corrections), NUMBER(2, width), NUMBER(3, divisor))    \
+    ROW(index_values, OUT(0, indices), OUT(1, table), OUT(2, counts), IN(3, src), NUMBER(4, width)) \
+    ROW(look_up, OUT(0, dst), IN(1, table), IN(2, indices), NUMBER(3, width),                       \
+        NUMBER(4, index_width))                                                                     \
+    ROW(to_bins, OUT(0, tokens), OUT(1, scales), OUT(2, extras), IN(3, src), NUMBER(4, width),      \
+        NUMBER(5, centre), NUMBER(6, precision))                                                    \
+    ROW(from_bins, OUT(0, dst), IN(1, sorted_tokens), IN(2, classes), IN(3, extras),                \
+        NUMBER(4, width), NUMBER(5, centre), NUMBER(6, precision))                                  \
+    ROW(count_classes, OUT(0, counts), IN(1, classes))                                              \
+    ROW(sort_batches, OUT(0, dst), IN(1, tokens), IN(2, classes))                                   \
+    ROW(lag_costs, OUT(0, costs), IN(1, probe), FLAG(2, by_ones))                                   \
+    ROW(weigh_lanes, OUT(0, totals), IN(1, src), IN(2, weights))                                    \
+    ROW(weigh_fields, OUT(0, totals), IN(1, data), IN(2, starts), IN(3, weights))                   \
+    ROW(count_repeats, IN(0, src), NUMBER(1, noted_stop), NUMBER(2, sought_start),                  \
+        NUMBER(3, key_size), NUMBER(4, noted_stride), NUMBER(5, sought_stride))                     \
+    /* end */
+
+DECLARE_KERNELS(ArchiveKernels, archive, ARCHIVE_TABLE);
+
+#endif

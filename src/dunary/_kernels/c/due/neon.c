@@ -1,0 +1,2 @@
+#define LOOPS "due/loops.h"
+#include "vectors/neon.h"

@@ -1,0 +1,11 @@
+"""The twins of ``libduz/loops``."""
+
+from dunary._kernels.python.archive.bins import *
+from dunary._kernels.python.archive.decimal import *
+from dunary._kernels.python.archive.dictionary import *
+from dunary._kernels.python.archive.estimates import *
+from dunary._kernels.python.archive.factor import *
+from dunary._kernels.python.archive.fields import *
+from dunary._kernels.python.archive.lanes import *
+from dunary._kernels.python.archive.predict import *
+from dunary._kernels.python.archive.steps import *
