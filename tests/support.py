@@ -1,10 +1,12 @@
 """Inputs and oracles that several test modules share."""
 
+import io
 import json
 import os
 import random
 import subprocess
 import sys
+import tarfile
 import time
 from contextlib import suppress
 from importlib.resources import files
@@ -111,3 +113,13 @@ def prose(size, seed=0):
     letters = "etaoinshrdlu"
     words = ["".join(generator.choices(letters, k=generator.randint(1, 9))) for _ in range(900)]
     return " ".join(generator.choices(words, k=size // 2)).encode()[:size]
+
+
+def tar_of(members, format=tarfile.GNU_FORMAT, name="member"):
+    file = io.BytesIO()
+    with tarfile.open(fileobj=file, mode="w", format=format) as tar:
+        for index, member in enumerate(members):
+            info = tarfile.TarInfo(f"{name} {index}")
+            info.size = len(member)
+            tar.addfile(info, io.BytesIO(member))
+    return file.getvalue()

@@ -1,15 +1,26 @@
 /* The estimates that plan an archive. */
 
-/* The sum of the bit lengths of the bytes of each lane. */
-INLINE vec bit_lengths(vec v) {
+/* The bit length of each byte. */
+INLINE vec byte_lengths(vec v) {
 #ifdef HAS_LOOKUP
     static const uint8_t of_low[] = {0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4};
     static const uint8_t of_high[] = {0, 5, 6, 6, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8};
-    return bytes_summed(larger_bytes(lookup(v, of_low, 0), lookup(v, of_high, 4)));
+    return larger_bytes(lookup(v, of_low, 0), lookup(v, of_high, 4));
 #else
     /* Set every bit below each byte's highest, and count. */
     UNROLLED for (unsigned s = 1; s < 8; s *= 2) v |= (v >> s) & repeated(0xff >> s, 8);
-    return lane_counts(v);
+    EACH_STRIDE(j, s) if (s < 8) v = (v & LOWER[j]) + ((v >> s) & LOWER[j]);
+    return v;
+#endif
+}
+
+/* The sum of the bytes of each lane. */
+INLINE vec lane_sums(vec v) {
+#ifdef HAS_LOOKUP
+    return bytes_summed(v);
+#else
+    EACH_STRIDE(j, s) if (s >= 8) v = (v & LOWER[j]) + ((v >> s) & LOWER[j]);
+    return v;
 #endif
 }
 
@@ -21,7 +32,7 @@ INLINE void cost_lags(uint64_t *costs, size_t first, size_t count, size_t lags, 
     for (size_t at = lags; at < size; at += VEC)
         UNROLLED for (size_t i = 0; i < count; i++) {
             const vec changes = load(probe + at) ^ load(probe + at - (first + i + 1));
-            totals[i] += by_ones ? lane_counts(changes) : bit_lengths(changes);
+            totals[i] += by_ones ? lane_counts(changes) : lane_sums(byte_lengths(changes));
         }
     UNROLLED for (size_t i = 0; i < count; i++) costs[first + i] += lanes_summed(totals[i]);
 }

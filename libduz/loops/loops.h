@@ -5,6 +5,8 @@
 #include "values.h"
 
 #include "estimates.h"
+
+#include "cells.h"
 #include "lanes.h"
 #include "pairs.h"
 

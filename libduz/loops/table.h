@@ -38,6 +38,7 @@
     ROW(weigh_fields, OUT(0, totals), IN(1, data), IN(2, starts), IN(3, weights))                   \
     ROW(count_repeats, IN(0, src), NUMBER(1, noted_stop), NUMBER(2, sought_start),                  \
         NUMBER(3, key_size), NUMBER(4, noted_stride), NUMBER(5, sought_stride))                     \
+    ROW(describe_cells, OUT(0, traits), IN(1, data), NUMBER(2, cell))                               \
     /* end */
 
 DECLARE_KERNELS(ArchiveKernels, archive, ARCHIVE_TABLE);

@@ -4,6 +4,7 @@ import ctypes
 import platform
 import sys
 from contextlib import contextmanager
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -245,8 +246,12 @@ def test_an_array_gives_its_plane():
 def test_each_part_of_a_file_gets_its_own_plan():
     parts = [channels(3, 90_000), prose(400_000), channels(5, 60_000)]
     archive = dunary.compress(b"".join(parts))
-    assert [group.record for group in groups(archive) if group.size > 200_000] == [6, 1, 10]
-    assert len(archive) < 1.15 * sum(len(dunary.compress(part)) for part in parts)
+    assert [record for record, _ in groupby(group.record for group in groups(archive))] == [
+        6,
+        1,
+        10,
+    ]
+    assert len(archive) < 1.02 * sum(len(dunary.compress(part)) for part in parts)
 
 
 @pytest.mark.parametrize("record", [1, 2, 3, 4, 5, 8, 16, 24, 32, 63, 64, 65, 100, 256, 4096])

@@ -109,7 +109,8 @@ def three_spans():
 def test_several_spans_through_every_entry_point(three_spans, tmp_path, monkeypatch, threads):
     monkeypatch.setenv("DUNARY_THREADS", "2")
     archive = dunary.compress(three_spans)
-    assert methods(archive)[-4:] == ["bins", "zstd", "chained", "chained"]
+    assert methods(archive)[-2:] == ["chained", "chained"]
+    assert "bins" in methods(archive)
     monkeypatch.setenv("DUNARY_THREADS", threads)
     source, packed, back = (tmp_path / name for name in ("source", "packed", "back"))
     source.write_bytes(three_spans)

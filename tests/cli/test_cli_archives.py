@@ -6,8 +6,9 @@ import shlex
 import stat
 from pathlib import Path
 
+import numpy as np
 import pytest
-from support import FIXTURES, channels, noise, on_terminal, process
+from support import FIXTURES, channels, noise, on_terminal, process, prose, tar_of
 
 import dunary
 
@@ -117,6 +118,24 @@ def test_inspect_keeps_its_keys_and_accounts_for_every_byte(cli, path):
     assert sum(block["size"] for block in found["blocks"]) == found["size"]
     assert {"version", "steps", "ref", "size", "stored_size"} <= found["archives"][0].keys()
     assert "saved" in cli("inspect", path)
+
+
+def test_inspect_shows_the_regions(cli):
+    levels = np.random.default_rng(0).integers(0, 9, (2, 9000, 3)) + np.array([100, 900, 7000])
+    members = [bytes(levels[0].astype("<i2")), prose(5000), bytes(levels[1].astype("<i2"))]
+    Path("a.duz").write_bytes(dunary.compress(tar_of(members)))
+    [block] = json.loads(cli("inspect", "a.duz", "--json"))["blocks"]
+    assert [group["record"] for group in block["groups"]] == [1, 6]
+    shared = [(each["start"], each["size"]) for each in block["regions"] if each["group"] == 1]
+    assert shared == [(512, 54_000), (60_928, 54_000)]
+    assert sum(region["size"] for region in block["regions"]) == block["size"]
+    shown = cli("inspect", "a.duz")
+    assert "108,000 bytes in 2 regions, from bytes 512; 60,928: records of 6 bytes" in shown
+
+
+def test_inspect_joins_the_blocks_of_one_long_array(cli):
+    Path("a.duz").write_bytes(dunary.compress(channels(3, 800_000)))
+    assert cli("inspect", "a.duz").startswith("4,800,000 bytes from byte 0: records of 6 bytes")
 
 
 def test_scan_gives_commands_that_do_what_it_says(cli):

@@ -140,6 +140,11 @@ def estimates(column):
     totals = np.empty((record, 2), np.uint64)
     _kernels.active.weigh_lanes(totals, data[:599], WEIGHTS)
     yield totals
+    for cell in (128, 1024):
+        traits = np.empty((max(0, len(data) - 16) // cell, 22), np.uint32)
+        if len(traits):
+            _kernels.active.describe_cells(traits, data, cell)
+        yield traits
     for by_ones in (False, True):
         costs = np.ones(len(data) % 64, np.uint64)
         _kernels.active.lag_costs(costs.data, data, by_ones)

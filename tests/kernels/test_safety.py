@@ -205,6 +205,7 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("from_bins", (bytearray(33), bytes(32), bytes(1), b"", 1, 0, 2)),
         ("from_bins", (bytearray(32), bytes(32), bytes(1), b"", 1, 0, 7)),
         ("sort_batches", (bytearray(32), bytes(32), bytes(2))),
+        ("describe_cells", (bytearray(88), bytes(143), 128)),
         ("count_classes", (bytearray(8), bytes(4))),
     ],
 )

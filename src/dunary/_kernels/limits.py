@@ -22,3 +22,6 @@ MOST_PROBED = 512  # records, whose residuals fit on the stack
 VALUE_SLOT_BITS = 13  # so that few of those records collide by chance
 MOST_REPEAT_SLOT_BITS = 16  # so that the table stays in the cache
 HASH_MULTIPLIER = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio
+
+CELL_MARGIN = 16  # bytes before the first cell, which are only looked back at
+CELL_TRAITS = 22

@@ -1,52 +1,119 @@
-"""Cuts data where its layout changes: between a mesh's vertices and its faces, say."""
+"""Finds where the layout of some bytes changes, with no header to say so.
 
-from itertools import groupby, pairwise
+The bytes are cut into *cells*, and a few *traits* describe each: how large its bytes are, and how
+much they change at each short lag. At a boundary the traits of the cells before and after differ by
+far more than they vary on either side. That is Student's test, squared.
+"""
+
+from itertools import pairwise
 
 import numpy as np
 
-from dunary._archive.layouts import lags
+from dunary import _kernels
+from dunary._archive.layouts import likeness
+from dunary._archive.layouts.parts import Part
 from dunary._bits.values import Array
+from dunary._kernels.limits import CELL_MARGIN, CELL_TRAITS
 
-_LONGEST_LAG = 256  # longer records are rare, and are found within a part
-_SECTION = 64 << 10  # bytes that a probe stands for
-_FEWEST_SECTIONS = 4
-_SHORTEST_SECTION = 4096  # bytes; a shorter part would not repay its own plan
-_PROBE = 1024  # bytes
-_CHANGE_COST = 2 * _PROBE  # bits; a change of layout must save this much in the probes
-_STANDS_OUT_EIGHTHS = 7  # of the mean cost of all lags; one that costs less marks records
+_CELL = 1024  # bytes, which hold some records of most sizes
+_FINE_CELL = 128  # bytes, to which a boundary is then placed
+_SIDE = 8  # cells on each side of a boundary; a shorter part would hardly repay its search
+_LEAST_VARIANCE = (
+    0.05 * (_CELL // 8) ** 2
+)  # so that a steady trait must move by some tenths of a bit
 
-
-def _cheapest_layouts(costs: Array) -> list[int]:
-    """Return a column for each row, so that they cost least in all when a change costs too.
-
-    This is Viterbi's algorithm.
-    """
-    if costs.sum(axis=0).min() <= costs.min(axis=1).sum() + _CHANGE_COST:
-        return [0] * len(costs)  # no change could pay
-    totals = costs.copy()  # of the cheapest way to reach each row in each column
-    for previous, row in pairwise(totals):
-        row += np.minimum(previous, previous.min() + _CHANGE_COST)
-    columns = [int(totals[-1].argmin())]
-    for row in totals[-2::-1]:
-        column = columns[-1]
-        cheapest = int(row.argmin())
-        columns.append(column if row[column] <= row[cheapest] + _CHANGE_COST else cheapest)
-    return columns[::-1]
+# A score is a mean over the traits. The onset of a sound, or an edge in a picture, often gives a
+# faint one. So a boundary is sure only if its score is clear, or stays faint over far longer sides.
+# Bytes with several sure boundaries are made of parts, so there the faint ones count too. So does
+# any at which the records change.
+_LEAST_SCORE = 2
+_FAINT_SCORE = 5
+_CLEAR_SCORE = 18
+_LONG_SIDE = 64  # cells
+_WRONG_LAG_BITS = 2  # that a byte would lose, on the two sides together, at the other's best lag
+_SEVERAL = 4
+_MOST_CHECKED = 12  # of the unclear ones; a picture may have hundreds
+_MOST_FROM_A_TRAIT = 48  # or a counter's high byte, moving on, would seem a boundary
+_MOST_BOUNDARIES = 128  # the clearest are kept, which bounds the time
 
 
-def parts(data: Array) -> list[slice]:
-    count = max(_FEWEST_SECTIONS, len(data) // _SECTION)
-    if len(data) < count * _SHORTEST_SECTION:
-        return [slice(0, len(data))]
-    cuts = [(index * len(data)) // count for index in range(count + 1)]
-    sections = (data[start:stop] for start, stop in pairwise(cuts))
-    costs = np.array([lags.costs(section, _LONGEST_LAG, _PROBE) for section in sections])
-    # One more layout is "no records", as in text. It wins where no lag stands out.
-    without_records = (_STANDS_OUT_EIGHTHS * costs.sum(axis=1)) // (8 * _LONGEST_LAG)
-    found = []
-    first = 0
-    for _, run in groupby(_cheapest_layouts(np.column_stack([costs, without_records]))):
-        stop = first + len(list(run))
-        found.append(slice(cuts[first], cuts[stop]))
-        first = stop
+def _traits(data: Array, cell: int) -> Array:
+    traits = np.empty(((len(data) - CELL_MARGIN) // cell, CELL_TRAITS), np.uint32)
+    _kernels.active.describe_cells(traits, data, cell)
+    return traits.astype(np.float32)  # which holds a side's sum of squares exactly
+
+
+def _sums_of_sides(traits: Array) -> Array:
+    """Return the sums over ``_SIDE`` cells from each cell on, by doubling."""
+    width = 1
+    while width < _SIDE:
+        traits = traits[:-width] + traits[width:]
+        width *= 2
+    return traits
+
+
+def _placed(data: Array, cell: int, before: Array, after: Array, variance: Array) -> int:
+    """Return the byte, near a cell, at which fine cells stop being more like the side before."""
+    start = (cell - 1) * _CELL
+    fine = _traits(data[start : start + CELL_MARGIN + (3 * _CELL)], _FINE_CELL)
+    fine *= _CELL // _FINE_CELL
+    preferences = (((fine - after) ** 2) - ((fine - before) ** 2)) / variance
+    so_far = np.cumsum(preferences.astype(np.int64).sum(axis=1))
+    return start + CELL_MARGIN + (_FINE_CELL * (1 + int(so_far.argmax())))
+
+
+def _scores(before: Array, after: Array, variance: Array) -> Array:
+    """Return ``CELL_TRAITS`` times the score, for each row."""
+    of_traits = np.minimum(((after - before) ** 2) / variance, _MOST_FROM_A_TRAIT)
+    found: Array = of_traits.astype(np.int32).sum(axis=-1)
     return found
+
+
+def _lasts(traits: Array, cell: int) -> bool:
+    if not _LONG_SIDE <= cell < len(traits) - _LONG_SIDE:
+        return False
+    sides = np.array([traits[cell - _LONG_SIDE : cell], traits[cell + 1 :][:_LONG_SIDE]], np.int64)
+    means = sides.sum(axis=1) / _LONG_SIDE
+    variances = ((sides**2).sum(axis=1) / _LONG_SIDE) - (means**2)
+    score = _scores(means[0], means[1], variances[0] + variances[1] + _LEAST_VARIANCE)
+    return bool(score >= _FAINT_SCORE * CELL_TRAITS)
+
+
+def _records_change(data: Array, cell: int) -> bool:
+    before = likeness.profile_of(data[(cell - _SIDE) * _CELL : cell * _CELL])
+    after = likeness.profile_of(data[(cell + 1) * _CELL :][: _SIDE * _CELL])
+    if not (before.any() and after.any()):
+        return False  # silence suits every lag
+    lost = (after[before.argmin()] - after.min()) + (before[after.argmin()] - before.min())
+    return bool(lost >= _WRONG_LAG_BITS * likeness.PROFILED_BYTES)
+
+
+def parts(data: Array) -> list[Part]:
+    if len(data) < CELL_MARGIN + (((2 * _SIDE) + 1) * _CELL):
+        return [Part(0, len(data))]
+    traits = _traits(data, _CELL)
+    means = _sums_of_sides(traits) / _SIDE
+    variances = (_sums_of_sides(traits**2) / _SIDE) - (means**2)
+    # Row i is for a boundary within cell i + _SIDE, which belongs to neither side.
+    before, after = means[: -(_SIDE + 1)], means[_SIDE + 1 :]
+    variance = variances[: -(_SIDE + 1)] + variances[_SIDE + 1 :] + _LEAST_VARIANCE
+    scores = _scores(before, after, variance)
+    faint = []
+    sure = []
+    of_records = []
+    for rank in range(_MOST_BOUNDARIES):
+        row = int(scores.argmax())
+        score = scores.item(row) / CELL_TRAITS
+        is_checked = rank < _MOST_CHECKED
+        if score < (_LEAST_SCORE if is_checked else _FAINT_SCORE):
+            break
+        scores[max(0, row - _SIDE + 1) : row + _SIDE] = 0
+        if score >= _CLEAR_SCORE or (is_checked and _lasts(traits, row + _SIDE)):
+            sure.append(row)
+        elif is_checked and _records_change(data, row + _SIDE):
+            of_records.append(row)
+        elif score >= _FAINT_SCORE:
+            faint.append(row)
+    rows = sorted(sure + of_records + (faint if len(sure) >= _SEVERAL else []))
+    cuts = [_placed(data, row + _SIDE, before[row], after[row], variance[row]) for row in rows]
+    return [Part(start, stop) for start, stop in pairwise([0, *cuts, len(data)])]

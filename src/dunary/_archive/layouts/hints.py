@@ -16,6 +16,7 @@ class Hint(NamedTuple):
     axes: tuple[int, ...] = ()  # the lengths of all but the first, from the last
     is_aligned: bool = True  # if the bytes start with a whole item
     knows_byte_order: bool = True
+    may_be_flattened: bool = True  # so that, with no axes, rows and channels are worth seeking
 
     @property
     def unit(self) -> int:

@@ -22,15 +22,34 @@ MOST_GROUPS = 256  # of small parts, which bounds the time. The rest join the ne
 _LAGS = 128
 _PROBE = 256  # bytes
 _PROBES = 8
-_NEAR_BITS = 0.6  # a byte; parts are alike if no lag's cost differs by more
-_NEAR = int(_NEAR_BITS * _PROBE * _PROBES)
+PROFILED_BYTES = _PROBE * _PROBES
+
+# Parts are alike if no lag's cost differs by more than some bits a byte. Parts that differ at all
+# lose a little by sharing, which is worth it only where there are so many that it saves much time.
+_BITS_FOR_EACH_PART = 1 / 200
+_FEWEST_BITS = 0.1  # which is about what chance gives
+_MOST_BITS = 1  # beyond which they seldom have one layout
+_LOUDNESS_SHARE = 3  # what all lags differ by alike counts one part in this many
+
 _PHASE_BYTES = 4096  # in the sample that shows where a part's records start
 _PHASE_WINDOWS = 4
+
+
+def profile_of(part: Array) -> Array:
+    return lags.costs(part, _LAGS, _PROBE, _PROBES)
 
 
 def _lane_entropies(part: Array, period: int) -> Array:
     sample = samples.windows(part, _PHASE_BYTES, _PHASE_WINDOWS, period)
     return entropies.of_each_lane(sample, period)
+
+
+def _distances(profiles: Array, profile: Array) -> Array:
+    """A part that is only louder costs more at every lag. That counts for less, as bins adapt."""
+    differences = profiles - profile
+    highest, lowest = differences.max(axis=1), differences.min(axis=1)
+    found: Array = ((highest - lowest) // 2) + (abs(highest + lowest) // (2 * _LOUDNESS_SHARE))
+    return found
 
 
 class _Growing:
@@ -72,18 +91,20 @@ def grouped(data: Array, parts: Sequence[Part], most_size: int) -> list[Group]:
     small = [part for part in parts if SHORTEST_PART <= part.size < LARGE_PART]
     if len(parts) == 1:
         return [Group([slice(*parts[0][:2])], parts[0].hint)]
+    bits = min(max(_FEWEST_BITS, _BITS_FOR_EACH_PART * len(small)), _MOST_BITS)
+    near = int(bits * PROFILED_BYTES)
     growing: list[_Growing] = []
     profiles = np.empty((MOST_GROUPS, _LAGS), np.int64)
     open_to: dict[Hint | None, list[int]] = {}
     for part in small:
-        profile = lags.costs(data[part.start : part.stop], _LAGS, _PROBE, _PROBES)
+        profile = profile_of(data[part.start : part.stop])
         has_room = len(growing) < MOST_GROUPS
         if numbers := open_to.setdefault(part.hint, []):
-            distances = abs(profiles[numbers] - profile).max(axis=1)
+            distances = _distances(profiles[numbers], profile)
             nearest = numbers[int(distances.argmin())]
-            if distances.min() <= _NEAR or not has_room:
+            if distances.min() <= near or not has_room:
                 growing[nearest].add(data, part)
-                if growing[nearest].size + LARGE_PART > most_size:
+                if growing[nearest].size + LARGE_PART > most_size:  # so the next might not fit
                     numbers.remove(nearest)
                 continue
         if has_room:

@@ -14,7 +14,7 @@ SHORT_RECORD = 16  # bytes; up to here it may be a pixel, or a frame of samples
 _MIDDLING_RECORD = 256  # bytes; beyond here a lag may stand out by chance, or be a grid's row
 # Each band of lags offers its cheapest. Runs of one byte make lag 1 cheap, so the second is apart.
 _BANDS = [(0, SHORT_RECORD), (SHORT_RECORD, _MIDDLING_RECORD), (0, MAX_RECORD)]
-_COMMONEST = {1, 2, 4}  # sizes that are always ranked, as the probes may all fall in silence
+_COMMONEST = {1, 2, 4, 8}  # sizes that are always ranked, as the probes may all fall in silence
 
 # A multiple of the true size looks about as good, so a longer size must be better by a margin.
 _SHORT_PERCENT = 1
@@ -69,12 +69,19 @@ def _best(sizes: list[int], entropy_of: dict[int, float], percent: int) -> int:
 def likely_sizes(data: Array) -> list[int]:
     """Return the likeliest size, and then a short one if that may be as good."""
     longest = min(MAX_RECORD, len(data) // FEWEST_RECORDS)
-    lag_costs = leaning(lags.costs(data, longest, _PROBE, _PROBES))
+    as_found = lags.costs(data, longest, _PROBE, _PROBES)
+    lag_costs = leaning(as_found)
     sizes = set(_COMMONEST)
-    for shorter, most in _BANDS:
-        if shorter < longest:
-            lag = shorter + 1 + int(lag_costs[shorter:most].argmin())
-            sizes |= _with_divisors(lag, lag_costs)
+    cheapest = {
+        shorter + 1 + int(lag_costs[shorter:most].argmin())
+        for shorter, most in _BANDS
+        if shorter < longest
+    }
+    for lag in cheapest:
+        sizes |= _with_divisors(lag, lag_costs)
+    # A long size's entropy takes long to find, so its lag must first stand out from the usual.
+    usual = int(as_found.sum()) / longest
+    sizes = {n for n in sizes if n <= SHORT_RECORD or _gains(as_found[n - 1], usual, _LONG_PERCENT)}
     entropy_of = {size: _entropy_of_a_byte(data, size) for size in sorted(sizes)}
     short = _best([size for size in entropy_of if size <= SHORT_RECORD], entropy_of, _SHORT_PERCENT)
 

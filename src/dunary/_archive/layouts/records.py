@@ -64,8 +64,9 @@ def _tiled(data: Array, record: int, is_aligned: bool = False) -> Iterator[Layou
 
 def _searched(data: Array) -> Iterator[Layout]:
     likeliest, *shorter = record_sizes.likely_sizes(data)
-    layouts = list(_tiled(data, likeliest))
-    types = {field._replace(channels=1) for field in layouts[0].records.fields}
+    layouts = _tiled(data, likeliest)
+    first = next(layouts)
+    types = {field._replace(channels=1) for field in first.records.fields}
     item_size = min(types).size
     # What seems a record of one type may be a stretch of one channel, or a row of a grid.
     if (
@@ -76,6 +77,7 @@ def _searched(data: Array) -> Iterator[Layout]:
         shorter.append(item_size)
     for size in sorted(set(shorter) - {likeliest}):
         yield next(_tiled(data, size))
+    yield first
     yield from layouts
 
 
@@ -107,6 +109,8 @@ def likely_layouts(data: Array, hint: Hint | None) -> Iterator[Layout]:
         yield from _searched(data)
     elif not 0 < len(hint.fields) <= _MOST_FIELDS or len(data) < hint.item_size:
         yield from _tiled(data, hint.item_size, hint.is_aligned)
+    elif not hint.may_be_flattened:
+        yield _layout(data, 0, hint.fields, known_rows=())
     elif hint.knows_byte_order:
         yield from _of_array(data, hint.fields, hint.axes)
     else:

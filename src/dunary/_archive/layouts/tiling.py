@@ -24,12 +24,16 @@ _BY_SIZE = [[_TYPES.index(Field(n, big and n > 1)) for big in (False, True)] for
 _UNREACHED = 1 << 29  # more than any tiling costs
 
 _PROBED_BYTES = 8192  # of records in the sample, which bounds the time
+_PROBED_SHARE = 64  # of short data
 _FEWEST_PROBED = 64  # records; fewer cannot tell the types apart
 _DECIMAL_RECORDS = 24  # enough to hold the few witnesses that a decimal needs
 
 _SHORTEST_WHOLE = 4  # bytes; the parts of a shorter number lose little by being apart
-_MIXED_PERCENT = 1  # that fields of several types must save; one type is the likelier truth
-# In a slow signal, the other byte order at the next offset differs only where a carry comes.
+# Fields of one type are the likelier truth, and can predict one another, which no cost here shows.
+_MIXED_PERCENT = 1  # that fields of several types must save over those of one
+_WORDS_PERCENT = 3  # and over words with odd bytes
+_LONGEST_ODD_RECORD = 256  # bytes, as a mesh has them
+# In a slow signal of 2 bytes, the other byte order at the next offset differs only at a carry.
 _NEAR_PERCENT = 5  # of the best cost, within which such a rival is tried too
 _FIELD_BYTES = 48  # of a field's stages and Huffman tables, roughly
 # These are added for each value, to settle near ties.
@@ -69,7 +73,8 @@ def _decimal_floats(data: Array, record: int) -> Array:
 
 def _value_costs(data: Array, record: int) -> Array:
     """Return what a value would cost in ``BIT``, for each offset and each type."""
-    wanted = min(max(_FEWEST_PROBED, _PROBED_BYTES // record), MOST_PROBED)
+    probed_bytes = min(len(data) // _PROBED_SHARE, _PROBED_BYTES)
+    wanted = min(max(_FEWEST_PROBED, probed_bytes // record), MOST_PROBED)
     starts = _starts(data, record, wanted).astype(np.uint64)
     count = len(starts)
     weights = entropies.weights()
@@ -96,28 +101,57 @@ def _with_penalties(value_costs: Array, size: int) -> Array:
     return found
 
 
-def _mixed(type_costs: Array, heads: range) -> Iterator[Tiling]:
-    """Yield the cheapest tiling of one record that starts at each head."""
+def _totals(by_size: list[list[int]]) -> list[int]:
+    """Return the least cost of tiling the bytes from each offset to the end."""
+    totals = ([_UNREACHED] * _LONGEST_TYPE) + [0]  # from the end backwards, and none beyond it
+    for one, two, three, four, eight in reversed(by_size):
+        totals.append(
+            min(
+                one + totals[-1],
+                two + totals[-2],
+                three + totals[-3],
+                four + totals[-4],
+                eight + totals[-8],
+            )
+        )
+    return totals[::-1]
+
+
+def _mixed(type_costs: Array, heads: range) -> Tiling:
+    """Return the cheapest tiling of one record, from any of the heads."""
     record = len(type_costs)
     by_order = type_costs[:, _BY_SIZE]  # by offset, size and byte order
     least_costs = by_order.min(axis=2).tolist()
+    found = [_totals(least_costs[head:] + least_costs[:head]) for head in heads]
+    head = min(heads, key=lambda each: found[each][0])
+    totals = found[head]
     orders = by_order.argmin(axis=2).tolist()
-    for head in heads:
-        totals = [0] + ([_UNREACHED] * (record + _LONGEST_TYPE))  # to reach each offset
-        last_sizes = [0] * len(totals)
-        for offset, at_offset in enumerate(least_costs[head:] + least_costs[:head]):
-            so_far = totals[offset]
-            for size, cost in zip(FIELD_SIZES, at_offset, strict=True):
-                if so_far + cost < totals[offset + size]:
-                    totals[offset + size] = so_far + cost
-                    last_sizes[offset + size] = size
-        fields = []
-        offset = record
-        while offset:
-            which = FIELD_SIZES.index(last_sizes[offset])
-            offset -= last_sizes[offset]
-            fields.append(_TYPES[_BY_SIZE[which][orders[(head + offset) % record][which]]])
-        yield Tiling(totals[record], head, fields[::-1])
+    fields = []
+    offset = 0
+    while offset < record:
+        place = (head + offset) % record
+        ways = [
+            cost + totals[offset + size]
+            for size, cost in zip(FIELD_SIZES, least_costs[place], strict=True)
+        ]
+        which = ways.index(totals[offset])
+        fields.append(_TYPES[_BY_SIZE[which][orders[place][which]]])
+        offset += FIELD_SIZES[which]
+    return Tiling(totals[0], head, fields)
+
+
+def _words_and_bytes(type_costs: Array) -> Iterator[Tiling]:
+    """Yield, for each byte order, the best run of 4-byte numbers that leaves under 4 odd bytes."""
+    record = len(type_costs)
+    words, odd = divmod(record, 4)
+    if words < 2 or not odd or record > _LONGEST_ODD_RECORD:
+        return
+    heads = np.arange(record)[:, np.newaxis]
+    of_bytes = type_costs[(heads + np.arange(4 * words, record)) % record, 0].sum(axis=1)
+    for index in _BY_SIZE[FIELD_SIZES.index(4)]:
+        totals = of_bytes + type_costs[(heads + (4 * np.arange(words))) % record, index].sum(axis=1)
+        head = int(totals.argmin())
+        yield Tiling(int(totals[head]), head, ([_TYPES[index]] * words) + ([Field(1)] * odd))
 
 
 def _uniform(type_costs: Array, heads: range) -> Iterator[Tiling]:
@@ -149,16 +183,19 @@ def likely_tilings(data: Array, record: int, most_runs: int, is_aligned: bool) -
     heads = range(1 if is_aligned else min(record, _LONGEST_TYPE))  # a field starts in any 8 bytes
     uniform = list(_uniform(type_costs, heads))
     best = min(uniform)
-    mixed = min(_mixed(type_costs, heads))
+    mixed = _mixed(type_costs, heads)
     gains = 100 * mixed.cost < (100 - _MIXED_PERCENT) * best.cost
     if gains and len(list(groupby(mixed.fields))) <= most_runs:
         best = mixed
+    words = None if is_aligned else min(_words_and_bytes(type_costs), default=None)
+    if words and best is mixed and 100 * mixed.cost >= (100 - _WORDS_PERCENT) * words.cost:
+        best = words
     whole = sorted(tiling for tiling in uniform if len(tiling.fields) == 1)
     found = [best]
-    if len(best.fields) == 1:
+    if len(best.fields) == 1 and record == 2:
         near = (100 + _NEAR_PERCENT) * best.cost
         found += [tiling for tiling in whole[1:2] if 100 * tiling.cost <= near]
-    elif record >= _SHORTEST_WHOLE:
+    elif len(best.fields) > 1 and record >= _SHORTEST_WHOLE:
         found += whole[:1]
     if whole and record >= _SHORTEST_WHOLE:  # an exponent may be the first byte or the last
         as_floats = list(islice((each for each in whole if _may_be_floats(data, each)), 2))

@@ -14,7 +14,7 @@ from operator import is_not
 
 from dunary._archive.format.plans import ENTRY_SIZE, Payload
 from dunary._archive.search import coders, trials
-from dunary._archive.search.drafts import Column, Contest, Draft, Effort, Proposal, Round
+from dunary._archive.search.drafts import Column, Contest, Draft, Effort, Proposal, Role, Round
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import Stage
 
@@ -45,18 +45,29 @@ class Chooser:
     def __init__(self, effort: Effort, zstd: Compressor) -> None:
         self._effort = effort
         self._zstd = zstd
+        self._worth_a_round = _WORTH_A_ROUND
 
     def choose(self, column: Column, rounds: Sequence[Round] | None = None) -> Draft:
         rounds = self._effort.rounds if rounds is None else rounds
         draft = self._coded(column, coders.plain_coder(column))
+        if column.role is Role.PART:
+            self._worth_a_round = max(_WORTH_A_ROUND, draft.cost // self._effort.slight_share)
         for index, current in enumerate(rounds):
             if column.role in current.roles or draft.parts:
                 draft = self._improved(draft, current, rounds[:index])
         return draft
 
+    def finished(self, draft: Draft) -> Draft:
+        """Run each coder that has seen only a sample on all of its column, and count anew."""
+        _, column, stage, parts, payloads = draft
+        if payloads is None:
+            payloads = stage.forward(column.values, self._zstd).payloads
+        parts = list(map(self.finished, parts))
+        return Draft(_node_cost(stage, payloads) + _total(parts), column, stage, parts, payloads)
+
     def _improved(self, draft: Draft, current: Round, earlier: Sequence[Round]) -> Draft:
         """Play one round: for the columns that a draft's stage makes, and then for its own."""
-        if draft.cost < _WORTH_A_ROUND:
+        if draft.cost < self._worth_a_round:
             return draft
         if draft.parts:
             parts = [self._improved(part, current, earlier) for part in draft.parts]
@@ -67,29 +78,36 @@ class Chooser:
             return draft
         contest = Contest(draft.column, self._effort, draft)
         for proposal in current.propose(contest):
+            if current.is_exact:
+                contest.best = self.finished(contest.best)
             limit = to_beat(contest.best.cost)
             rival = self._costed(draft.column, proposal, earlier, limit)
-            if rival.cost < limit:
+            if rival and current.is_exact:
+                rival = self.finished(rival)
+            if rival and rival.cost < limit:
                 contest.best = rival
         return contest.best
 
     def _costed(
         self, column: Column, proposal: Proposal, rounds: Sequence[Round], limit: int
-    ) -> Draft:
-        """Return a proposal's draft. It is left unfinished once its cost reaches the limit."""
+    ) -> Draft | None:
+        """Return a proposal's draft. Give up if it reaches the limit with columns still to go."""
         stage, outputs = proposal
         if stage.IS_CODER:
             return self._coded(column, stage)
         made = stage.forward(column.values, self._zstd)
         cost = _node_cost(stage, made.payloads)
+        pairs = list(zip(made.columns, outputs, strict=True))
+        # Fields go in order, as each may lean on those before. Otherwise the last is the dearest.
+        order = 1 if outputs[0].earlier is None else -1
         parts: list[Draft] = []
-        for values, (role, rows, earlier) in zip(made.columns, outputs, strict=True):
+        for values, (role, rows, earlier) in pairs[::order]:
             if cost >= limit:
-                break
+                return None
             may_lean_on = tuple(parts) if earlier is None else earlier
             parts.append(self.choose(Column(values, role, rows, may_lean_on), rounds))
             cost += parts[-1].cost
-        return Draft(cost, column, stage, parts, made.payloads)
+        return Draft(cost, column, stage, parts[::order], made.payloads)
 
     def _coded(self, column: Column, coder: Stage) -> Draft:
         trial = trials.of_coder(coder, column.values, self._effort, self._zstd)

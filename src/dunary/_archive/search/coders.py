@@ -38,19 +38,15 @@ _STEPPED_LANE = [Output(Role.STEPPED_LANE)]
 
 
 def _centre(picks: Array) -> int:
-    """Return the middle of the densest quarter of some values, or 0 if that is in the middle half.
-
-    They are ordered as offsets from one of them, so it does not matter whether they have a sign.
-    """
-    modulus = largest(picks.itemsize) + 1
-    origin = picks.item(len(picks) // 2)
-    offsets: list[int] = sorted((picks - origin).view(SIGNED[picks.itemsize]).tolist())
-    quarter = len(offsets) // 4
-    offset_of_zero = (((modulus // 2) - origin) % modulus) - (modulus // 2)
-    if offsets[quarter] <= offset_of_zero <= offsets[3 * quarter]:
+    """Return the middle of the densest quarter of some values, or 0 if they gather about that."""
+    ordered: list[int] = sorted(picks.view(SIGNED[picks.itemsize]).tolist())
+    quarter = len(ordered) // 4
+    low, high = ordered[quarter], ordered[3 * quarter]
+    # Unsigned values about the middle of their range look like the two far ends of a signed one.
+    if low <= 0 <= high and 2 * (high - low) < largest(picks.itemsize):
         return 0
-    spans = list(map(sub, offsets[quarter:], offsets))
-    return int(origin + offsets[spans.index(min(spans)) + (quarter // 2)]) % modulus
+    spans = list(map(sub, ordered[quarter:], ordered))
+    return ordered[spans.index(min(spans)) + (quarter // 2)] & largest(picks.itemsize)
 
 
 def plain_coder(column: Column) -> Stage:
@@ -85,7 +81,10 @@ def _member(values: Array, steps: int) -> Member:
 def due(contest: Contest) -> Iterator[Proposal]:
     values = contest.column.values
     if contest.column.role is Role.LANE:
-        yield Proposal(Due(_member(values, _XOR_DELTA)), _STEPPED_LANE)
+        sample = samples.windows(values, _LANE_VALUES, _LANE_WINDOWS)
+        [[as_they_are, of_changes]] = entropies.of_each_lane(sample, 1).tolist()
+        if of_changes < as_they_are:
+            yield Proposal(Due(_member(values, _XOR_DELTA)), _STEPPED_LANE)
     elif _SPARSE_SHARE * contest.best.cost < len(values):
         for steps in (_XOR_DELTA, _RUN_STARTS):
             yield Proposal(Due(_member(values, steps)), _STEPPED_LANE)

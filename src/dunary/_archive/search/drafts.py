@@ -30,6 +30,7 @@ class Column(NamedTuple):
     rows: Sequence[int] = ()  # how many values make a grid's row, and its plane
     earlier: Sequence[Draft] = ()  # the fields before it, which it may lean on
     hint: Hint | None = None  # about a part
+    is_joined: bool = False  # of a part: if it is several that were found to be alike
 
 
 class Output(NamedTuple):
@@ -74,6 +75,7 @@ class Contest:
 class Round(NamedTuple):
     propose: Callable[[Contest], Iterator[Proposal]]
     roles: tuple[Role, ...]  # of the columns that it is for
+    is_exact: bool = False  # if its contests are settled on whole columns, and not on samples
 
 
 class Effort(NamedTuple):
@@ -84,3 +86,7 @@ class Effort(NamedTuple):
     shortest_sample: int  # but has this many values at least,
     longest_sample: int  # and this many at most
     fitted_values: int  # in the sample that a prediction's weights come from
+    most_layouts: int  # that are costed for a part
+    slight_share: (
+        int  # a column that costs under one part in this many of its part's gets no rounds
+    )

@@ -17,20 +17,16 @@ _ROUNDS = (
     Round(numbers.predict, _NUMBERS),
     Round(coders.lanes, (*_NUMBERS, Role.RESIDUALS)),
     Round(splitters.records, (Role.PART,)),
-    Round(splitters.regions, (Role.PART,)),
+    # No sample stands for bytes that change their layout.
+    Round(splitters.regions, (Role.PART,), is_exact=True),
 )
 
 # Each row serves the levels up to its own. Shorter samples are quicker, and err more often.
+# The columns are those of ``Effort``.
 _BY_HIGHEST_LEVEL = {
-    2: Effort(
-        _ROUNDS, sample_share=64, shortest_sample=1024, longest_sample=4096, fitted_values=512
-    ),
-    8: Effort(
-        _ROUNDS, sample_share=32, shortest_sample=2048, longest_sample=16384, fitted_values=1024
-    ),
-    22: Effort(
-        _ROUNDS, sample_share=4, shortest_sample=16384, longest_sample=65536, fitted_values=8192
-    ),
+    2: Effort(_ROUNDS, 64, 1024, 4096, 512, 2, 32),
+    8: Effort(_ROUNDS, 32, 2048, 8192, 1024, 6, 256),
+    22: Effort(_ROUNDS, 4, 16384, 65536, 8192, 6, 4096),
 }
 
 
@@ -41,3 +37,9 @@ def of_level(level: int) -> Effort:
 def for_a_member(has_records: bool) -> Effort:
     """A member of a cycle was chosen for zstd's sake, so only a given record is worth a look."""
     return of_level(3)._replace(rounds=_ROUNDS if has_records else ())
+
+
+def for_a_crowd(effort: Effort) -> Effort:
+    """Return the row above, for a block with so many groups that their searches would be slow."""
+    rows = list(_BY_HIGHEST_LEVEL.values())
+    return rows[max(0, rows.index(effort) - 1)] if effort in rows else effort

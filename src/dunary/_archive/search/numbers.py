@@ -17,17 +17,20 @@ from dunary._archive.stages import dictionary as dictionary_stage
 from dunary._archive.stages.decimal import Decimal
 from dunary._archive.stages.dictionary import Census, Dictionary
 from dunary._archive.stages.factor import Factor
-from dunary._archive.stages.predict import LEAST_OWN_LAG, Predict
+from dunary._archive.stages.predict import LEAST_OWN_LAG
 from dunary._archive.stages.stage import SIGNED
 from dunary._archive.stages.steps import Steps
 from dunary._bits.values import Array
 from dunary._kernels.limits import MOST_ENTRIES, MOST_STEPS
 
+_SAMPLE_SHARE = 32  # of a column, so that looking at it takes less time than coding it
+_FEWEST_SAMPLED = 256  # values; they show a table's repeats, and fix a weight to about a 32nd
+
 _VOTERS = 7  # differences whose divisor is one vote; by chance they share one once in 100
 
 _VALUES_PER_ENTRY = 2  # at least; with fewer, the table costs what the column did
 _EARLY_PERCENT = 75  # of the entries; values in a random order show more in a column's first half
-_COUNTED_VALUES = 1024  # in the sample that shows whether values come again
+_MOST_COUNTED = 1024  # values, in the sample that shows whether they come again
 
 _FURTHEST_DRIVER = 8  # fields back; an ECG's derived leads read the first two of six
 _WORTH_A_FIT = 1024  # bytes; for less, a fit takes longer than all the rest
@@ -70,9 +73,11 @@ def factor(contest: Contest) -> Iterator[Proposal]:
     if contest.best.integers is not contest.best:
         return  # its integers have had their turn
     picks = samples.picks(contest.column.values)
+    as_unsigned = picks.tolist()
+    if len(set(as_unsigned)) <= _VOTERS:
+        return  # so few share a factor by chance, and a table suits them better
     modulus = 1 << (8 * picks.itemsize)
     as_signed = picks.view(SIGNED[picks.itemsize]).tolist()
-    as_unsigned = picks.tolist()
     is_signed = max(as_signed) - min(as_signed) < max(as_unsigned) - min(as_unsigned)
     lowest, values = (-modulus // 2, as_signed) if is_signed else (0, as_unsigned)
     common = _likely_factor(values)
@@ -99,7 +104,8 @@ def dictionary(contest: Contest) -> Iterator[Proposal]:
     """A table can close the gaps between values, or bring the commonest ones together."""
     values = contest.column.values
     most = min(MOST_ENTRIES, len(values) // _VALUES_PER_ENTRY)
-    ordered = np.sort(samples.picks(contest.best.integers.column.values, _COUNTED_VALUES))
+    counted = min(max(len(values) // _SAMPLE_SHARE, _FEWEST_SAMPLED), _MOST_COUNTED)
+    ordered = np.sort(samples.picks(contest.best.integers.column.values, counted))
     gaps = ordered[1:] - ordered[:-1]
     distinct = 1 + int(np.count_nonzero(gaps))
     repeated = len(ordered) - distinct
@@ -148,7 +154,9 @@ def predict(contest: Contest) -> Iterator[Proposal]:
     # The row above does the work of further steps, and one step shows what noisy fields share.
     if column.rows or counts == {0}:
         counts.add(1)
+    length = min(
+        max(len(column.values) // _SAMPLE_SHARE, _FEWEST_SAMPLED), contest.effort.fitted_values
+    )
     for count in sorted(counts):
-        stage: Predict | None
-        if stage := predictions.fitted(column.values, count, sources, contest.effort.fitted_values):
+        if stage := predictions.fitted(column.values, count, sources, length):
             yield Proposal(stage, _RESIDUALS)

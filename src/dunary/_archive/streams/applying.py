@@ -1,4 +1,4 @@
-"""Carries out the chooser's drafts."""
+"""Turns the chooser's finished drafts into the nodes and payloads of a plan."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,7 +6,6 @@ from typing import NamedTuple
 from dunary._archive.format import plans
 from dunary._archive.format.plans import Node, Payload
 from dunary._archive.search.drafts import Draft
-from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import Stage
 
 
@@ -16,20 +15,14 @@ class Applied(NamedTuple):
     node: Node
     payloads: list[Payload]
 
-    @property
-    def size(self) -> int:
-        return sum([len(data) for _, data in self.payloads])
 
-
-def applied(root: Draft, zstd: Compressor) -> Applied:
-    """Run each coder that has seen only a sample on the whole of its column."""
+def applied(root: Draft) -> Applied:
     all_payloads: list[Payload] = []
     in_order: list[int] = []  # the identity of each node's column
 
     def node_of(draft: Draft) -> Node:
         _, column, stage, parts, payloads = draft
-        if payloads is None:
-            payloads = stage.forward(column.values, zstd).payloads
+        assert payloads is not None
         all_payloads.extend(payloads)
         leans = tuple([in_order.index(id(lean)) for lean in stage.leans])
         in_order.append(id(column.values))

@@ -9,6 +9,7 @@ from dunary._archive.format.errors import Malformed
 from dunary._archive.format.plans import Node
 from dunary._archive.layouts import likeness
 from dunary._archive.layouts.parts import Group, Part
+from dunary._archive.search import efforts
 from dunary._archive.search.chooser import Chooser, to_beat
 from dunary._archive.search.drafts import Column, Effort, Role
 from dunary._archive.stages import blocks, regions
@@ -21,6 +22,8 @@ from dunary._bits.values import Array
 from dunary._kernels import threads
 
 GROUP_SIZE = 2 << 20  # bytes at most: its columns stay in the cache, and a seek reads little
+_CROWD = 24  # groups in a block, beyond which their searches would take most of the time
+_SPARSEST_SHARE = 256  # bytes that zstd shrinks so many times have nothing to gain from the others
 _ALIGNMENT = 8  # bytes, so that a cut leaves numbers where they lay in their words
 
 
@@ -47,14 +50,16 @@ def _for_each_block(parts: Sequence[Part]) -> Iterator[list[Part]]:
         yield taken
 
 
-def _planned(data: Array, group: Group, effort: Effort, zstd: Compressor) -> Applied | None:
+def _planned(data: Array, group: Group, chooser: Chooser) -> Applied | None:
     """Return None if the group is best left to zstd, where it shares repeats with the rest."""
     values = regions.gathered(data, group.places)
-    draft = Chooser(effort, zstd).choose(Column(values, Role.PART, hint=group.hint))
-    if isinstance(draft.stage, Bytes):
+    draft = chooser.choose(
+        Column(values, Role.PART, hint=group.hint, is_joined=len(group.places) > 1)
+    )
+    if isinstance(draft.stage, Bytes) and _SPARSEST_SHARE * draft.cost > len(values):
         return None
-    result = applying.applied(draft, zstd)
-    return result if result.size < to_beat(len(values)) else None
+    draft = chooser.finished(draft)
+    return applying.applied(draft) if draft.cost < to_beat(len(values)) else None
 
 
 def _joined(
@@ -95,7 +100,8 @@ def planned_blocks(
     start = 0
     for taken in _for_each_block(parts):
         groups = likeness.grouped(data, taken, GROUP_SIZE)
-        trees = ((group, _planned(data, group, effort, zstd)) for group in groups)
+        chooser = Chooser(efforts.for_a_crowd(effort) if len(groups) > _CROWD else effort, zstd)
+        trees = ((group, _planned(data, group, chooser)) for group in groups)
         found = [(group, tree) for group, tree in trees if tree]
         stop = len(data) if taken[-1].stop == parts[-1].stop else taken[-1].stop
         if found and (body := _body(_joined(data, start, stop, found, zstd), stop - start)):

@@ -35,6 +35,7 @@ class Span(NamedTuple):
 
     buffer: memoryview
     start: int
+    parts: Sequence[Part]
 
     @property
     def data(self) -> memoryview:
@@ -77,12 +78,12 @@ def _chained(span: Span, cost: int, zstd: Compressor) -> Block | None:
     return _plain(span.data, compress(span.data), span.start)
 
 
-def blocks_of(span: Span, parts: Sequence[Part], settings: Settings) -> list[Block]:
+def blocks_of(span: Span, settings: Settings) -> list[Block]:
     data = span.data
     if frames.is_constant(data):
         return [Block(len(data), Method.CONSTANT, bytes(data[:1]))]
     zstd = Compressor(settings.level)
-    best = planning.planned_blocks(as_column(data), parts, settings.effort, zstd)
+    best = planning.planned_blocks(as_column(data), span.parts, settings.effort, zstd)
     done = sum([block.size for block in best])
     if done < len(data):
         best.append(_by_zstd(data[done:], zstd))

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from dunary._archive.format import blocks, envelope
 from dunary._archive.format.envelope import MAX_BLOCK, UNCHANGED, Member
 from dunary._archive.format.numbers import Data
-from dunary._archive.layouts.parts import Part
+from dunary._archive.layouts.containers.scanner import Scanner
 from dunary._archive.stages import frames
 from dunary._archive.stages.stage import new_column
 from dunary._archive.streams import spans
@@ -38,6 +38,7 @@ class Writer:
         self._sink = sink
         self._settings = settings
         self._checksum = envelope.RunningChecksum()
+        self._scanner = Scanner(settings.hint)
         self._size = 0  # of the spans so far
         self._context: Data = b""
         self._buffer: memoryview | None = None  # the context, and then the span that is filling
@@ -45,13 +46,11 @@ class Writer:
         self._pipeline: Pipeline[tuple[Span, int], list[Data]] | None = None
         sink(envelope.header(member))
 
-    def _parts(self, placed: tuple[Span, int]) -> list[Data]:
+    def _blocks(self, placed: tuple[Span, int]) -> list[Data]:
         span, start = placed
         data = span.data
         parts: list[Data] = []
-        for block in spans.blocks_of(
-            span, [Part(0, len(data), self._settings.hint)], self._settings
-        ):
+        for block in spans.blocks_of(span, self._settings):
             parts += (blocks.header(block, data[: block.size], start), block.body)
             data = data[block.size :]
             start += block.size
@@ -61,22 +60,22 @@ class Writer:
         for part in parts:
             self._sink(part)
 
-    def _add(self, span: Span) -> None:
-        data = span.data
-        placed = (span, self._size)
+    def _add(self, buffer: memoryview, start: int) -> None:
+        data = buffer[start:]
+        placed = (Span(buffer, start, self._scanner.parts(data)), self._size)
         self._checksum.update(data)
         self._size += len(data)
         if self._pipeline:
             self._pipeline.put(placed, is_worth_a_thread=len(data) >= threads.SHARE)
         else:
-            self._pass_on(self._parts(placed))
+            self._pass_on(self._blocks(placed))
 
     def _end_span(self) -> None:
         buffer, self._buffer = self._buffer, None
         if buffer is not None and self._filled > len(self._context):
-            span = Span(buffer[: self._filled], len(self._context))
-            self._context = span.data[-frames.window(self._settings.level) :]
-            self._add(span)
+            start = len(self._context)
+            self._context = buffer[start : self._filled][-frames.window(self._settings.level) :]
+            self._add(buffer[: self._filled], start)
 
     def room(self) -> memoryview:
         """Return where the next data may be put. Then tell ``commit`` how much was."""
@@ -93,7 +92,7 @@ class Writer:
         if not self.room():
             if self._pipeline is None:
                 workers = _workers(self._settings.level)
-                self._pipeline = Pipeline(self._parts, self._pass_on, workers)
+                self._pipeline = Pipeline(self._blocks, self._pass_on, workers)
             self._end_span()
 
     def write(self, data: memoryview) -> None:
@@ -106,7 +105,7 @@ class Writer:
 
     def write_only_span(self, data: bytes) -> None:
         """Take all of the data, if it is one span or less, with no buffer."""
-        self._add(Span(memoryview(data), 0))
+        self._add(memoryview(data), start=0)
 
     def settle(self) -> None:
         """Pass on every whole span."""

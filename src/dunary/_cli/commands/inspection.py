@@ -4,17 +4,19 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from itertools import chain, groupby, islice
+from typing import NamedTuple
 
 import click
 
 from dunary._archive.streams import files, summary
-from dunary._archive.streams.groups import FieldSummary
+from dunary._archive.streams.groups import FieldSummary, GroupSummary, RegionSummary
 from dunary._archive.streams.summary import ArchiveSummary, BlockSummary
 from dunary._bits.checks import counted
 from dunary._cli import options, reports
 from dunary._files import reading
 
 _READ_FIRST = 100  # blocks, so that a small damaged archive gets an error and no half report
+_STARTS_SHOWN = 4  # of a group's regions; --json has them all
 
 
 def _saved(size: int, stored_size: int) -> str:
@@ -44,24 +46,62 @@ class _FieldTotal:
         ]
 
 
-def _types(block: BlockSummary) -> list[str]:
-    return [f"{f.channels} x {f.type}" if f.channels > 1 else f.type for f in block.fields]
+class _Placed(NamedTuple):
+    group: GroupSummary
+    regions: list[RegionSummary]
 
 
-def _report_part(types: list[str], blocks: Iterator[BlockSummary]) -> None:
-    """Report on consecutive blocks that have the same fields."""
-    totals = [_FieldTotal() for _ in types]
-    first = next(blocks)
+def _placed_groups(blocks: Iterator[BlockSummary]) -> Iterator[_Placed]:
+    for block in blocks:
+        placed = [_Placed(group, []) for group in block.groups]
+        for region in block.regions:
+            placed[region.group].regions.append(region)
+        yield from placed
+
+
+def _types(group: GroupSummary) -> list[str]:
+    return [f"{f.channels} x {f.type}" if f.channels > 1 else f.type for f in group.fields]
+
+
+def _stretches(blocks: Iterator[BlockSummary]) -> Iterator[Iterator[_Placed]]:
+    """Yield each group. Where one layout goes on through several blocks, yield those together."""
+    stretch_number = 0
+    last_types: list[str] = []
+    last_stop = 0
+
+    def number_of(placed: _Placed) -> int:
+        nonlocal stretch_number, last_types, last_stop
+        group, regions = placed
+        is_first_of_its_block = regions[0].group == 0
+        goes_on = is_first_of_its_block and len(regions) == 1 and regions[0].start == last_stop
+        stretch_number += not (goes_on and _types(group) == last_types)
+        last_types, last_stop = _types(group), regions[0].start + group.size
+        return stretch_number
+
+    return (stretch for _, stretch in groupby(_placed_groups(blocks), number_of))
+
+
+def _where(regions: list[RegionSummary]) -> str:
+    if len(regions) == 1:
+        return f"from byte {regions[0].start:,}"
+    starts = [f"{region.start:,}" for region in regions[:_STARTS_SHOWN]]
+    more = ["..."] if len(regions) > _STARTS_SHOWN else []
+    return f"in {len(regions):,} regions, from bytes {'; '.join(starts + more)}"
+
+
+def _report_stretch(stretch: Iterator[_Placed]) -> None:
+    first, regions = next(stretch)
+    totals = [_FieldTotal() for _ in first.fields]
     size = 0
-    for block in chain([first], blocks):
-        size += block.size
-        for total, each in zip(totals, block.fields, strict=True):
+    for group in chain([first], (placed.group for placed in stretch)):
+        size += group.size
+        for total, each in zip(totals, group.fields, strict=True):
             total.add(each)
     layout = f"records of {first.record} bytes" if first.record > 1 else "single bytes"
     if first.head:
         layout += f", after {first.head} more"
-    reports.lines([f"{counted(size, 'byte')} from byte {first.start:,}: {layout}"])
-    rows = zip(first.fields, types, totals, strict=True)
+    reports.lines([f"{counted(size, 'byte')} {_where(regions)}: {layout}"])
+    rows = zip(first.fields, _types(first), totals, strict=True)
     reports.table(
         ["offset", "type", "chain", "size", "stored", "saved"],
         ([each.offset, kind, *total.cells()] for each, kind, total in rows),
@@ -70,8 +110,8 @@ def _report_part(types: list[str], blocks: Iterator[BlockSummary]) -> None:
 
 
 def _report(blocks: Iterator[BlockSummary], archives: list[ArchiveSummary]) -> None:
-    for types, part in groupby(blocks, key=_types):
-        _report_part(types, part)
+    for stretch in _stretches(blocks):
+        _report_stretch(stretch)
     size = sum(archive.size for archive in archives)
     stored_size = sum(archive.stored_size for archive in archives)
     fields = {
@@ -100,10 +140,12 @@ def _report_json(blocks: Iterator[BlockSummary], archives: list[ArchiveSummary])
 @click.argument("path", type=options.PATH, metavar="FILE.duz")
 @options.as_json
 def inspect(path: str, as_json: bool) -> None:
-    """Show an archive's sizes, and how each field was coded.
+    """Show an archive's sizes, its regions, and how each field was coded.
 
-    A field has a type, a chain of stages and a saving. LE and BE are little- and big-endian.
-    It reads only the headers and the plans. To check the data, use decompress --test.
+    A region is a stretch with one layout, such as a member of a tar file. Regions that are alike
+    share their fields. A field has a type, a chain of stages and a saving. LE and BE are little-
+    and big-endian. It reads only the headers and the plans. To check the data, use
+    decompress --test.
 
     \b
     Example:

@@ -1,6 +1,7 @@
 """The twins of ``libduz/loops``."""
 
 from dunary._kernels.python.archive.bins import *
+from dunary._kernels.python.archive.cells import *
 from dunary._kernels.python.archive.decimal import *
 from dunary._kernels.python.archive.dictionary import *
 from dunary._kernels.python.archive.estimates import *

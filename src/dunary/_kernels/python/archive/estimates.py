@@ -14,10 +14,9 @@ from dunary._kernels.limits import (
     MOST_REPEAT_SLOT_BITS,
     VALUE_SLOT_BITS,
 )
-from dunary._kernels.python.archive.values import Column, bit_lengths, unsigned
+from dunary._kernels.python.archive.values import BYTE_LENGTHS, Column, bit_lengths, unsigned
 from dunary._kernels.python.vector import Array
 
-_BIT_LENGTHS = np.array([byte.bit_length() for byte in range(256)], np.uint8)
 _MULTIPLIER = np.uint64(HASH_MULTIPLIER)
 
 
@@ -31,7 +30,7 @@ def lag_costs(costs: Column, probe: Column, by_ones: bool) -> None:
     lags = len(totals)
     windows = sliding_window_view(unsigned(probe, 1), len(probe) - lags)[::-1]  # by their lag
     changes = windows[0] ^ windows[1:]
-    totals += (np.bitwise_count(changes) if by_ones else _BIT_LENGTHS.take(changes)).sum(axis=1)
+    totals += (np.bitwise_count(changes) if by_ones else BYTE_LENGTHS.take(changes)).sum(axis=1)
 
 
 def weigh_lanes(totals: Column, src: Column, weights: Column) -> None:

@@ -11,6 +11,8 @@ from dunary._kernels.python.vector import Array, Bytes
 
 Column: TypeAlias = Bytes | Array
 
+BYTE_LENGTHS = np.array([byte.bit_length() for byte in range(256)], np.uint8)
+
 
 def unsigned(column: Column, width: int) -> Array:
     return np.frombuffer(column, f"u{width}")
