@@ -13,7 +13,7 @@ import numpy as np
 import plain_reader
 import pytest
 import zstandard
-from archive.building import blocks, groups
+from archive.building import blocks, groups, stages
 from hypothesis import given
 from hypothesis import strategies as st
 from support import channels, noise, process, prose, tar_of
@@ -266,6 +266,15 @@ def test_a_container_costs_about_what_its_parts_do(backend, pack, most):
     archive = dunary.compress(pack(arrays))
     assert dunary.decompress(archive) == pack(arrays)
     assert len(archive) < most * sum(len(dunary.compress(each)) for each in arrays)
+
+
+def test_a_later_member_leans_on_its_own_fields():
+    first = np.random.default_rng(0).integers(0, 2**20, 9000)
+    table = np.rec.fromarrays([first, first + 7], formats="<i4,<i4")
+    data = tar_of([npy(unlike_columns()[0]), npy(table)])
+    archive = dunary.compress(data)
+    assert "driver" in stages(archive)
+    assert dunary.decompress(archive) == data
 
 
 def test_boundaries_are_found_to_a_few_bytes(backend):

@@ -62,6 +62,14 @@ def test_a_short_array_that_repeats_is_no_larger_than_zstd_makes_it(dtype):
     assert len(dunary.compress(array)) <= by_zstd(array.tobytes()) + 40
 
 
+def test_a_short_array_that_repeats_in_part_is_left_to_zstd():
+    """Too little of it repeats for lanes to be proposed, and steps gain less than the repeat."""
+    values = np.random.default_rng(0).integers(0, 2**15, 20_000).astype("<u2")
+    array = np.concatenate([values, values[:5000]])
+    assert len(dunary.compress(array)) <= by_zstd(array.tobytes()) + 40
+    assert len(dunary.compress(values)) < 0.96 * values.nbytes
+
+
 @pytest.mark.parametrize("level", [-3, 1, 2, 3, 4, 5, 7, 9, 12, 16, 19])
 def test_a_chain_reaches_as_far_back_as_zstd_does(level):
     """zstd's window is 2 MiB from level 3, and less below that."""
