@@ -6,9 +6,20 @@
 
 #include "estimates.h"
 
-#include "cells.h"
 #include "lanes.h"
 #include "pairs.h"
+#include "traits.h"
+
+#include "text/scanning.h"
+
+#include "text/cells.h"
+#include "text/doubles.h"
+#include "text/lexer.h"
+#include "text/numerals.h"
+
+#include "text/reading.h"
+
+#include "text/patterns.h"
 
 #define WIDTH 1
 #include "columns.h"

@@ -39,6 +39,15 @@
     ROW(count_repeats, IN(0, src), NUMBER(1, noted_stop), NUMBER(2, sought_start),                  \
         NUMBER(3, key_size), NUMBER(4, noted_stride), NUMBER(5, sought_stride))                     \
     ROW(describe_cells, OUT(0, traits), IN(1, data), NUMBER(2, cell))                               \
+    ROW(find_cells, OUT(0, ends), OUT(1, rows_of_cells), OUT(2, rows), IN(3, text),                 \
+        NUMBER(4, dialect), NUMBER(5, detail))                                                      \
+    ROW(split_cells, OUT(0, columns), OUT(1, sizes), IN(2, text), IN(3, ends),                      \
+        IN(4, rows_of_cells), IN(5, column_of_row))                                                 \
+    ROW(join_cells, OUT(0, text), IN(1, columns), IN(2, sizes))                                     \
+    ROW(find_patterns, OUT(0, table), OUT(1, ids), OUT(2, values), OUT(3, tallies), IN(4, cells),   \
+        IN(5, slots), NUMBER(6, most))                                                              \
+    ROW(fill_patterns, OUT(0, cells), IN(1, table), NUMBER(2, count), IN(3, ids), INS(4, columns),  \
+        IN(5, widths), IN(6, slots))                                                                \
     /* end */
 
 DECLARE_KERNELS(ArchiveKernels, archive, ARCHIVE_TABLE);

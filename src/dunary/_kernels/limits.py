@@ -1,6 +1,6 @@
 """The constants of the kernels that archives use. ``libduz/loops/constants.h`` has the same.
 
-Those of the first two paragraphs are part of the archive format.
+Those of the first two paragraphs, and those that say so, are part of the archive format.
 """
 
 BATCH_VALUES = 32  # values that share a class; 16 and 8 gain no more than their classes cost
@@ -25,3 +25,30 @@ HASH_MULTIPLIER = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio
 
 CELL_MARGIN = 16  # bytes before the first cell, which are only looked back at
 CELL_TRAITS = 22
+
+# Of text, in the format.
+ZERO_BYTE = 254  # after a 0 in a column of cells: the text itself has a 0 here
+MARK = 255  # after a 0 in a pattern: a number goes here
+MOST_PATTERNS = 65535  # so that an id has two bytes
+MOST_SLOTS = 8  # numbers in a cell
+MOST_NUMERAL = 255  # bytes, with the padding
+MOST_TEMPLATE = 28  # bytes; a time with nine decimals and a month's name takes 13
+MOST_TIME_SCALE = 9  # nanoseconds
+MOST_EXPONENT = 999
+MOST_DIGITS = 19  # which always fit 64 bits
+SURE_DIGITS = 15  # so many come back from a double
+ENOUGH_DIGITS = 17  # a double comes back from so many
+LEAST_POWER = -23  # of two, in a double. Within these, 128 bits print one exactly.
+MOST_POWER = 45
+
+# Of text, for the writer alone.
+LEAST_WHOLE_DIGITS = -6  # before the point, in a double: the same range, rounded outwards
+MOST_WHOLE_DIGITS = 14
+MOST_EXPONENT_DIGITS = 3
+MOST_WORD_DIGITS = 2  # after a letter, so many are part of a word, as in CO2
+MOST_KEYS = 2048  # kinds of cell that are told apart
+MOST_PLACES = 240  # in a line or a list. Later cells are told apart only by their place in a cycle.
+PLACE_CYCLE = 12  # which suits pairs, triples and fours
+MOST_QUOTED = 4096  # bytes in a quoted cell; a quote that stays open longer is a stray
+MOST_NESTED_KEYS = 32  # levels of JSON; deeper keys count as of the last level
+PATTERN_SLACK = 128  # bytes of a table that stay free, for a cell's marks and for wide stores
