@@ -6,6 +6,7 @@ import struct
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+import plain_numerals
 import xxhash
 import zstandard
 
@@ -183,6 +184,54 @@ def regions(node, count, width, child):
     return list(b"".join(groups[group].read(size) for group, size in pairs))
 
 
+def cells(node, count, width, child):
+    numbers = iter(node.numbers)
+    columns = []
+    for size in numbers:
+        _, length = next(numbers), next(numbers)
+        list(itertools.islice(numbers, length))  # the name
+        columns.append(iter(child(size, 1)))
+    text = []
+    column = columns[0]
+    while (byte := next(column, None)) is not None:
+        if byte or (following := next(column)) == 254:
+            text.append(byte)
+        else:
+            column = columns[following]
+    return text
+
+
+def patterns(node, count, width, child):
+    numbers = iter(node.numbers)
+    cell_count, pattern_count, table_size = itertools.islice(numbers, 3)
+    table = io.BytesIO(bytes(child(table_size, 1)))
+    ids = child(cell_count, 1 if pattern_count < 256 else 2)
+    slots = []
+    for kind in numbers:
+        scale, its_width, its_count, length = itertools.islice(numbers, 4)
+        template = bytes(itertools.islice(numbers, length))
+        values = [signed(value, 8 * its_width) for value in child(its_count, its_width)]
+        slots.append((kind, scale, template, values, iter(values)))
+
+    def next_pattern():
+        while (byte := table.read(1)) != b"\0" or (following := table.read(1)) == b"\xff":
+            yield byte if byte != b"\0" else list(table.read(9))
+        yield b"\0" + following
+
+    known = []
+    text = b""
+    for cell, number in enumerate(ids):
+        if number == 0:
+            known.append(list(next_pattern()))
+        for piece in known[number - 1]:
+            if isinstance(piece, list):
+                kind, scale, template, values, in_turn = slots[piece[0]]
+                value = values[cell] if len(values) == cell_count else next(in_turn)
+                piece = plain_numerals.printed(value, kind, scale, template, piece)
+            text += piece
+    return list(text)
+
+
 STAGES = {
     stage.__name__.rstrip("_"): stage
     for stage in (
@@ -198,6 +247,8 @@ STAGES = {
         predict,
         records,
         regions,
+        cells,
+        patterns,
     )
 }
 

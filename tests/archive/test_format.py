@@ -69,7 +69,7 @@ def test_every_stage_is_frozen_beside_its_recipe():
         recipe: (FROZEN / f"{recipe.__name__}-2.duz").read_bytes() for recipe in recipes.RECIPES
     }
     assert all(dunary.decompress(data) == recipe() for recipe, data in frozen.items())
-    for name in trees.STAGES.keys() - {"records", "regions", "bytes", "due"}:
+    for name in trees.STAGES.keys() - {"records", "regions", "bytes", "due", "cells", "patterns"}:
         assert any(name.encode() in data[:80] for data in frozen.values()), name
     assert "DUE" in stages(frozen[recipes.bitmap])
 

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from kernels.test_columns import each_column_kernel
+from kernels.test_text_kernels import each_text_kernel, jumble
 from support import formula, noise
 
 import dunary
@@ -21,6 +22,8 @@ from dunary import _kernels
 from dunary._kernels import python as twins
 
 COMPILED = [name for name in dunary.backends() if name != "python"]
+KEY_ROWS = np.empty((2048, 3), np.uint64)
+NO_ROUTE = (bytes(2), bytes(2048))
 SIZES = [1, 2, 7, 8, 9, 31, 33, 63, 64, 65, 127, 511, 512, 513, 1023, 1031, 4096, 9001]
 
 
@@ -116,6 +119,7 @@ def everything():
                 _kernels.active.join_lanes(memoryview(in_place), lanes, record)
             results += [bytes(lanes), bytes(in_place)]
         results.append(dunary.compress(np.arange(size, dtype="<u2")))
+        results += each_text_kernel(jumble(size, size)[:size])
         for width in (1, 2, 4, 8):
             results += each_column_kernel(size, width)
     return results
@@ -206,6 +210,16 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("from_bins", (bytearray(32), bytes(32), bytes(1), b"", 1, 0, 7)),
         ("sort_batches", (bytearray(32), bytes(32), bytes(2))),
         ("describe_cells", (bytearray(88), bytes(143), 128)),
+        ("find_cells", (bytearray(12), bytearray(8), KEY_ROWS, b"1,2\n", 0, 44)),
+        ("find_cells", (bytearray(16), bytearray(8), KEY_ROWS, b"1,2\n", 3, 33)),
+        ("split_cells", (bytearray(5), bytearray(2048), b"1,2\n", np.uint32([4]), *NO_ROUTE)),
+        ("split_cells", (bytearray(9), bytearray(2048), b"1,2\n", np.uint32([5]), *NO_ROUTE)),
+        ("join_cells", (bytearray(1), b"a\0\0", np.uint64([4]))),
+        (
+            "find_patterns",
+            (bytearray(9), bytearray(2), bytearray(), bytearray(32), b"", bytes(32), 1),
+        ),
+        ("fill_patterns", (bytearray(2), bytes(2), 1, bytes(1), (bytes(3),), b"\2", bytes(32))),
         ("count_classes", (bytearray(8), bytes(4))),
     ],
 )

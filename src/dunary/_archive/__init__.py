@@ -2,7 +2,7 @@
 
 streams/    cuts the input into spans and blocks, and runs the threads
 search/     a column in, a tree of stages out: the efforts, the proposals and the one chooser
-layouts/    bytes in, likely layouts out: containers, boundaries, records, fields and rows
+layouts/    bytes in, likely layouts out: containers, boundaries, records, rows and text
 stages/     a module for each stage, forward and back
 format/     a plan and its payloads as bytes, and back
 """

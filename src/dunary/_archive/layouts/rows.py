@@ -1,10 +1,12 @@
 """Finds the row of a grid: the lag at which a field's differences most often have one sign."""
 
+import sys
+
 import numpy as np
 
 from dunary._archive.layouts import lags
 from dunary._archive.stages.predict import LEAST_OWN_LAG
-from dunary._archive.stages.records import Records, read_field
+from dunary._archive.stages.records import Field, Records, read_field
 from dunary._archive.stages.stage import SIGNED
 from dunary._bits.values import Array
 
@@ -41,3 +43,8 @@ def likely_rows(data: Array, records: Records) -> list[int]:
     if mean - candidates[best] <= _STANDS_OUT * deviation:
         return []
     return [LEAST_OWN_LAG + 1 + best]
+
+
+def of_column(column: Array) -> list[int]:
+    field = Field(column.itemsize, is_big_endian=sys.byteorder == "big")
+    return likely_rows(column.view(np.uint8), Records(0, (field,)))

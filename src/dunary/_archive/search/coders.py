@@ -33,7 +33,7 @@ _WORTH_A_MATCH = 6  # bytes that a repeat must cost now, to be cheaper as a matc
 _LONGEST_KEY = 64  # bytes
 _LEAST_REPEATED = 60  # percent; the guess errs high, so less than this is little
 
-_OF_BYTES = (Role.PART, Role.LANE, Role.STEPPED_LANE)
+_OF_BYTES = (Role.PART, Role.CELLS, Role.TEXT, Role.LANE, Role.STEPPED_LANE)
 _STEPPED_LANE = [Output(Role.STEPPED_LANE)]
 
 

@@ -17,6 +17,8 @@ class Role(Enum):
     """What a column is. That settles which stages are proposed for it."""
 
     PART = "bytes of the input, whose layout is not known yet"
+    CELLS = "one column of some text"
+    TEXT = "bytes that only zstd can shrink"
     FIELD = "numbers as they were found"
     INTEGERS = "numbers that a stage has turned into smaller ones"
     RESIDUALS = "what steps or a prediction leave"
@@ -27,7 +29,7 @@ class Role(Enum):
 class Column(NamedTuple):
     values: Array
     role: Role
-    rows: Sequence[int] = ()  # how many values make a grid's row, and its plane
+    rows: Sequence[int] | None = ()  # the values in a grid's row, and its plane; None if not sought
     earlier: Sequence[Draft] = ()  # the fields before it, which it may lean on
     hint: Hint | None = None  # about a part
     is_joined: bool = False  # of a part: if it is several that were found to be alike
@@ -37,7 +39,7 @@ class Output(NamedTuple):
     """What the chooser should know of a column that a stage makes."""
 
     role: Role
-    rows: Sequence[int] = ()
+    rows: Sequence[int] | None = ()
     earlier: Sequence[Draft] | None = ()  # None stands for the stage's earlier outputs
 
 

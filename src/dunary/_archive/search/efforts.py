@@ -1,6 +1,6 @@
 """The table of rounds, and the table of how hard each level searches."""
 
-from dunary._archive.search import coders, numbers, splitters
+from dunary._archive.search import coders, numbers, splitters, text
 from dunary._archive.search.drafts import Effort, Role, Round
 
 _NUMBERS = (Role.FIELD, Role.INTEGERS)
@@ -16,6 +16,7 @@ _ROUNDS = (
     Round(numbers.dictionary, (Role.FIELD,)),
     Round(numbers.predict, _NUMBERS),
     Round(coders.lanes, (*_NUMBERS, Role.RESIDUALS)),
+    Round(text.patterns, (Role.CELLS,)),
     Round(splitters.records, (Role.PART,)),
     # No sample stands for bytes that change their layout.
     Round(splitters.regions, (Role.PART,), is_exact=True),

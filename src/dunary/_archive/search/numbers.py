@@ -9,7 +9,7 @@ from operator import sub
 
 import numpy as np
 
-from dunary._archive.layouts import samples
+from dunary._archive.layouts import rows, samples
 from dunary._archive.search import decimals, predictions
 from dunary._archive.search.drafts import Column, Contest, Draft, Output, Proposal, Role
 from dunary._archive.search.predictions import Source
@@ -148,7 +148,11 @@ def _sources(column: Column) -> list[Source]:
 
 def predict(contest: Contest) -> Iterator[Proposal]:
     column, best = contest.column, contest.best
-    if best.integers is not best or best.cost < _WORTH_A_FIT or not (sources := _sources(column)):
+    if best.integers is not best or best.cost < _WORTH_A_FIT:
+        return
+    if column.rows is None and _steps_taken(best):  # noise has no rows
+        column = column._replace(rows=rows.of_column(column.values))
+    if not (sources := _sources(column)):
         return
     counts = {_steps_taken(best)}
     # The row above does the work of further steps, and one step shows what noisy fields share.

@@ -5,17 +5,29 @@ from itertools import islice
 
 from dunary._archive.layouts import boundaries, likeness
 from dunary._archive.layouts import records as record_layouts
+from dunary._archive.layouts.text import dialects
 from dunary._archive.search.drafts import Contest, Output, Proposal, Role
+from dunary._archive.stages.cells import Cells
 from dunary._archive.stages.regions import covering
 
 _WORTH_A_PLAN = 256  # bytes; fewer cannot repay one
 _WORTH_A_SEARCH = 1024  # bytes; fewer show no records
+_LOOSE_SHARE = 8  # of some text; if so much fits no column, it may be of another kind
 
 
 def records(contest: Contest) -> Iterator[Proposal]:
     data, hint = contest.column.values, contest.column.hint
     if len(data) < (_WORTH_A_PLAN if hint else _WORTH_A_SEARCH):
         return
+    if not hint and (text := dialects.sniffed(data)):
+        for lexing in text.lexings:
+            from dunary._archive.layouts.text import columns  # slow to import, and only for text
+
+            for split in columns.likely_splits(data, lexing):
+                outputs = [Output(Role.CELLS, [row], earlier=None) for row in split.rows]
+                yield Proposal(split.cells, outputs)
+        if not text.may_be_records or isinstance(contest.best.stage, Cells):
+            return
     for stage, rows in islice(
         record_layouts.likely_layouts(data, hint), contest.effort.most_layouts
     ):
@@ -25,10 +37,20 @@ def records(contest: Contest) -> Iterator[Proposal]:
         yield Proposal(stage, [Output(Role.FIELD, each, earlier=None) for each in rows_of_fields])
 
 
+def _is_one_text(contest: Contest) -> bool:
+    """Say whether it is all prose, or nearly all in columns."""
+    data, stage = contest.column.values, contest.best.stage
+    if isinstance(stage, Cells):
+        return _LOOSE_SHARE * stage.sizes[0] < len(data)
+    return dialects.is_text(data)
+
+
 def regions(contest: Contest) -> Iterator[Proposal]:
     column = contest.column
     data = column.values
-    if not (column.hint or column.is_joined) and len(parts := boundaries.parts(data)) > 1:
+    if column.hint or column.is_joined or _is_one_text(contest):
+        return
+    if len(parts := boundaries.parts(data)) > 1:
         groups = likeness.grouped(data, parts, most_size=len(data))
         stage, numbers = covering(0, len(data), [group.places for group in groups])
         yield Proposal(stage, [Output(Role.PART)] * len(numbers))

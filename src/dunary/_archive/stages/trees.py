@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dunary._archive.format.errors import Malformed, UnknownStage, bounded
 from dunary._archive.format.plans import Node, Payload
 from dunary._archive.stages.bins import Bins
+from dunary._archive.stages.cells import Cells
 from dunary._archive.stages.constant import Constant
 from dunary._archive.stages.decimal import Decimal
 from dunary._archive.stages.dictionary import Dictionary
 from dunary._archive.stages.due import Due
 from dunary._archive.stages.factor import Factor
 from dunary._archive.stages.lanes import Lanes
+from dunary._archive.stages.patterns import Patterns
 from dunary._archive.stages.plain import Bytes
 from dunary._archive.stages.predict import Predict
 from dunary._archive.stages.records import Records
@@ -22,6 +24,8 @@ from dunary._bits.values import Array
 _ALL: tuple[type[Stage], ...] = (
     Regions,
     Records,
+    Cells,
+    Patterns,
     Lanes,
     Decimal,
     Factor,
@@ -50,7 +54,7 @@ class Branch:
         self.size = shape.length * shape.width
         self.number = len(tree.finished)
         self.is_leaned_on = False
-        self.leans = [tree.lean_on(number) for number in node.leans]
+        self.leans = list(map(tree.lean_on, node.leans))
         tree.finished.append(None)
         lean_shapes = [lean.shape for lean in self.leans]
         stated = Stated(node.name, shape, node.numbers, node.payload_count, lean_shapes)
@@ -64,11 +68,11 @@ class Branch:
         self.children = [Branch(*pair, tree) for pair in zip(node.children, shapes, strict=True)]
         self.payloads = slice(first, tree.payload_count)  # its children's too
         tree.finished[self.number] = self
-
-    def held(self) -> int:
-        """Return the most bytes in the children of the nodes on a way down, and in their leans."""
-        own = sum([each.size for each in (*self.children, *self.leans)])
-        return own + max([child.held() for child in self.children], default=0)
+        # The most bytes in the children of the nodes on a way down, and in their leans.
+        self.held = 0
+        if self.children:
+            own = sum([each.size for each in (*self.children, *self.leans)])
+            self.held = own + max([child.held for child in self.children])
 
 
 class Tree:
@@ -89,7 +93,7 @@ class Tree:
 
     def held(self) -> int:
         """Return a bound on the bytes of columns that a reader holds at once, beside the block."""
-        return self.root.held() + sum([each.size for each in self.branches if each.is_leaned_on])
+        return self.root.held + sum([each.size for each in self.branches if each.is_leaned_on])
 
     def check_limits(self) -> None:
         work = sum([each.size for branch in self.branches for each in (branch, *branch.leans)])
