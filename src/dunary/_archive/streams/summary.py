@@ -10,7 +10,8 @@ from dunary._archive.format.sources import Source
 from dunary._archive.format.version1 import Lane, lane_size
 from dunary._archive.stages import blocks as block_stage
 from dunary._archive.streams import groups
-from dunary._archive.streams.groups import ByteSummary, FieldSummary, GroupSummary, RegionSummary
+from dunary._archive.streams.chains import ByteSummary
+from dunary._archive.streams.groups import FieldSummary, GroupSummary, RegionSummary
 from dunary._bits.checks import counted
 
 

@@ -1,7 +1,7 @@
 """``inspect``."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import chain, groupby, islice
 from typing import NamedTuple
@@ -11,12 +11,15 @@ import click
 from dunary._archive.streams import files, summary
 from dunary._archive.streams.groups import FieldSummary, GroupSummary, RegionSummary
 from dunary._archive.streams.summary import ArchiveSummary, BlockSummary
+from dunary._archive.streams.text_columns import ColumnSummary
 from dunary._bits.checks import counted
 from dunary._cli import options, reports
 from dunary._files import reading
 
 _READ_FIRST = 100  # blocks, so that a small damaged archive gets an error and no half report
 _STARTS_SHOWN = 4  # of a group's regions; --json has them all
+_MOST_COLUMNS_SHOWN = 1000  # of a text, whose blocks may each bring new ones
+_REST = "(the rest)"
 
 
 def _saved(size: int, stored_size: int) -> str:
@@ -31,7 +34,7 @@ class _FieldTotal:
     size: int = 0
     stored_size: int = 0
 
-    def add(self, summary: FieldSummary) -> None:
+    def add(self, summary: FieldSummary | ColumnSummary) -> None:
         self.chains[", ".join(summary.chain)] += summary.size
         self.size += summary.size
         self.stored_size += summary.stored_size
@@ -60,6 +63,8 @@ def _placed_groups(blocks: Iterator[BlockSummary]) -> Iterator[_Placed]:
 
 
 def _types(group: GroupSummary) -> list[str]:
+    if group.columns:
+        return ["text"]
     return [f"{f.channels} x {f.type}" if f.channels > 1 else f.type for f in group.fields]
 
 
@@ -89,23 +94,62 @@ def _where(regions: list[RegionSummary]) -> str:
     return f"in {len(regions):,} regions, from bytes {'; '.join(starts + more)}"
 
 
-def _report_stretch(stretch: Iterator[_Placed]) -> None:
-    first, regions = next(stretch)
+def _names(columns: Sequence[ColumnSummary], headers: dict[int, str]) -> Iterator[str]:
+    """Columns of one name are told apart by their places. The first has the rare cells."""
+    yield _REST
+    uses = Counter(column.name for column in columns)
+    for column in columns[1:]:
+        name = reports.printable(column.name or headers.get(column.place, ""))
+        has_its_place = column.place and (not name or (column.name and uses[column.name] > 1))
+        yield f"{name} {column.place}".lstrip() if has_its_place else name or "(a run)"
+
+
+def _report_text(first: GroupSummary, groups: Iterator[GroupSummary], where: str) -> None:
+    """Only the first block of a table has its header. Later ones go by their columns' places."""
+    places = Counter(column.place for column in first.columns)
+    headers = {each.place: each.name for each in first.columns if places[each.place] == 1}
+    totals: dict[tuple[str, int], _FieldTotal] = defaultdict(_FieldTotal)
+    kinds: dict[tuple[str, int], str] = {}
+    size = 0
+    for group in groups:
+        size += group.size
+        namesakes: Counter[str] = Counter()
+        for name, column in zip(_names(group.columns, headers), group.columns, strict=True):
+            namesakes[name] += 1
+            key = (name, namesakes[name])
+            if key not in totals and len(totals) >= _MOST_COLUMNS_SHOWN:
+                key = (_REST, 1)
+            totals[key].add(column)
+            kinds.setdefault(key, column.kind)
+    reports.lines([f"{counted(size, 'byte')} {where}: text"])
+    reports.table(
+        ["column", "kind", "chain", "size", "stored", "saved"],
+        ([key[0], kinds[key], *total.cells()] for key, total in totals.items()),
+    )
+
+
+def _report_records(first: GroupSummary, groups: Iterator[GroupSummary], where: str) -> None:
     totals = [_FieldTotal() for _ in first.fields]
     size = 0
-    for group in chain([first], (placed.group for placed in stretch)):
+    for group in groups:
         size += group.size
         for total, each in zip(totals, group.fields, strict=True):
             total.add(each)
     layout = f"records of {first.record} bytes" if first.record > 1 else "single bytes"
     if first.head:
         layout += f", after {first.head} more"
-    reports.lines([f"{counted(size, 'byte')} {_where(regions)}: {layout}"])
+    reports.lines([f"{counted(size, 'byte')} {where}: {layout}"])
     rows = zip(first.fields, _types(first), totals, strict=True)
     reports.table(
         ["offset", "type", "chain", "size", "stored", "saved"],
         ([each.offset, kind, *total.cells()] for each, kind, total in rows),
     )
+
+
+def _report_stretch(stretch: Iterator[_Placed]) -> None:
+    first, regions = next(stretch)
+    groups = chain([first], (placed.group for placed in stretch))
+    (_report_text if first.columns else _report_records)(first, groups, _where(regions))
     reports.lines([""])
 
 
@@ -140,12 +184,12 @@ def _report_json(blocks: Iterator[BlockSummary], archives: list[ArchiveSummary])
 @click.argument("path", type=options.PATH, metavar="FILE.duz")
 @options.as_json
 def inspect(path: str, as_json: bool) -> None:
-    """Show an archive's sizes, its regions, and how each field was coded.
+    """Show an archive's sizes, and how each field was coded.
 
     A region is a stretch with one layout, such as a member of a tar file. Regions that are alike
     share their fields. A field has a type, a chain of stages and a saving. LE and BE are little-
-    and big-endian. It reads only the headers and the plans. To check the data, use
-    decompress --test.
+    and big-endian. Text has columns in place of fields. It reads only the headers and the plans.
+    To check the data, use decompress --test.
 
     \b
     Example:

@@ -1,0 +1,49 @@
+"""Describes the columns of some text for ``inspect``."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dunary._archive.format.plans import Payload
+from dunary._archive.stages.cells import Cells
+from dunary._archive.stages.patterns import Patterns
+from dunary._archive.stages.trees import Branch
+from dunary._archive.streams.chains import chain_of, stored_size_of
+from dunary._kernels.text import MINUTE, YEAR, Kind, Slot
+
+_END_SIZE = 2  # bytes after a cell in its column, which are not the text's
+
+
+@dataclass(frozen=True)
+class ColumnSummary:
+    name: str  # or nothing
+    place: int  # in a line or a list, from 1; or 0 if it has no one place
+    kind: str
+    chain: list[str]
+    size: int
+    stored_size: int
+
+
+def _kind(slot: Slot) -> str:
+    if slot.kind == Kind.TIME:
+        fields = {YEAR: "date", MINUTE: "time"}
+        return "-".join([word for code, word in fields.items() if code in slot.template])
+    if slot.kind == Kind.FIXED:
+        return "decimal" if slot.scale else "integer"
+    return "float" if slot.kind == Kind.FLOATING else "float64"
+
+
+def found_in(branch: Branch, payloads: Sequence[Payload]) -> list[ColumnSummary]:
+    """The first is for the cells that fit no column."""
+    if not isinstance(branch.stage, Cells):
+        return []
+    found = []
+    for (place, name), child in zip(branch.stage.labels, branch.children, strict=True):
+        kind, size, coded = "text", child.size, child
+        if isinstance(stage := child.stage, Patterns):
+            kind = " + ".join([_kind(each.slot) for each in stage.fillings]) or "strings"
+            size -= _END_SIZE * stage.cell_count
+            coded = max(child.children[1:], key=lambda each: stored_size_of(each, payloads))
+        sizes = (size, stored_size_of(child, payloads))
+        shown = name.decode(errors="backslashreplace")
+        found.append(ColumnSummary(shown, place, kind, chain_of(coded, payloads), *sizes))
+    return found
