@@ -23,7 +23,7 @@ with atheris.instrument_imports(include=["dunary"]):
     from dunary._archive.format.errors import ArchiveError
     from dunary._archive.streams.files import Limits, unpack
 
-from archive import building
+from archive import building, texts
 from fixtures.archives import recipes
 
 MOST = 1 << 16
@@ -83,14 +83,15 @@ def check(archive):
 def write_seeds(folder):
     """Adds the fixtures, and short archives whose payloads are open to mutation."""
     shutil.copytree(Path(recipes.__file__).parent, folder, dirs_exist_ok=True)
-    for recipe in recipes.RECIPES:
-        data = recipe()[:MOST_FOR_THE_PLAIN_READER]
+    inputs = [recipe() for recipe in recipes.RECIPES] + [make(99) for make in texts.KINDS.values()]
+    for number, whole in enumerate(inputs):
+        data = whole[:MOST_FOR_THE_PLAIN_READER]
         archive = dunary.compress(data)
         if archive[10] == building.PLANNED:
             plan, payloads = plans.taken_apart(archive[BODY])
             opened = [(0, zstandard.decompress(p)) if m == 1 else (m, p) for m, p in payloads]
             body = plans.joined(plan, opened)
-            Path(folder, recipe.__name__).write_bytes(planned(len(data), body, 3, gives=data))
+            Path(folder, f"seed-{number}").write_bytes(planned(len(data), body, 3, gives=data))
 
 
 if __name__ == "__main__":
