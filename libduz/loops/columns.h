@@ -12,6 +12,8 @@
 #include "dictionary.h"
 #include "factor.h"
 #include "fields.h"
+#include "fixed.h"
+#include "near.h"
 #include "predict.h"
 #include "steps.h"
 

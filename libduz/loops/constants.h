@@ -10,6 +10,7 @@
 #define MOST_TERMS 16
 #define WEIGHT_BITS 5
 #define MOST_ENTRIES 65536
+#define MOST_FIXED_BITS 29
 
 #define FIELD_TYPES 9
 #define FIELD_WAYS 4
@@ -47,3 +48,23 @@
 #define MOST_QUOTED 4096
 #define MOST_NESTED_KEYS 32
 #define PATTERN_SLACK 128
+
+#define MOST_NEIGHBOURS 64
+#define NEAR_ROWS 3
+#define MOST_LEFT 32
+#define BAND_ROWS 16
+#define LEAST_ROW 16
+#define MOST_ROW 8388608
+#define MOST_SHIFT 16
+
+#define FIT_BATCH 64
+#define FIT_BITS 23
+#define MOST_FITTED 65536
+
+#define MOST_STRIPES 256
+#define MOST_RATE 8
+#define LEVEL_BITS 10
+#define GRADES 137
+#define MOST_CONTEXTS 32
+#define MOST_TABLE_BITS 12
+#define LEAST_STATE 32768

@@ -6,6 +6,7 @@
 
 #include "estimates.h"
 
+#include "contexts.h"
 #include "lanes.h"
 #include "pairs.h"
 #include "traits.h"
@@ -29,5 +30,7 @@
 #include "columns.h"
 #define WIDTH 8
 #include "columns.h"
+
+#include "products.h"
 
 const ArchiveKernels JOIN(archive_, SET) = {ARCHIVE_TABLE(AS_FILLING)};

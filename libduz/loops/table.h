@@ -17,6 +17,12 @@
     ROW(subtract_prediction, OUT(0, dst), IN(1, src), NUMBER(2, width), INS(3, drivers),            \
         IN(4, terms))                                                                               \
     ROW(add_prediction, OUT(0, column), NUMBER(1, width), INS(2, drivers), IN(3, terms))            \
+    ROW(subtract_neighbours, OUT(0, dst), IN(1, src), NUMBER(2, width), INS(3, drivers),            \
+        IN(4, terms), IN(5, weights), IN(6, numbers))                                               \
+    ROW(add_neighbours, OUT(0, column), NUMBER(1, width), INS(2, drivers), IN(3, terms),            \
+        IN(4, weights), IN(5, numbers))                                                             \
+    ROW(sum_products, OUT(0, products), IN(1, src), NUMBER(2, width), INS(3, drivers),              \
+        IN(4, listed), IN(5, places), NUMBER(6, per_set))                                           \
     ROW(divide, OUT(0, quotients), OUT(1, remainders), IN(2, src), NUMBER(3, width),                \
         NUMBER(4, base), NUMBER(5, factor))                                                         \
     ROW(multiply_add, OUT(0, column), IN(1, remainders), NUMBER(2, width), NUMBER(3, base),         \
@@ -24,6 +30,10 @@
     ROW(to_decimals, OUT(0, integers), OUT(1, corrections), IN(2, src), NUMBER(3, width),           \
         NUMBER(4, divisor))                                                                         \
     ROW(from_decimals, OUT(0, column), IN(1, corrections), NUMBER(2, width), NUMBER(3, divisor))    \
+    ROW(to_fixed, OUT(0, integers), OUT(1, extras), IN(2, src), NUMBER(3, width),                   \
+        NUMBER(4, lowest), NUMBER(5, dropped))                                                      \
+    ROW(from_fixed, OUT(0, dst), IN(1, integers), IN(2, extras), NUMBER(3, width),                  \
+        NUMBER(4, lowest), NUMBER(5, dropped))                                                      \
     ROW(index_values, OUT(0, indices), OUT(1, table), OUT(2, counts), IN(3, src), NUMBER(4, width)) \
     ROW(look_up, OUT(0, dst), IN(1, table), IN(2, indices), NUMBER(3, width),                       \
         NUMBER(4, index_width))                                                                     \
@@ -33,6 +43,9 @@
         NUMBER(4, width), NUMBER(5, centre), NUMBER(6, precision))                                  \
     ROW(count_classes, OUT(0, counts), IN(1, classes))                                              \
     ROW(sort_batches, OUT(0, dst), IN(1, tokens), IN(2, classes))                                   \
+    ROW(grade_tokens, OUT(0, grades), OUT(1, counts), IN(2, tokens), IN(3, numbers))                \
+    ROW(to_ans, OUT(0, stream), IN(1, tokens), IN(2, grades), IN(3, codes), IN(4, numbers))         \
+    ROW(from_ans, OUT(0, tokens), IN(1, stream), IN(2, codes), IN(3, numbers))                      \
     ROW(lag_costs, OUT(0, costs), IN(1, probe), FLAG(2, by_ones))                                   \
     ROW(weigh_lanes, OUT(0, totals), IN(1, src), IN(2, weights))                                    \
     ROW(weigh_fields, OUT(0, totals), IN(1, data), IN(2, starts), IN(3, weights))                   \

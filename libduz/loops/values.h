@@ -20,6 +20,7 @@ INLINE bool holds_values(size_t size, Number width) {
 
 #define HOST_IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
+INLINE int larger(int a, int b) { return a > b ? a : b; }
 INLINE unsigned bit_length(uint64_t value) { return value ? 64 - __builtin_clzll(value) : 0; }
 
 /* The low `size` bytes of a value in the opposite order. A constant size makes it one instruction. */

@@ -64,6 +64,36 @@ INLINE void stream(uint8_t *to, vec v) { _mm256_stream_si256((void *)to, (__m256
 
 #define HAS_VARIABLE_SHIFTS
 
+#define HAS_GATHER
+
+INLINE vec gathered(const uint32_t *table, vec places) { return (vec)_mm256_i32gather_epi32((const int *)table, (__m256i)places, 4); }
+INLINE vec lesser_words(vec a, vec b) { return (vec)_mm256_min_epi32((__m256i)a, (__m256i)b); }
+INLINE vec widened_bytes(const uint8_t *from) { return (vec)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)from)); }
+
+INLINE void put_low_bytes(uint8_t *to, vec v) {
+    const __m256i in_halves = _mm256_shuffle_epi8((__m256i)v, _mm256_set1_epi32(0x0c080400));
+    _mm_storel_epi64((void *)to, _mm_unpacklo_epi32(_mm256_castsi256_si128(in_halves), _mm256_extracti128_si256(in_halves, 1)));
+}
+
+/* For each mask of 8 words, how many of those before each are set, in 4 bits each. */
+#define COUNTS_1(n, more) n, n + more
+#define COUNTS_2(n) COUNTS_1(n, 0x11111110u), COUNTS_1(n + 0x11111100u, 0x11111110u)
+#define COUNTS_3(n) COUNTS_2(n), COUNTS_2(n + 0x11111000u)
+#define COUNTS_4(n) COUNTS_3(n), COUNTS_3(n + 0x11110000u)
+#define COUNTS_5(n) COUNTS_4(n), COUNTS_4(n + 0x11100000u)
+#define COUNTS_6(n) COUNTS_5(n), COUNTS_5(n + 0x11000000u)
+#define COUNTS_7(n) COUNTS_6(n), COUNTS_6(n + 0x10000000u)
+
+INLINE vec with_halves_fed(vec v, int32_t limit, const uint8_t **from) {
+    static const uint32_t earlier[256] = {COUNTS_7(0), COUNTS_7(0)};
+    const __m256i is_low = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit), (__m256i)v);
+    const unsigned mask = _mm256_movemask_ps((__m256)is_low);
+    const __m256i places = _mm256_srlv_epi32(_mm256_set1_epi32(earlier[mask]), _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
+    const __m256i halves = _mm256_permutevar8x32_epi32(_mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)*from)), places);
+    *from += 2 * __builtin_popcount(mask);
+    return (vec)_mm256_blendv_epi8((__m256i)v, _mm256_slli_epi32((__m256i)v, 16) | halves, is_low);
+}
+
 #include "helpers.h"
 
 #include LOOPS

@@ -63,6 +63,20 @@ INLINE void stream(uint8_t *to, vec v) { _mm512_stream_si512((void *)to, (__m512
 
 #define HAS_VARIABLE_SHIFTS
 
+#define HAS_GATHER
+
+INLINE vec gathered(const uint32_t *table, vec places) { return (vec)_mm512_i32gather_epi32((__m512i)places, table, 4); }
+INLINE vec lesser_words(vec a, vec b) { return (vec)_mm512_min_epi32((__m512i)a, (__m512i)b); }
+INLINE vec widened_bytes(const uint8_t *from) { return (vec)_mm512_cvtepu8_epi32(_mm_loadu_si128((const void *)from)); }
+INLINE void put_low_bytes(uint8_t *to, vec v) { _mm_storeu_si128((void *)to, _mm512_cvtepi32_epi8((__m512i)v)); }
+
+INLINE vec with_halves_fed(vec v, int32_t limit, const uint8_t **from) {
+    const __mmask16 is_low = _mm512_cmplt_epi32_mask((__m512i)v, _mm512_set1_epi32(limit));
+    const __m512i halves = _mm512_cvtepu16_epi32(_mm256_loadu_si256((const void *)*from));
+    *from += 2 * __builtin_popcount(is_low);
+    return (vec)(_mm512_mask_slli_epi32((__m512i)v, is_low, (__m512i)v, 16) | _mm512_maskz_expand_epi32(is_low, halves));
+}
+
 #include "helpers.h"
 
 #include LOOPS

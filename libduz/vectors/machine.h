@@ -12,6 +12,8 @@
  *   HAS_BIT_TRICKS   byte_counts(v), of ones; bytes_mirrored(v); and running_in_bytes(v)
  *   HAS_RUNNING_XOR  its own SPAN, Flips, start_running and finish_running: see running.h
  *   HAS_VARIABLE_SHIFTS  if one instruction shifts each element by its own count
+ *   HAS_GATHER       on 32-bit words: gathered(table, v); lesser_words(a, b); widened_bytes(from);
+ *                    put_low_bytes(to, v); and with_halves_fed(v, limit, from), as in loops/contexts.h
  *   CAN_STREAM       whether to use stream(to, v), an aligned store that bypasses the cache
  *   TERNARY          any function of three bits in one instruction
  */

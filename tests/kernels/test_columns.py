@@ -126,6 +126,69 @@ def bins(column):
         yield from (values, np.array(asked))
 
 
+def fixed_points(column):
+    width = column.itemsize
+    for dropped in (0, 7) if width >= 4 else ():
+        floats = (column.view(f"i{width}") / 1000).astype(f"f{width}").view(column.dtype)
+        floats[::9] = column[::9]
+        floats &= ~column.dtype.type(2**dropped - 1)
+        how = (width, 120 if width == 4 else 1020, dropped)
+        integers, extras = np.empty(len(column), "u4"), np.empty(column.nbytes + 8, "u1")
+        extras = extras[: _kernels.active.to_fixed(integers, extras, floats, *how)]
+        back = np.empty_like(column)
+        assert _kernels.active.from_fixed(back, integers, extras, *how)
+        assert (back == floats).all()
+        assert not _kernels.active.from_fixed(back, integers, extras.tobytes() + b"x", *how)
+        yield from (integers, extras)
+
+
+GRIDS = [  # the row, the rows in a set, the shift, and the terms
+    (16, 1, 0, [(0, 0, 1)]),
+    (300, 1, 12, [(0, 0, 1), (0, 0, 2), (0, 0, 32), (1, 0, -3), (1, 0, 0)]),
+    (20, 9, 16, [(1, 1, 0), (0, 17, -3), (0, 1, -3), (0, 3, 3), (0, 0, 1), (0, 2, 0)]),
+    (270, 2, 5, [(0, 1, 0), (0, 1, -1), (0, 0, 5)]),
+]
+
+
+def neighbours(column):
+    drivers = (mixed(len(column), column.itemsize, seed=1),)
+    for row, rows_per_set, shift, terms in GRIDS if column.itemsize <= 4 else ():
+        sets = -(-len(column) // (row * rows_per_set))
+        tables = (
+            np.int64(terms),
+            mixed(sets * (len(terms) + 1), 8),
+            np.int64([row, rows_per_set, shift]),
+        )
+        residuals = np.empty_like(column)
+        _kernels.active.subtract_neighbours(residuals, column, column.itemsize, drivers, *tables)
+        yield residuals.copy()
+        _kernels.active.add_neighbours(residuals, column.itemsize, drivers, *tables)
+        assert (residuals == column).all()
+    if column.itemsize <= 4:
+        features = np.int64([(0, 1, 4, 9), (0, 2, 0, 0), (1, -1, 2, 0), (1, 40, 2, 0)])
+        products, places = np.empty((2, 4, 4), np.int64), np.arange(256) % len(column)
+        _kernels.active.sum_products(
+            products, column, column.itemsize, drivers, features, places, 128
+        )
+        yield products
+
+
+def ans(column):
+    for stripes, rate, row, lowest, merged, bits in [(32, 4, 0, 3, 2, 12), (64, 1, 3, 0, 4, 8)]:
+        tokens = np.resize(column.view("u1"), stripes * (1 + column.nbytes // stripes))
+        model = np.uint64([stripes, rate, row, lowest, merged, 256, bits])
+        grades, counts = np.empty_like(tokens), np.empty((137, 256), "u4")
+        _kernels.active.grade_tokens(grades, counts, tokens, model)
+        codes = np.maximum(mixed(5 * 256, 1), 1)
+        stream = np.empty((2 * len(tokens)) + (4 * stripes), "u1")
+        stream = stream[_kernels.active.to_ans(stream, tokens, grades, codes, model) :]
+        back = np.empty_like(tokens)
+        assert _kernels.active.from_ans(back, stream, codes, model)
+        assert (back == tokens).all()
+        assert not _kernels.active.from_ans(back, stream[:-2], codes, model)
+        yield from (grades, counts, stream)
+
+
 def estimates(column):
     data = column.tobytes()
     record = column.itemsize + (len(column) % 2)
@@ -153,6 +216,7 @@ def estimates(column):
 
 
 USES = [fields, steps, predictions, factors, decimals, dictionaries, bins, estimates]
+USES += [fixed_points, neighbours, ans]
 
 
 def each_column_kernel(count, width, uses=USES):
@@ -169,6 +233,13 @@ def test_each_back_end_agrees_with_the_twin(backend, use, width):
 
 
 def test_a_column_longer_than_a_slab_of_the_twin(backend):
-    found = each_column_kernel(40_000, 8, [bins, predictions])
+    found = each_column_kernel(40_000, 8, [bins, predictions, fixed_points])
     _kernels.use("portable" if "portable" in _kernels.backends() else "python")
-    assert found == each_column_kernel(40_000, 8, [bins, predictions])
+    assert found == each_column_kernel(40_000, 8, [bins, predictions, fixed_points])
+
+
+@pytest.mark.parametrize("width", [1, 2, 4])
+def test_a_grid_of_several_bands(backend, width):
+    found = each_column_kernel(11_111, width, [neighbours])
+    _kernels.use("python")
+    assert found == each_column_kernel(11_111, width, [neighbours])

@@ -23,6 +23,7 @@ from dunary._kernels import python as twins
 
 COMPILED = [name for name in dunary.backends() if name != "python"]
 KEY_ROWS = np.empty((2048, 3), np.uint64)
+GRID = np.int64([16, 1, 0])
 NO_ROUTE = (bytes(2), bytes(2048))
 SIZES = [1, 2, 7, 8, 9, 31, 33, 63, 64, 65, 127, 511, 512, 513, 1023, 1031, 4096, 9001]
 
@@ -220,6 +221,15 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
             (bytearray(9), bytearray(2), bytearray(), bytearray(32), b"", bytes(32), 1),
         ),
         ("fill_patterns", (bytearray(2), bytes(2), 1, bytes(1), (bytes(3),), b"\2", bytes(32))),
+        ("to_fixed", (bytearray(4), bytearray(11), bytes(4), 4, 1, 0)),
+        ("from_fixed", (bytearray(4), bytes(4), b"", 4, 1, 24)),
+        ("add_neighbours", (bytearray(16), 1, (), np.int64([0, 0, 0]), bytes(16), GRID)),
+        ("add_neighbours", (bytearray(16), 1, (), np.int64([0, 4, 0]), bytes(16), GRID)),
+        ("add_neighbours", (bytearray(17), 1, (), np.int64([0, 0, 1]), bytes(16), GRID)),
+        ("add_neighbours", (bytearray(16), 1, (), np.int64([1, 0, 1]), bytes(16), GRID)),
+        ("sum_products", (bytearray(8), bytes(4), 1, (), bytes(32), bytes(8), 1)),
+        ("from_ans", (bytearray(33), bytes(128), b"\1", np.uint64([32, 0, 0, 0, 0, 1, 8]))),
+        ("from_ans", (bytearray(32), bytes(128), b"\1", np.uint64([32, 0, 2, 0, 0, 1, 8]))),
         ("count_classes", (bytearray(8), bytes(4))),
     ],
 )

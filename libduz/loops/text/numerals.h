@@ -14,7 +14,6 @@ typedef struct {
 #define NUMERAL_ROOM (MOST_NUMERAL + 64) /* what a printer may write over */
 #define ZEROS 0x3030303030303030
 
-INLINE int larger(int a, int b) { return a > b ? a : b; }
 INLINE int padding_of(const Mark *mark, int length) { return larger(mark->gap, mark->width - length); }
 
 INLINE int64_t floor_divided(int64_t number, int64_t divisor) {

@@ -11,6 +11,8 @@ MOST_STEPS = 4
 MOST_TERMS = 16  # in a prediction
 WEIGHT_BITS = 5  # after the point, in a term's weight
 MOST_ENTRIES = 65536  # in a dictionary, so that an index has two bytes
+MANTISSA_BITS = {4: 23, 8: 52}  # of a float, by its width
+MOST_FIXED_BITS = 29  # of a mantissa, in fixed point: with a sign, its integer has 32 bits
 
 SCALE_BITS = 25  # to which an offset is capped in the total of its batch, which then fits 32 bits
 
@@ -52,3 +54,26 @@ PLACE_CYCLE = 12  # which suits pairs, triples and fours
 MOST_QUOTED = 4096  # bytes in a quoted cell; a quote that stays open longer is a stray
 MOST_NESTED_KEYS = 32  # levels of JSON; deeper keys count as of the last level
 PATTERN_SLACK = 128  # bytes of a table that stay free, for a cell's marks and for wide stores
+
+# Of the near predictor, in the format.
+MOST_NEIGHBOURS = 64
+NEAR_ROWS = 3  # up, and as many places to either side
+MOST_LEFT = 32  # places, in a value's own row
+BAND_ROWS = 16  # that a reader restores at once, so a far neighbour lies above them all
+LEAST_ROW = 16
+MOST_ROW = 8388608
+MOST_SHIFT = 16  # so that 32 bits of a sum give 16 of a prediction
+
+# Of its fit.
+FIT_BATCH = 64  # places; with the next, their products stay under 2**53
+FIT_BITS = 23
+MOST_FITTED = 65536  # places in a set, whose products stay under 2**63
+
+# Of the coder with contexts, in the format.
+MOST_STRIPES = 256
+MOST_RATE = 8
+LEVEL_BITS = 10  # after the point
+GRADES = 137
+MOST_CONTEXTS = 32
+MOST_TABLE_BITS = 12  # so that a token, a frequency and a place fit 32 bits
+LEAST_STATE = 32768  # 2**15, so that a state is a positive 32-bit number

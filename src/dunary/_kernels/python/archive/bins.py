@@ -11,14 +11,9 @@ from dunary._kernels.limits import (
     LAST_BIN,
     SCALE_BITS,
 )
+from dunary._kernels.python.archive.extras import Extras, masks
 from dunary._kernels.python.archive.values import Column, bit_lengths, signed, unsigned
 from dunary._kernels.python.vector import Array, slabs
-
-_ONES = np.uint64(2**64 - 1)
-
-
-def _masks(bits: Array) -> Array:
-    return ~(_ONES << bits)  # NumPy gives 0 for a shift by 64
 
 
 def _bin_table(width: int, precision: int) -> tuple[Array, Array]:
@@ -31,7 +26,7 @@ def _bin_table(width: int, precision: int) -> tuple[Array, Array]:
     escapes = (reach > magnitude_bits) | ((bins == LAST_BIN) & (reach < magnitude_bits))
     extra_bits = np.where(escapes, 8 * width, dropped).astype(np.uint64)
     above = leading.astype(np.uint64) << extra_bits
-    below = ~(above + _masks(extra_bits))
+    below = ~(above + masks(extra_bits))
     lowest = np.column_stack([above, below])
     lowest[escapes] = 0
     return lowest.ravel(), extra_bits.repeat(2)
@@ -47,13 +42,6 @@ def _tokens(offsets: Array, precision: int) -> Array:
     bins = np.minimum((dropped << precision) + (magnitudes >> dropped), LAST_BIN)
     tokens: Array = ((2 * bins) + (offsets < 0)).astype(np.uint8)
     return tokens
-
-
-def _places(extra_bits: Array, start: int) -> tuple[Array, Array, int]:
-    """Return the 64-bit word and the bit at which each value's extra bits start, and their end."""
-    stops = np.cumsum(extra_bits) + start
-    starts = stops - extra_bits
-    return (starts // 64).astype(np.intp), starts % 64, int(stops[-1])
 
 
 def to_bins(
@@ -74,23 +62,16 @@ def to_bins(
     all_tokens[len(values) :] = 0
     zigzags = np.zeros(len(all_tokens), np.uint32)
     _, extra_bits_of = _bin_table(width, precision)
-    words = np.zeros((values.nbytes // 8) + 2, "<u8")
-    position = 0
+    stream = Extras(values.nbytes)
     for slab in slabs(values):
         offsets = signed(values[slab] - centre, width)
         found = _tokens(offsets, precision)
         all_tokens[: len(values)][slab] = found
         codes = (2 * _magnitudes(offsets).view(np.uint64)) + (offsets < 0)
         zigzags[: len(values)][slab] = np.minimum(codes, 1 << SCALE_BITS)
-        extra_bits = extra_bits_of[found]
-        extra = offsets.astype(np.uint64) & _masks(extra_bits)
-        word, bit, position = _places(extra_bits, position)
-        np.add.at(words, word, extra << bit)
-        np.add.at(words, word + 1, extra >> (64 - bit))
+        stream.write(offsets.astype(np.uint64), extra_bits_of[found])
     unsigned(scales, 1)[:] = bit_lengths(zigzags.reshape(-1, BATCH_VALUES).sum(axis=1))
-    used = (position + 7) // 8
-    unsigned(extras, 1)[:used] = words.view(np.uint8)[:used]
-    return used
+    return stream.copy_to(extras)
 
 
 def count_classes(counts: Column, classes: Column) -> int:
@@ -127,13 +108,7 @@ def from_bins(
     batches[order] = unsigned(sorted_tokens, 1).reshape(-1, BATCH_VALUES)
     tokens = batches.reshape(-1)[: len(values)]
     lowest_of, extra_bits_of = _bin_table(width, precision)
-    given = unsigned(extras, 1)[: values.nbytes]
-    words = np.zeros((values.nbytes // 8) + 2, "<u8")
-    words.view(np.uint8)[: len(given)] = given
-    position = 0
+    stream = Extras(values.nbytes, extras)
     for slab in slabs(values):
-        extra_bits = extra_bits_of[tokens[slab]]
-        word, bit, position = _places(extra_bits, position)
-        extra = ((words[word] >> bit) | (words[word + 1] << (64 - bit))) & _masks(extra_bits)
-        values[slab] = centre + lowest_of[tokens[slab]] + extra
-    return (position + 7) // 8
+        values[slab] = centre + lowest_of[tokens[slab]] + stream.read(extra_bits_of[tokens[slab]])
+    return stream.used
