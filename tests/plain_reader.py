@@ -3,6 +3,7 @@
 import io
 import itertools
 import struct
+from bisect import bisect_right
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -87,18 +88,67 @@ def lanes(node, count, width, child):
     return [int.from_bytes(value, "little") for value in zip(*each_lane, strict=True)]
 
 
+def bits_of(data):
+    return io.StringIO("".join(f"{byte:08b}"[::-1] for byte in data))
+
+
+def take(bits, count):
+    return int("0" + bits.read(count)[::-1], 2)
+
+
+def frequencies(codes, bits):
+    total, used = sum(code**2 for code in codes), sum(code > 0 for code in codes)
+    found = [code and 1 + ((code**2 * (2**bits - used)) // total) for code in codes]
+    found[codes.index(max(codes))] += 2**bits - sum(found)
+    return found
+
+
+def contexts(node, count, width, child):
+    centre, precision, tables, stripes, rate, row, lowest, merged, kinds, bits = node.numbers
+    codes = list(unpacked(*node.payloads[0], tables * kinds))
+    shares = [frequencies(codes[at : at + kinds], bits) for at in range(0, len(codes), kinds)]
+    starts = [list(accumulate(each, initial=0)) for each in shares]
+    stream = io.BytesIO(node.payloads[1][1])
+    states = [int.from_bytes(stream.read(4), "little") for _ in range(stripes)]
+    means = [0] * stripes
+    found = [[] for _ in range(stripes)]
+    for t, stripe in itertools.product(range(-(-count // stripes)), range(stripes)):
+        own, level = found[stripe], means[stripe]
+        if 0 < row < t:
+            a = t - row
+            b = a - row if a >= row else a
+            above = own[a - 1] + 2 * own[a] + 2 * own[a + 1] + own[a + 2] + own[b] + own[b + 1]
+            level = (level >> 1) + (32 * above)
+        grade = min(8 * level, (3 * level) + 2560, level + 8704) >> 10
+        context = min(max(grade - lowest, 0) >> merged, tables - 1)
+        quotient, slot = divmod(states[stripe], 2**bits)
+        token = bisect_right(starts[context], slot) - 1
+        state = (shares[context][token] * quotient) + slot - starts[context][token]
+        if state < 2**15:
+            state = (state << 16) + int.from_bytes(stream.read(2), "little")
+        states[stripe] = state
+        own.append(token)
+        means[stripe] += ((((token + 1) // 2) << 10) - means[stripe]) >> min(rate, t.bit_length())
+    tokens = [token for own in found for token in own]
+    return of_tokens(tokens[:count], node.payloads[2][1], centre, precision, width)
+
+
 def bins(node, count, width, child):
     centre, precision = node.numbers
-    of_classes, *of_tokens, (_, extras) = node.payloads
+    of_classes, *by_class, (_, extras) = node.payloads
     classes = unpacked(*of_classes, (count + 31) // 32)
     groups = [
         io.BytesIO(unpacked(*payload, 32 * classes.count(index)))
-        for index, payload in enumerate(of_tokens)
+        for index, payload in enumerate(by_class)
     ]
     tokens = b"".join(groups[each].read(32) for each in classes)
-    extra_bits = io.StringIO("".join(f"{byte:08b}"[::-1] for byte in extras))
+    return of_tokens(tokens[:count], extras, centre, precision, width)
+
+
+def of_tokens(tokens, extras, centre, precision, width):
+    extra_bits = bits_of(extras)
     values = []
-    for token in tokens[:count]:
+    for token in tokens:
         bin, is_odd = divmod(token, 2)
         bits = max(0, (bin >> precision) - 1)
         leading = bin - (bits << precision)
@@ -106,8 +156,7 @@ def bins(node, count, width, child):
         lowest = (-leading - 1 if is_odd else leading) << bits
         if reach > (8 * width) - 1 or (bin == 127 and reach < (8 * width) - 1):
             lowest, bits = 0, 8 * width
-        extra = int("0" + extra_bits.read(bits)[::-1], 2)
-        values.append(centre + lowest + extra)
+        values.append(centre + lowest + take(extra_bits, bits))
     return values
 
 
@@ -152,7 +201,7 @@ def predict(node, count, width, child):
     times, *numbers = node.numbers
     terms = list(zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True))
     result = []
-    sources = [result, *(stepped(driver, times) for driver in node.leans)]
+    sources = [result, *(stepped(driver, times) for driver, _ in node.leans)]
     for place, residual in enumerate(child(count, width)):
         total = 16
         for source, lag, weight in terms:
@@ -160,6 +209,68 @@ def predict(node, count, width, child):
                 total += unzigzag(weight) * signed(sources[source][place - lag], 8 * width)
         result.append(residual + (signed(total, 64 if width == 8 else 32) >> 5))
     return summed(result, times)
+
+
+def fixed(node, count, width, child):
+    lowest, dropped = node.numbers
+    mantissa = 23 if width == 4 else 52
+    extra_bits = bits_of(node.payloads[0][1])
+    values = []
+    for integer in child(count, 4):
+        is_negative = integer >= 2**31
+        code = (2**32 - 1 - integer) if is_negative else integer
+        kept = (code - 1).bit_length() - 1
+        size = 0
+        if code == 1:
+            size = take(extra_bits, (8 * width) - 1 - dropped) << dropped
+        if code > 1:
+            size = ((lowest + kept) << mantissa) + ((code - 1 - 2**kept) << (mantissa - kept))
+            size += take(extra_bits, mantissa - kept - dropped) << dropped
+        values.append(size + (is_negative << ((8 * width) - 1)))
+    return values
+
+
+def linear(node, count, width, child):
+    gain, divisor, offset = struct.unpack("3d", struct.pack("3Q", *node.numbers[:3]))
+    form = ">f" if width == 4 else ">d"
+
+    def bits(integer):
+        scaled = (signed(integer, 32) * gain) / divisor
+        if node.numbers[3]:
+            [scaled] = struct.unpack(form, struct.pack(form, scaled))
+        return int.from_bytes(struct.pack(form, scaled + offset))
+
+    pairs = zip(child(count, width), child(count, 4), strict=True)
+    return [bits(integer) + correction for correction, integer in pairs]
+
+
+def near(node, count, width, child):
+    narrow, row, rows_per_set, shift, *numbers = node.numbers
+    lowests, numbers = numbers[: 1 + len(node.leans)], numbers[1 + len(node.leans) :]
+    terms = list(zip(numbers[0::3], numbers[1::3], map(unzigzag, numbers[2::3]), strict=True))
+    sets = -(-count // (row * rows_per_set))
+    weights = child(sets * (len(terms) + 1), 8)
+    own = []
+    sources = [own]
+    for (driver, its_width), lowest in zip(node.leans, lowests[1:], strict=True):
+        sources.append([((value - lowest) % 256**its_width) % 256**narrow for value in driver])
+    close = [(up, left) for source, up, left in terms if source == 0 and up <= 3]
+    top = max([0, *(up for up, _ in close)])
+    first, stop = max([1, *(x for _, x in close)]), row + min([0, *(x for _, x in close)])
+    for place, residual in enumerate(child(count, narrow)):
+        y, x = divmod(place, row)
+        if y >= top and first <= x < stop:
+            *of_terms, total = weights[y // rows_per_set :: sets]
+            for (source, up, left), weight in zip(terms, of_terms, strict=True):
+                if 0 <= (at := place - (up * row) - left) < count:
+                    total += weight * sources[source][at]
+            prediction = total >> shift
+        elif x == 0:
+            prediction = own[-row] if y else 0
+        else:
+            prediction = own[-1] if top or x == 1 else (2 * own[-1]) - own[-2]
+        own.append((residual + prediction) % 256**narrow)
+    return [value + lowests[0] for value in own]
 
 
 def records(node, count, width, child):
@@ -247,6 +358,10 @@ STAGES = {
         predict,
         records,
         regions,
+        fixed,
+        linear,
+        near,
+        contexts,
         cells,
         patterns,
     )
@@ -254,7 +369,7 @@ STAGES = {
 
 
 def column(node, count, width, restored):
-    """`restored` has each finished node's column, by its number."""
+    """`restored` has each finished node's column and width, by its number."""
     children = iter(node.children)
 
     def child(its_count, its_width):
@@ -262,8 +377,8 @@ def column(node, count, width, restored):
 
     with_leans = node._replace(leans=[restored[number] for number in node.leans])
     values = STAGES[node.name](with_leans, count, width, child)
-    restored[node.number] = [value % 256**width for value in values]
-    return restored[node.number]
+    restored[node.number] = ([value % 256**width for value in values], width)
+    return restored[node.number][0]
 
 
 def read_list(plan):

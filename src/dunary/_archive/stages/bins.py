@@ -87,32 +87,46 @@ class Bins(Stage):
         classes = bounded(stated.payload_count - 2, "a count of classes", 1, MOST_CLASSES)
         stated.expect(numbers=2, payloads=classes + 2)
         centre, precision = stated.numbers
+        return cls.checked(centre, precision, stated.shape.width)
+
+    @classmethod
+    def checked(cls, centre: int, precision: int, width: int) -> Self:
         return cls(
-            bounded(centre, "a centre", 0, largest(stated.shape.width)),
+            bounded(centre, "a centre", 0, largest(width)),
             bounded(precision, "a precision", 0, MOST_PRECISION),
         )
 
     def numbers(self) -> tuple[int, ...]:
         return (self.centre, self.precision)
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def tokens_of(self, column: Array) -> tuple[memoryview, bytearray, memoryview]:
+        """Return the tokens, the scale of each batch, and the extra bits."""
         batches = ceil_divide(len(column), BATCH_VALUES)
         tokens = new_column(batches * BATCH_VALUES, 1).data
         scales = bytearray(batches)
         extras = new_column(column.nbytes + 8, 1).data  # the kernel writes 8 bytes at a time
         bins = (column.itemsize, self.centre, self.precision)
         used = _kernels.active.to_bins(tokens, scales, extras, column, *bins)
-        return Made((), [*_by_class(tokens, bytes(scales), zstd), (Method.STORED, extras[:used])])
+        return tokens, scales, extras[:used]
+
+    def fill(self, out: Array, tokens: Data, classes: Data, extras: Payload) -> None:
+        """Undo ``tokens_of``, given the batches in the order of their classes."""
+        method, data = extras
+        bins = (out.itemsize, self.centre, self.precision)
+        used = _kernels.active.from_bins(out, tokens, classes, data, *bins)
+        if method is not Method.STORED or used != len(data):
+            raise Malformed("the extra bits are not those that the tokens ask for")
+
+    def forward(self, column: Array, zstd: Compressor) -> Made:
+        tokens, scales, extras = self.tokens_of(column)
+        return Made((), [*_by_class(tokens, bytes(scales), zstd), (Method.STORED, extras)])
 
     def back(self, out: Array, stored: Stored) -> None:
-        of_classes, *of_tokens, (extras_method, extras) = stored.payloads
+        of_classes, *of_tokens, extras = stored.payloads
         classes = frames.unpacked(of_classes, ceil_divide(len(out), BATCH_VALUES))
         sizes = _class_sizes(classes)
         if len(sizes) != len(of_tokens):
             raise Malformed("the classes of the batches are not those that have payloads")
         token_counts = [BATCH_VALUES * size for size in sizes]
         tokens = b"".join(map(frames.unpacked, of_tokens, token_counts))
-        bins = (out.itemsize, self.centre, self.precision)
-        used = _kernels.active.from_bins(out, tokens, classes, extras, *bins)
-        if extras_method is not Method.STORED or used != len(extras):
-            raise Malformed("the extra bits are not those that the tokens ask for")
+        self.fill(out, tokens, classes, extras)

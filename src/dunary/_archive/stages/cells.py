@@ -48,6 +48,7 @@ def _take_column(size: int, numbers: Iterator[int]) -> tuple[int, Label]:
 @dataclass
 class Cells(Stage):
     NAME = "cells"
+    IS_SERIAL = True
 
     sizes: Sequence[int]
     labels: Sequence[Label]

@@ -69,6 +69,7 @@ def _take_filling(kind: int, numbers: Iterator[int], cell_count: int) -> Filling
 @dataclass
 class Patterns(Stage):
     NAME = "patterns"
+    IS_SERIAL = True
 
     cell_count: int
     pattern_count: int

@@ -34,6 +34,7 @@ class Term(NamedTuple):
 @dataclass
 class Predict(Stage):
     NAME = "predict"
+    IS_SERIAL = True
 
     steps: int
     terms: Sequence[Term]

@@ -81,6 +81,7 @@ class Stored(Protocol):
 class Stage:
     NAME: ClassVar[str]
     IS_CODER: ClassVar[bool] = False
+    IS_SERIAL: ClassVar[bool] = False  # if a reader can restore only a few values at once
 
     leans: Sequence[Array] = ()  # the earlier columns that ``forward`` reads
 

@@ -7,11 +7,15 @@ from dunary._archive.format.plans import Node, Payload
 from dunary._archive.stages.bins import Bins
 from dunary._archive.stages.cells import Cells
 from dunary._archive.stages.constant import Constant
+from dunary._archive.stages.contexts import Contexts
 from dunary._archive.stages.decimal import Decimal
 from dunary._archive.stages.dictionary import Dictionary
 from dunary._archive.stages.due import Due
 from dunary._archive.stages.factor import Factor
+from dunary._archive.stages.fixed import Fixed
 from dunary._archive.stages.lanes import Lanes
+from dunary._archive.stages.linear import Linear
+from dunary._archive.stages.near import Near
 from dunary._archive.stages.patterns import Patterns
 from dunary._archive.stages.plain import Bytes
 from dunary._archive.stages.predict import Predict
@@ -28,12 +32,16 @@ _ALL: tuple[type[Stage], ...] = (
     Patterns,
     Lanes,
     Decimal,
+    Linear,
+    Fixed,
     Factor,
     Dictionary,
     Steps,
     Predict,
+    Near,
     Due,
     Bins,
+    Contexts,
     Bytes,
     Constant,
 )
@@ -41,6 +49,7 @@ STAGES = {stage.NAME: stage for stage in _ALL}
 
 # The limits on a plan of version 3, which bound a reader's time and memory.
 MOST_WORK = 64  # times the block's size: the bytes of all columns, and of each lean again
+MOST_SERIAL = 8  # times the block's size: the values that serial stages give
 MOST_HELD = 48 << 20  # bytes; see ``Tree.held``
 
 
@@ -98,6 +107,8 @@ class Tree:
     def check_limits(self) -> None:
         work = sum([each.size for branch in self.branches for each in (branch, *branch.leans)])
         bounded(work, "the size of all the columns", 0, MOST_WORK * self.root.size)
+        serial = sum([each.shape.length for each in self.branches if each.stage.IS_SERIAL])
+        bounded(serial, "the length of the serial stages' columns", 0, MOST_SERIAL * self.root.size)
         bounded(self.held(), "the size of the columns that are held at once", 0, MOST_HELD)
 
     def restore(self, payloads: Sequence[Payload], out: Array) -> None:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from dunary._archive.format.plans import Payload
 from dunary._archive.stages.decimal import Decimal
+from dunary._archive.stages.fixed import Fixed
 from dunary._archive.stages.lanes import Lanes
+from dunary._archive.stages.linear import Linear
 from dunary._archive.stages.records import Field, Records, with_offsets
 from dunary._archive.stages.regions import Regions
 from dunary._archive.stages.trees import Branch
@@ -50,10 +52,10 @@ class RegionSummary:
 
 
 def _type_name(field: Field, branch: Branch) -> str:
-    """Only decimals show that a field holds floats, and nothing shows whether it has a sign."""
+    """Only some stages show that a field holds floats, and nothing shows whether it has a sign."""
     if field.size == 1:
         return "byte"
-    is_float = any(isinstance(each.stage, Decimal) for each in main_line(branch))
+    is_float = any(isinstance(each.stage, Decimal | Fixed | Linear) for each in main_line(branch))
     kind = f"float{8 * field.size}" if is_float else f"{8 * field.size}-bit"
     return f"{kind} {'BE' if field.is_big_endian else 'LE'}"
 

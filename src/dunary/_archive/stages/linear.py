@@ -1,0 +1,89 @@
+"""Floats that were made from integers: ``((integer * gain) / divisor) + offset``, and a correction.
+
+As in ``decimal``, the correction is the difference of two bit patterns, so any float comes back.
+Each operation is one pass of NumPy's, so none can be fused with another.
+"""
+
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from dunary._archive.format.errors import Malformed, bounded
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import SIGNED, Made, Shape, Stage, Stated, Stored
+from dunary._bits.values import Array
+
+# Of a step, and of an offset other than 0. No result is then subnormal or infinite, in 32 bits.
+LEAST_SIZE = 2.0**-70
+MOST_SIZE = 2.0**60
+
+_INTEGER_WIDTH = 4
+_BITS = struct.Struct("<3Q")
+_DOUBLES = struct.Struct("<3d")
+
+
+@dataclass
+class Linear(Stage):
+    NAME = "linear"
+
+    gain: float
+    divisor: float
+    offset: float
+    rounds_early: bool = False  # to the floats' own width, before the offset is added
+
+    @classmethod
+    def read(cls, stated: Stated) -> Self:
+        stated.expect(numbers=4)
+        bounded(stated.shape.width, "the width of a float", 4, 8)
+        *doubles, rounds_early = stated.numbers
+        bounded(max(doubles), "the bits of a gain, a divisor or an offset", 0, 2**64 - 1)
+        gain, divisor, offset = _DOUBLES.unpack(_BITS.pack(*doubles))
+        stage = cls(gain, divisor, offset, bounded(rounds_early, "a way of rounding", 0, 1) == 1)
+        if not stage.is_in_range():
+            raise Malformed("a gain, a divisor or an offset is out of range")
+        return stage
+
+    def is_in_range(self) -> bool:
+        sizes = [self.gain, self.divisor, self.gain / (self.divisor or 1), abs(self.offset) or 1]
+        return all(LEAST_SIZE <= size <= MOST_SIZE for size in sizes)
+
+    def numbers(self) -> tuple[int, ...]:
+        doubles = _BITS.unpack(_DOUBLES.pack(self.gain, self.divisor, self.offset))
+        return (*doubles, int(self.rounds_early))
+
+    def describe(self) -> str:
+        parts = [(f"*{self.gain:.8g}", 1), (f"/{self.divisor:.8g}", 1), (f"{self.offset:+.8g}", 0)]
+        shown = [text for text, idle in parts if text[1:] != str(idle)]
+        return " ".join(["linear", *shown])
+
+    def shapes(self, shape: Shape) -> Sequence[Shape]:
+        return [shape, Shape(shape.length, _INTEGER_WIDTH)]
+
+    def _bits_of(self, integers: Array, like: Array) -> Array:
+        found: Array = integers * np.float64(self.gain)
+        if self.divisor != 1:
+            found /= self.divisor
+        if self.rounds_early:
+            found[:] = found.astype(f"f{like.itemsize}")
+        if self.offset:
+            found += self.offset
+        return found.astype(f"f{like.itemsize}", copy=False).view(like.dtype)
+
+    def parts_of(self, column: Array) -> tuple[Array, Array]:
+        """Return the corrections and the integers."""
+        with np.errstate(all="ignore"):
+            steps = column.view(f"f{column.itemsize}") - np.float64(self.offset)
+            steps *= self.divisor / self.gain
+            steps[~(abs(steps) < 2**31 - 1)] = 0  # NaNs too
+        integers = np.rint(steps, out=steps).astype(SIGNED[_INTEGER_WIDTH])
+        return column - self._bits_of(integers, column), integers.view(np.uint32)
+
+    def forward(self, column: Array, zstd: Compressor) -> Made:
+        return Made(self.parts_of(column))
+
+    def back(self, out: Array, stored: Stored) -> None:
+        stored.fill(0, out)
+        out += self._bits_of(stored.column(1).view(SIGNED[_INTEGER_WIDTH]), out)

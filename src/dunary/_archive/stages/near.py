@@ -1,0 +1,147 @@
+"""Each value less a weighted sum of its nearest neighbours: before it, above it, and in drivers.
+
+It is the step carried further: ``k`` steps are this with binomial weights. The column is read as
+rows. Those of a picture lean on the rows above. Sound is cut into rows that are independent, and
+each may have weights of its own. Either way, a reader restores many rows at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from dunary import _kernels
+from dunary._archive.format.errors import Malformed, bounded
+from dunary._archive.format.numbers import unzigzag, zigzag
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.stage import UNSIGNED, Made, Shape, Stage, Stated, Stored, largest
+from dunary._bits.checks import counted
+from dunary._bits.sizes import ceil_divide
+from dunary._bits.values import Array
+from dunary._kernels import limits
+
+WIDTHS = (1, 2, 4)
+MOST_DRIVERS = 15
+_WEIGHT_WIDTH = 8
+
+
+class Neighbour(NamedTuple):
+    source: int  # 0 is the column itself, 1 is its first driver, and so on
+    up: int
+    left: int
+
+
+class Grid(NamedTuple):
+    row: int
+    rows_per_set: int  # that share their weights
+    shift: int  # the bits after the point, in a weight
+
+
+def from_lowest(column: Array, lowest: int, width: int) -> Array:
+    """Return the values' distances from the lowest, at a width that may be narrower."""
+    moved = column - column.dtype.type(lowest) if lowest else column
+    return moved.astype(UNSIGNED[width], copy=False)
+
+
+def _checked_neighbour(source: int, up: int, left_code: int, drivers: int) -> Neighbour:
+    bounded(source, "a term's source", 0, drivers)
+    bounded(up, "the rows up to a neighbour", 0, limits.MOST_ROW)
+    if not source and limits.NEAR_ROWS < up <= limits.BAND_ROWS:
+        raise Malformed("a neighbour is neither near nor far")
+    least = -limits.NEAR_ROWS if source or up else 1
+    most = limits.NEAR_ROWS if up else limits.MOST_LEFT
+    return Neighbour(source, up, bounded(unzigzag(left_code), "a neighbour's place", least, most))
+
+
+@dataclass
+class Near(Stage):
+    NAME = "near"
+    IS_SERIAL = True
+
+    width: int  # of the residuals
+    grid: Grid
+    lowests: Sequence[int]  # of the column, and of each driver
+    terms: Sequence[Neighbour]
+    leans: Sequence[Array] = ()
+    weights: Array | None = None  # a writer's: a row for each set, with the constant last
+
+    @classmethod
+    def read(cls, stated: Stated) -> Self:
+        drivers = bounded(len(stated.leans), "a count of drivers", 0, MOST_DRIVERS)
+        fixed = 1 + len(Grid._fields) + 1 + drivers
+        count = bounded(
+            (len(stated.numbers) - fixed) // 3, "a count of terms", 1, limits.MOST_NEIGHBOURS
+        )
+        stated.expect(numbers=fixed + (3 * count), leans=drivers)
+        width, row, rows_per_set, shift, *lowests = stated.numbers[:fixed]
+        if width not in WIDTHS or width > stated.shape.width:
+            raise Malformed(f"the residuals of near have {width:,} bytes")
+        for lowest, shape in zip(lowests, (stated.shape, *stated.leans), strict=True):
+            bounded(lowest, "a lowest value", 0, largest(shape.width))
+            if shape.length != stated.shape.length:
+                raise Malformed("a driver differs in length from the column that it drives")
+        grid = Grid(
+            bounded(
+                row,
+                "the length of a row",
+                limits.LEAST_ROW,
+                min(limits.MOST_ROW, stated.shape.length),
+            ),
+            bounded(rows_per_set, "the rows in a set", 1, limits.MOST_ROW),
+            bounded(shift, "the shift of the weights", 0, limits.MOST_SHIFT),
+        )
+        triples = (stated.numbers[at : at + 3] for at in range(fixed, len(stated.numbers), 3))
+        return cls(
+            width, grid, lowests, [_checked_neighbour(a, b, c, drivers) for a, b, c in triples]
+        )
+
+    def numbers(self) -> tuple[int, ...]:
+        terms = (n for source, up, left in self.terms for n in (source, up, zigzag(left)))
+        return (self.width, *self.grid, *self.lowests, *terms)
+
+    def describe(self) -> str:
+        own = [term.up for term in self.terms if not term.source]
+        words = counted(len(own), "neighbour")
+        if any(own):
+            words += f" in rows of {self.grid.row}"
+        if planes := [up for up in own if up > limits.NEAR_ROWS]:
+            words += f" and planes of {planes[0]} rows"
+        if drivers := len(self.lowests) - 1:
+            words += f" and {counted(drivers, 'driver')}"
+        return f"near {words}"
+
+    def shapes(self, shape: Shape) -> Sequence[Shape]:
+        sets = ceil_divide(shape.length, self.grid.row * self.grid.rows_per_set)
+        return [Shape(sets * (len(self.terms) + 1), _WEIGHT_WIDTH), Shape(shape.length, self.width)]
+
+    def _arguments(
+        self, leans: Sequence[Array], weights: Array
+    ) -> tuple[tuple[Array, ...], Array, Array, Array]:
+        pairs = zip(leans, self.lowests[1:], strict=True)
+        drivers = tuple([from_lowest(*pair, self.width) for pair in pairs])
+        tables = (
+            np.array(self.terms, np.int64),
+            np.ascontiguousarray(weights),
+            np.array(self.grid, np.int64),
+        )
+        return drivers, *tables
+
+    def forward(self, column: Array, zstd: Compressor) -> Made:
+        assert self.weights is not None
+        own = from_lowest(column, self.lowests[0], self.width)
+        residuals = np.empty_like(own)
+        arguments = self._arguments(self.leans, self.weights)
+        _kernels.active.subtract_neighbours(residuals, own, self.width, *arguments)
+        # Each term's weights lie together, as they change slowly from set to set.
+        return Made([self.weights.T.ravel().view(np.uint64), residuals])
+
+    def back(self, out: Array, stored: Stored) -> None:
+        weights = stored.column(0).reshape(len(self.terms) + 1, -1).T
+        own = out if out.itemsize == self.width else np.empty(len(out), UNSIGNED[self.width])
+        stored.fill(1, own)
+        _kernels.active.add_neighbours(own, self.width, *self._arguments(stored.leans, weights))
+        if own is not out or self.lowests[0]:
+            np.add(own, out.dtype.type(self.lowests[0]), out=out)
