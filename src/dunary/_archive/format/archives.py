@@ -58,7 +58,7 @@ class Archive:
 
     def blocks(self) -> Iterator[Placed]:
         source = self._source
-        last_chained = 0  # where it began. No context reaches past that, so none is copied often.
+        last_chained = 0  # where it began. No long context passes that, so none is copied often.
         while True:
             position = source.position
             block: Block
@@ -66,6 +66,8 @@ class Archive:
                 block = version1.take_block(source, self._take_payload)
             else:
                 reach = self.size - last_chained
+                if self.version >= 3:
+                    reach = max(reach, min(self.size, blocks.SHORT_CONTEXT))
                 block = blocks.take_block(source, self.size, reach, self._take_payload)
             if not block.size:
                 break

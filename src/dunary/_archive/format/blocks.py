@@ -9,6 +9,7 @@ from dunary._archive.format.numbers import Data
 from dunary._archive.format.sources import PayloadTaker, Source, take
 
 MAX_CONTEXT = 8 << 20  # bytes
+SHORT_CONTEXT = 16 << 10  # bytes, which a block of version 3 may always refer to
 MAX_GROWTH = 64 << 10  # bytes by which a plan and its payloads may pass the size of their block
 
 HEADER = struct.Struct("<IBI8s")  # the size, the method, the length of the body, the checksum
