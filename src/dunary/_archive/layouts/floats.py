@@ -5,27 +5,27 @@ from functools import cache
 import numpy as np
 
 from dunary._bits.values import Array
+from dunary._kernels.limits import MANTISSA_BITS
 
 # By width. An integer must be 4 bits shorter than a mantissa, or any float would seem a decimal.
 INTEGER_BITS = {4: 19, 8: 48}
-_MANTISSA_BITS = {4: 23, 8: 52}
 _MOST_EXACT_DIGITS = 22  # in a power of ten that a float holds exactly
 _FEWEST_WITNESSES = 4  # distinct floats; each is a short decimal by chance once in 16 at most
 _USUAL_FLOAT = 1e12  # few measurements are larger, or smaller than its reciprocal
 
 
-def are_usual(bits: Array) -> bool:
+def are_usual(bits: Array, percent: int = 50) -> bool:
     """Say whether most of these, but for the zeros, would be floats of a usual size."""
     # Zeros are told by their bits, as a flush-to-zero mode would take small integers for them.
     sizes = map(abs, bits[bits != 0].view(f"f{bits.itemsize}").tolist())
     is_usual = [1 / _USUAL_FLOAT < each < _USUAL_FLOAT for each in sizes]
-    return 2 * sum(is_usual) > len(is_usual)
+    return 100 * sum(is_usual) > percent * len(is_usual)
 
 
 @cache
 def _scales(width: int) -> Array:
     """Return, for each sign and exponent, the most power of ten that leaves a short integer."""
-    exponents = 1 << ((8 * width) - 1 - _MANTISSA_BITS[width])
+    exponents = 1 << ((8 * width) - 1 - MANTISSA_BITS[width])
     scales = np.full(exponents, np.nan)
     for digits in range(_MOST_EXACT_DIGITS + 1):
         highest = (exponents // 2) - 2 + INTEGER_BITS[width] - (10**digits).bit_length()
@@ -43,7 +43,7 @@ def are_surely_decimals(bits: Array) -> Array:
     is_witness = (bits & 0xFF) != 0
     is_witness[:, 1:] &= bits[:, 1:] != bits[:, :-1]
     floats = bits.view(f"f{width}")
-    scales = _scales(width).take(bits >> _MANTISSA_BITS[width])
+    scales = _scales(width).take(bits >> MANTISSA_BITS[width])
     with np.errstate(all="ignore"):
         is_decimal = (np.rint(floats * scales) / scales).astype(floats.dtype) == floats
     decimals = (is_decimal & is_witness).sum(axis=1)

@@ -13,7 +13,9 @@ from dunary._bits.values import Array
 
 _BYTES_PER_FIELD = 4096  # with less, a field's share of the time and of the plan is too large
 _FEWEST_FIELDS = 8  # that are allowed, however short the data
-_MOST_FIELDS = 64
+_MOST_FIELDS = 128
+_MOST_FOUND_FIELDS = 64
+_BYTES_PER_CHANNEL = 16384  # of wide numbers, for more than those; each may have its own gain
 _MOST_MIXED_FIELDS = 32  # are allowed in any table, as its columns want different stages
 _TABLE_WORD = 8  # bytes; a few such numbers side by side are a table, and not samples or pixels
 _MOST_GRID_FIELDS = 4  # red, green, blue and alpha; more make a table, which has no rows
@@ -30,7 +32,7 @@ class Layout(NamedTuple):
 
 
 def _most_fields(size: int) -> int:
-    return min(size // _BYTES_PER_FIELD, _MOST_FIELDS)
+    return min(size // _BYTES_PER_FIELD, _MOST_FOUND_FIELDS)
 
 
 def _shared(fields: Sequence[Field], size: int) -> Sequence[Field]:
@@ -38,6 +40,12 @@ def _shared(fields: Sequence[Field], size: int) -> Sequence[Field]:
     if len(fields) <= _FEWEST_FIELDS or len(fields) <= _most_fields(size):
         return fields
     runs = [field._replace(channels=len(list(run))) for field, run in groupby(fields)]
+    if (
+        len(runs) == 1
+        and fields[0].size >= 4
+        and len(fields) <= min(size // _BYTES_PER_CHANNEL, _MOST_FIELDS)
+    ):
+        return fields
     is_a_table = len(runs) > 1 or fields[0].size == _TABLE_WORD
     return fields if is_a_table and len(fields) <= _MOST_MIXED_FIELDS else runs
 
@@ -57,7 +65,7 @@ def _tiled(data: Array, record: int, is_aligned: bool = False) -> Iterator[Layou
         return
     most_runs = max(_MOST_MIXED_FIELDS, _most_fields(len(data)))
     for _, head, fields in tiling.likely_tilings(data, record, most_runs, is_aligned):
-        if not is_aligned and len(fields) <= _MOST_FIELDS:
+        if not is_aligned and len(fields) <= _MOST_FOUND_FIELDS:
             head, fields = phases.in_phase(data, head, fields)
         yield _layout(data, head, fields)
 

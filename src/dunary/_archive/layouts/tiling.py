@@ -12,7 +12,7 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.layouts import entropies, floats, samples
 from dunary._archive.layouts.entropies import BIT
-from dunary._archive.stages.records import FIELD_SIZES, Field, read_field
+from dunary._archive.stages.records import FIELD_SIZES, Field
 from dunary._bits.values import Array
 from dunary._kernels.limits import FIELD_TYPES, FIELD_WAYS, MOST_PROBED
 
@@ -35,6 +35,7 @@ _WORDS_PERCENT = 3  # and over words with odd bytes
 _LONGEST_ODD_RECORD = 256  # bytes, as a mesh has them
 # In a slow signal of 2 bytes, the other byte order at the next offset differs only at a carry.
 _NEAR_PERCENT = 5  # of the best cost, within which such a rival is tried too
+_ALL_FLOATS_PERCENT = 95  # of a record's words, for it to be channels of floats
 _FIELD_BYTES = 48  # of a field's stages and Huffman tables, roughly
 # These are added for each value, to settle near ties.
 _FIELD_PENALTY = BIT // 8  # fewer fields are quicker
@@ -165,9 +166,15 @@ def _uniform(type_costs: Array, heads: range) -> Iterator[Tiling]:
 
 
 def _may_be_floats(data: Array, tiling: Tiling) -> bool:
-    [field] = tiling.fields
-    sample = samples.windows(data[tiling.head :], 0, _DECIMAL_RECORDS, field.size)
-    return floats.are_usual(read_field(sample, field.size, 0, field))
+    field = tiling.fields[0]
+    words = data[tiling.head :][: field.size * ((len(data) - tiling.head) // field.size)]
+    dtype = f"{'>' if field.is_big_endian else '<'}u{field.size}"
+    picks = samples.picks(words.view(dtype)).astype(f"u{field.size}")
+    return (
+        floats.are_usual(picks, _ALL_FLOATS_PERCENT)
+        if tiling.fields[1:]
+        else floats.are_usual(picks)
+    )
 
 
 def likely_tilings(data: Array, record: int, most_runs: int, is_aligned: bool) -> list[Tiling]:
@@ -197,8 +204,12 @@ def likely_tilings(data: Array, record: int, most_runs: int, is_aligned: bool) -
         found += [tiling for tiling in whole[1:2] if 100 * tiling.cost <= near]
     elif len(best.fields) > 1 and record >= _SHORTEST_WHOLE:
         found += whole[:1]
-    if whole and record >= _SHORTEST_WHOLE:  # an exponent may be the first byte or the last
-        as_floats = list(islice((each for each in whole if _may_be_floats(data, each)), 2))
-        if best not in as_floats:
-            found += [tiling for tiling in as_floats if tiling not in found]
+    # An exponent may be the first byte or the last. Channels of floats are tried if they are split.
+    is_split = not whole and any(field.size < _SHORTEST_WHOLE for field in best.fields)
+    wide = [each for each in (sorted(uniform) if is_split else whole) if each.fields[0].size >= 4]
+    as_floats = list(
+        islice((each for each in wide if _may_be_floats(data, each)), 1 if is_split else 2)
+    )
+    if best not in as_floats:
+        found += [tiling for tiling in as_floats if tiling not in found]
     return found
