@@ -27,7 +27,7 @@ from archive import building, texts
 from fixtures.archives import recipes
 
 MOST = 1 << 16
-MOST_FOR_THE_PLAIN_READER = 3000
+MOST_FOR_THE_PLAIN_READER = 9000
 VERSION = slice(4, 5)
 SIZE = slice(6, 8)  # the low bytes of the first block's size
 BODY = slice(23, -17)
@@ -83,10 +83,11 @@ def check(archive):
 def write_seeds(folder):
     """Adds the fixtures, and short archives whose payloads are open to mutation."""
     shutil.copytree(Path(recipes.__file__).parent, folder, dirs_exist_ok=True)
-    inputs = [recipe() for recipe in recipes.RECIPES] + [make(99) for make in texts.KINDS.values()]
+    inputs = [recipe() for recipe in recipes.RECIPES + recipes.SINCE_VERSION_3]
+    inputs += [make(99) for make in texts.KINDS.values()]
     for number, whole in enumerate(inputs):
         data = whole[:MOST_FOR_THE_PLAIN_READER]
-        archive = dunary.compress(data)
+        archive = dunary.compress(data, level=9)
         if archive[10] == building.PLANNED:
             plan, payloads = plans.taken_apart(archive[BODY])
             opened = [(0, zstandard.decompress(p)) if m == 1 else (m, p) for m, p in payloads]

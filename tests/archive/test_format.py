@@ -65,13 +65,15 @@ def test_the_plain_reader_opens_them_too(name):
 
 
 def test_every_stage_is_frozen_beside_its_recipe():
-    frozen = {
-        recipe: (FROZEN / f"{recipe.__name__}-2.duz").read_bytes() for recipe in recipes.RECIPES
-    }
-    assert all(dunary.decompress(data) == recipe() for recipe, data in frozen.items())
-    for name in trees.STAGES.keys() - {"records", "regions", "bytes", "due", "cells", "patterns"}:
-        assert any(name.encode() in data[:80] for data in frozen.values()), name
-    assert "DUE" in stages(frozen[recipes.bitmap])
+    names = set()
+    for version, listed in [(2, recipes.RECIPES), (3, recipes.RECIPES + recipes.SINCE_VERSION_3)]:
+        for recipe in listed:
+            frozen = (FROZEN / f"{recipe.__name__}-{version}.duz").read_bytes()
+            assert dunary.decompress(frozen) == recipe()
+            if (frozen[4], frozen[10]) == (3, PLANNED):
+                names.update(frozen[29:].partition(b"\n")[0].decode().split())
+    assert names == trees.STAGES.keys()
+    assert "DUE" in stages((FROZEN / "bitmap-2.duz").read_bytes())
 
 
 def test_both_versions_join(decompress):
@@ -206,6 +208,24 @@ def driven_by(number):
     return node("predict", 0, 1, 0, 2, leans=[number], children=[ZEROS])
 
 
+def predicted(depth):
+    return node("predict", 0, 0, 16, 2, children=[predicted(depth - 1)]) if depth else ZEROS
+
+
+def of_words(child, *payloads):
+    return tree(node("records", 0, 4, 0, 1, payloads=1, children=[child]), b"", *payloads)
+
+
+def near(*numbers):
+    return tree(node("near", *numbers, children=[ZEROS] * 2), size=64)
+
+
+def contexts(stripes=32, row=0, bits=8, stream=b"\0\x80\0\0" * 32):
+    return tree(
+        node("contexts", 0, 0, 1, stripes, 0, row, 0, 0, 1, bits, payloads=3), b"\1", stream, b""
+    )
+
+
 def stepped(depth):
     return node("steps", 1, children=[stepped(depth - 1)]) if depth else ZEROS
 
@@ -278,6 +298,28 @@ REFUSED = [
         "single bytes",
     ),
     (tree(node("due", 2, 128, children=[ZEROS])), "reference"),
+    (tree(predicted(9)), "serial stages"),
+    (tree(node("fixed", 1, 0, payloads=1, children=[ZEROS]), b""), "width of a float"),
+    (of_words(node("fixed", 0, 0, payloads=1, children=[ZEROS]), b""), "exponent of a unit"),
+    (of_words(node("fixed", 1, 0, payloads=1, children=[ZEROS]), b"x"), "bits below the unit"),
+    (of_words(node("fixed", 1, 0, payloads=1, children=[node("constant", 2)]), b"x"), "bits below"),
+    (of_words(node("fixed", 1, 0, payloads=1, children=[node("constant", 2**25)]), b""), "below"),
+    (of_words(node("linear", 0, 2**62, 0, 0, children=[ZEROS] * 2)), "out of range"),
+    (of_words(node("linear", 2**62, 2**62, 2**64 - 1, 0, children=[ZEROS] * 2)), "out of range"),
+    (near(2, 16, 1, 0, 0, 0, 0, 2), "residuals of near"),
+    (near(1, 15, 1, 0, 0, 0, 0, 2), "length of a row"),
+    (near(1, 16, 1, 17, 0, 0, 0, 2), "shift"),
+    (near(1, 16, 1, 0, 0, 0, 0, 0), "neighbour's place"),
+    (near(1, 16, 1, 0, 0, 0, 1, 8), "neighbour's place"),
+    (near(1, 16, 1, 0, 0, 0, 16, 0), "neither near nor far"),
+    (near(1, 16, 1, 0, 0, 1, 0, 2), "term's source"),
+    (contexts(stripes=16), "16 stripes"),
+    (contexts(row=2), "length of a row"),
+    (contexts(bits=13), "bits of a table"),
+    (contexts(stream=b""), "stream of ANS"),
+    (contexts(stream=bytes(128)), "stream of ANS"),
+    (contexts(stream=b"\1\x80\0\0" * 32), "stream of ANS"),
+    (contexts(stream=b"\0\x80\0\0" * 33), "stream of ANS"),
     # Plans of version 2
     (archive(block(8, PLANNED, b"\xff\xff\0\0"), version=2), "plan is cut short"),
     (fields([link("wavelet", 1), NOUGHT]), "byte 6 has the stage 'wavelet'.*newer dunary"),
@@ -328,15 +370,17 @@ def test_what_is_refused(decompress, data, cause):
         decompress(data)
 
 
-def test_a_context_stops_at_the_last_chained_block():
+@pytest.mark.parametrize(("version", "reach"), [(2, 99), (3, 2**14)])
+def test_a_long_context_stops_at_the_last_chained_block(version, reach):
     def chained(second_context):
-        first = block(99, CHAINED, FRAME, context=1, gives=bytes(99), start=1)
-        second = block(99, CHAINED, FRAME, second_context, gives=bytes(99), start=100)
-        return archive(A, first, second, gives=b"a" + bytes(198))
+        plain = block(20_000, CONSTANT, b"\0", gives=bytes(20_000))
+        first = block(99, CHAINED, FRAME, context=1, gives=bytes(99), start=20_000)
+        second = block(99, CHAINED, FRAME, second_context, gives=bytes(99), start=20_099)
+        return archive(plain, first, second, gives=bytes(20_198), version=version)
 
-    assert dunary.decompress(chained(99)) == b"a" + bytes(198)
-    with pytest.raises(ValueError, match="context is 100"):
-        dunary.decompress(chained(100))
+    assert dunary.decompress(chained(reach)) == bytes(20_198)
+    with pytest.raises(ValueError, match=f"context is {reach + 1:,}"):
+        dunary.decompress(chained(reach + 1))
 
 
 def test_max_size_stops_before_the_memory_is_used():

@@ -12,6 +12,7 @@ from archive.building import groups
 from support import channels, noise, process, prose
 
 import dunary
+from dunary._archive.search.chooser import Chooser
 from dunary._archive.stages import frames
 from dunary._archive.streams import writer
 
@@ -62,12 +63,20 @@ def test_a_short_array_that_repeats_is_no_larger_than_zstd_makes_it(dtype):
     assert len(dunary.compress(array)) <= by_zstd(array.tobytes()) + 40
 
 
-def test_a_short_array_that_repeats_in_part_is_left_to_zstd():
-    """Too little of it repeats for lanes to be proposed, and steps gain less than the repeat."""
-    values = np.random.default_rng(0).integers(0, 2**15, 20_000).astype("<u2")
-    array = np.concatenate([values, values[:5000]])
+def test_a_short_array_of_samples_that_repeat_is_left_to_zstd():
+    """It takes the shortcut, so nothing else would see that."""
+    values = np.random.default_rng(0).integers(-99, 99, 5000).cumsum().astype("<i2")
+    array = np.tile(values, 3)
     assert len(dunary.compress(array)) <= by_zstd(array.tobytes()) + 40
-    assert len(dunary.compress(values)) < 0.96 * values.nbytes
+    assert len(dunary.compress(values)) < 0.7 * by_zstd(values.tobytes())
+
+
+def test_a_short_array_of_smooth_samples_needs_no_contest(monkeypatch):
+    samples = np.random.default_rng(0).integers(-99, 99, 16_000).cumsum().astype("<i2")
+    chosen = len(dunary.compress(samples, level=9))
+    assert len(dunary.compress(samples // 9 * 9)) < 0.7 * chosen  # which needs the chooser
+    monkeypatch.setattr(Chooser, "choose", None)
+    assert len(dunary.compress(samples)) < 1.03 * chosen
 
 
 @pytest.mark.parametrize("level", [-3, 1, 2, 3, 4, 5, 7, 9, 12, 16, 19])
@@ -118,7 +127,7 @@ def test_several_spans_through_every_entry_point(three_spans, tmp_path, monkeypa
     monkeypatch.setenv("DUNARY_THREADS", "2")
     archive = dunary.compress(three_spans)
     assert methods(archive)[-2:] == ["chained", "chained"]
-    assert "bins" in methods(archive)
+    assert "contexts" in methods(archive)
     monkeypatch.setenv("DUNARY_THREADS", threads)
     source, packed, back = (tmp_path / name for name in ("source", "packed", "back"))
     source.write_bytes(three_spans)

@@ -73,6 +73,12 @@ def test_keys_and_words_name_columns(kind, names):
     assert set(kinds_of(texts.KINDS[kind](3000))) == names
 
 
+def test_semicolons_win_over_as_many_decimal_commas():
+    clean = texts.saved(texts.walks(3000, 3) * np.array([1, 9, 99]), fmt="%.2f", delimiter=",")
+    [group] = groups(dunary.compress(clean.replace(b",", b";").replace(b".", b",")))
+    assert [each.kind for each in group.columns[1:]] == ["decimal"] * 3
+
+
 def test_one_column_leans_on_another():
     found = columns_of(dunary.compress(texts.table()))
     assert found["high", 4].stored_size < 0.4 * found["open", 3].stored_size

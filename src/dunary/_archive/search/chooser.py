@@ -13,21 +13,29 @@ from collections.abc import Sequence
 from operator import is_not
 
 from dunary._archive.format.plans import ENTRY_SIZE, Payload
-from dunary._archive.search import coders, trials
-from dunary._archive.search.drafts import Column, Contest, Draft, Effort, Proposal, Role, Round
+from dunary._archive.search import coders, shortcuts, trials
+from dunary._archive.search.drafts import (
+    MARGIN,
+    Column,
+    Contest,
+    Draft,
+    Effort,
+    Proposal,
+    Role,
+    Round,
+)
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import Stage
 
-MARGIN_PERCENT = 1  # a gain that is smaller may be chance, and does not repay a reader's time
-
+_HIGHEST_TRIAL_LEVEL = 6  # of zstd; those above are far slower, and rank the rivals much the same
 _NODE_BYTES = 12  # of a plan, roughly, with the stage's name
 _NUMBER_BYTES = 2  # roughly
 _WORTH_A_ROUND = 64  # bytes; of less, a stage could hardly save what its own node costs
 
 
-def to_beat(cost: int) -> int:
+def to_beat(cost: int, margin: float = MARGIN) -> int:
     """Return what a rival must cost less than."""
-    return cost - ((cost * MARGIN_PERCENT) // 100)
+    return cost - int(cost * margin)
 
 
 def _node_cost(stage: Stage, payloads: Sequence[Payload]) -> int:
@@ -45,7 +53,14 @@ class Chooser:
     def __init__(self, effort: Effort, zstd: Compressor) -> None:
         self._effort = effort
         self._zstd = zstd
+        self._trial_zstd = (
+            Compressor(_HIGHEST_TRIAL_LEVEL) if zstd.level > _HIGHEST_TRIAL_LEVEL else zstd
+        )
         self._worth_a_round = _WORTH_A_ROUND
+
+    def plan(self, part: Column) -> Draft:
+        is_quick = self._effort.takes_shortcuts
+        return (is_quick and shortcuts.draft_of(part, self._zstd)) or self.choose(part)
 
     def choose(self, column: Column, rounds: Sequence[Round] | None = None) -> Draft:
         rounds = self._effort.rounds if rounds is None else rounds
@@ -67,7 +82,8 @@ class Chooser:
 
     def _improved(self, draft: Draft, current: Round, earlier: Sequence[Round]) -> Draft:
         """Play one round: for the columns that a draft's stage makes, and then for its own."""
-        if draft.cost < self._worth_a_round:
+        is_half_done = draft.column.role is Role.INTEGERS  # its column was worth a round
+        if draft.cost < (_WORTH_A_ROUND if is_half_done else self._worth_a_round):
             return draft
         if draft.parts:
             parts = [self._improved(part, current, earlier) for part in draft.parts]
@@ -80,10 +96,9 @@ class Chooser:
         for proposal in current.propose(contest):
             if current.is_exact:
                 contest.best = self.finished(contest.best)
-            limit = to_beat(contest.best.cost)
-            rival = self._costed(draft.column, proposal, earlier, limit)
-            if rival and current.is_exact:
-                rival = self.finished(rival)
+            limit = to_beat(contest.best.cost, current.margin)
+            cost_of = self._costed_exactly if current.is_exact else self._costed
+            rival = cost_of(draft.column, proposal, earlier, limit + int(limit * current.doubt))
             if rival and rival.cost < limit:
                 contest.best = rival
         return contest.best
@@ -109,7 +124,17 @@ class Chooser:
             cost += parts[-1].cost
         return Draft(cost, column, stage, parts[::order], made.payloads)
 
+    def _costed_exactly(
+        self, column: Column, proposal: Proposal, rounds: Sequence[Round], limit: int
+    ) -> Draft | None:
+        """The same for whole columns, unless its samples show that a proposal is far behind."""
+        if proposal.stage.IS_CODER:
+            return self.finished(Draft(0, column, proposal.stage, (), None))
+        draft = self._costed(column, proposal, rounds, limit)
+        return self.finished(draft) if draft and draft.cost < limit else None
+
     def _coded(self, column: Column, coder: Stage) -> Draft:
-        trial = trials.of_coder(coder, column.values, self._effort, self._zstd)
+        trial = trials.of_coder(coder, column.values, self._effort, self._trial_zstd)
         cost = _node_cost(coder, trial.payloads) + trial.unseen
-        return Draft(cost, column, coder, (), trial.payloads if trial.is_whole else None)
+        is_final = trial.is_whole and self._trial_zstd is self._zstd
+        return Draft(cost, column, coder, (), trial.payloads if is_final else None)

@@ -49,6 +49,10 @@ def _centre(picks: Array) -> int:
     return ordered[spans.index(min(spans)) + (quarter // 2)] & largest(picks.itemsize)
 
 
+def bins_for(picks: Array) -> Bins:
+    return Bins(_centre(picks), _PRECISION[picks.itemsize])
+
+
 def plain_coder(column: Column) -> Stage:
     """Return the coder that a column starts with."""
     values = column.values
@@ -58,7 +62,7 @@ def plain_coder(column: Column) -> Stage:
     first = values.item(0)
     if first == values.item(-1) == picks.item(len(picks) // 2) and (values == first).all():
         return Constant(first)
-    return Bins(_centre(picks), _PRECISION[values.itemsize])
+    return bins_for(picks)
 
 
 def without_matches(contest: Contest) -> Iterator[Proposal]:

@@ -12,6 +12,8 @@ from dunary._archive.layouts.hints import Hint
 from dunary._archive.stages.stage import Stage
 from dunary._bits.values import Array
 
+MARGIN = 0.01  # a smaller gain on a sample may be chance, and does not repay a reader's time
+
 
 class Role(Enum):
     """What a column is. That settles which stages are proposed for it."""
@@ -41,6 +43,11 @@ class Output(NamedTuple):
     role: Role
     rows: Sequence[int] | None = ()
     earlier: Sequence[Draft] | None = ()  # None stands for the stage's earlier outputs
+
+
+def side_and_integers(column: Column) -> list[Output]:
+    """Most stages on numbers make a minor column, and then the column's smaller integers."""
+    return [Output(Role.FIELD), Output(Role.INTEGERS, column.rows, column.earlier)]
 
 
 class Proposal(NamedTuple):
@@ -78,6 +85,8 @@ class Round(NamedTuple):
     propose: Callable[[Contest], Iterator[Proposal]]
     roles: tuple[Role, ...]  # of the columns that it is for
     is_exact: bool = False  # if its contests are settled on whole columns, and not on samples
+    doubt: float = 0  # the share by which a rival's samples may lose, and it still be run whole
+    margin: float = MARGIN
 
 
 class Effort(NamedTuple):
@@ -89,6 +98,13 @@ class Effort(NamedTuple):
     longest_sample: int  # and this many at most
     fitted_values: int  # in the sample that a prediction's weights come from
     most_layouts: int  # that are costed for a part
-    slight_share: (
-        int  # a column that costs under one part in this many of its part's gets no rounds
-    )
+    slight_share: int  # a column gets no rounds if its cost is a smaller share of its part's
+    takes_shortcuts: bool = False
+    # These are for the slow rounds.
+    fewest_for_contexts: int = 0  # values in a column
+    rates: tuple[int, ...] = ()  # of the running means that are tried as contexts
+    fewest_for_near: int = 0
+    order: int = 0  # the earlier values that the near predictor may read in a line
+    most_drivers: int = 0
+    stripes: tuple[int, ...] = ()  # the lengths that are tried; with several, a grid has bands too
+    fitted_share: int = 1  # one value in so many is in the sample for a set's weights

@@ -1,9 +1,12 @@
 """The table of rounds, and the table of how hard each level searches."""
 
-from dunary._archive.search import coders, numbers, splitters, text
+from dunary._archive.search import coders, floats, neighbours, numbers, splitters, tables, text
 from dunary._archive.search.drafts import Effort, Role, Round
 
+_DOUBT = 0.2  # a sample overstates the cost of bins by up to this, as it has too few classes
+
 _NUMBERS = (Role.FIELD, Role.INTEGERS)
+_CODED = (*_NUMBERS, Role.RESIDUALS, Role.PART, Role.LANE, Role.STEPPED_LANE)
 
 # The columns that a stage makes go through the rounds above its own at once, and through those
 # below only if it has won.
@@ -11,8 +14,10 @@ _ROUNDS = (
     Round(coders.without_matches, (Role.LANE, Role.STEPPED_LANE)),
     Round(coders.due, (Role.LANE, Role.PART)),
     Round(numbers.steps, _NUMBERS),
-    Round(numbers.decimal, (Role.FIELD,)),
+    Round(floats.decimal, (Role.FIELD,)),
+    Round(floats.linear, (Role.FIELD,)),
     Round(numbers.factor, _NUMBERS),
+    Round(floats.fixed, (Role.FIELD,)),
     Round(numbers.dictionary, (Role.FIELD,)),
     Round(numbers.predict, _NUMBERS),
     Round(coders.lanes, (*_NUMBERS, Role.RESIDUALS)),
@@ -21,14 +26,68 @@ _ROUNDS = (
     # No sample stands for bytes that change their layout.
     Round(splitters.regions, (Role.PART,), is_exact=True),
 )
+_QUICK_ROUNDS = tuple(
+    each for each in _ROUNDS if each.propose not in (floats.linear, splitters.regions)
+)
+
+
+def _slow_rounds(margin: float) -> tuple[Round, ...]:
+    """These are slower to read. They come last, so that only the layout that has won pays."""
+    return (
+        Round(neighbours.near, _NUMBERS, is_exact=True, doubt=_DOUBT, margin=margin),
+        Round(floats.fixed_for_near, (Role.FIELD,), is_exact=True, doubt=_DOUBT, margin=margin),
+        Round(splitters.one_channel, (Role.PART,), is_exact=True, doubt=_DOUBT),
+        Round(tables.contexts, _CODED, is_exact=True, margin=margin),
+        Round(splitters.sparse_numbers, (Role.PART,), is_exact=True),
+    )
+
 
 # Each row serves the levels up to its own. Shorter samples are quicker, and err more often.
-# The columns are those of ``Effort``.
 _BY_HIGHEST_LEVEL = {
-    2: Effort(_ROUNDS, 64, 1024, 4096, 512, 2, 32),
-    8: Effort(_ROUNDS, 32, 2048, 8192, 1024, 6, 256),
-    22: Effort(_ROUNDS, 4, 16384, 65536, 8192, 6, 4096),
+    2: Effort(
+        _QUICK_ROUNDS,
+        sample_share=64,
+        shortest_sample=1024,
+        longest_sample=4096,
+        fitted_values=512,
+        most_layouts=3,
+        slight_share=96,
+    ),
+    8: Effort(
+        _ROUNDS + _slow_rounds(margin=0.005),
+        sample_share=32,
+        shortest_sample=2048,
+        longest_sample=8192,
+        fitted_values=1024,
+        most_layouts=6,
+        slight_share=256,
+        fewest_for_contexts=32_768 + 1,
+        rates=(5,),
+        fewest_for_near=65_536 + 1,
+        order=16,
+        most_drivers=2,
+        stripes=(5120,),
+        fitted_share=8,
+    ),
+    22: Effort(
+        _ROUNDS + _slow_rounds(margin=0.0005),
+        sample_share=8,
+        shortest_sample=8192,
+        longest_sample=32768,
+        fitted_values=8192,
+        most_layouts=6,
+        slight_share=4096,
+        fewest_for_contexts=2048,
+        rates=(3, 4, 5, 6),
+        fewest_for_near=4096,
+        order=32,
+        most_drivers=8,
+        stripes=(5120, 2560, 10240),
+        fitted_share=2,
+    ),
 }
+_QUICK_EFFORT, _USUAL_EFFORT, _ = _BY_HIGHEST_LEVEL.values()
+_SHORT_EFFORT = _USUAL_EFFORT._replace(rounds=_ROUNDS, takes_shortcuts=True)
 
 
 def of_level(level: int) -> Effort:
@@ -41,6 +100,12 @@ def for_a_member(has_records: bool) -> Effort:
 
 
 def for_a_crowd(effort: Effort) -> Effort:
-    """Return the row above, for a block with so many groups that their searches would be slow."""
-    rows = list(_BY_HIGHEST_LEVEL.values())
-    return rows[max(0, rows.index(effort) - 1)] if effort in rows else effort
+    """Return a lesser effort, for a block with so many groups that their searches would be slow."""
+    if effort is _USUAL_EFFORT or effort is _QUICK_EFFORT:
+        return _QUICK_EFFORT._replace(most_layouts=2, slight_share=32)
+    return _USUAL_EFFORT if effort in _BY_HIGHEST_LEVEL.values() else effort
+
+
+def for_a_short_input(effort: Effort) -> Effort:
+    """At the usual levels, the slow rounds would take longer than all the rest."""
+    return _SHORT_EFFORT if effort is _USUAL_EFFORT or effort is _QUICK_EFFORT else effort

@@ -10,11 +10,18 @@ from operator import sub
 import numpy as np
 
 from dunary._archive.layouts import rows, samples
-from dunary._archive.search import decimals, predictions
-from dunary._archive.search.drafts import Column, Contest, Draft, Output, Proposal, Role
+from dunary._archive.search import predictions
+from dunary._archive.search.drafts import (
+    Column,
+    Contest,
+    Draft,
+    Output,
+    Proposal,
+    Role,
+    side_and_integers,
+)
 from dunary._archive.search.predictions import Source
 from dunary._archive.stages import dictionary as dictionary_stage
-from dunary._archive.stages.decimal import Decimal
 from dunary._archive.stages.dictionary import Census, Dictionary
 from dunary._archive.stages.factor import Factor
 from dunary._archive.stages.predict import LEAST_OWN_LAG
@@ -26,6 +33,10 @@ from dunary._kernels.limits import MOST_ENTRIES, MOST_STEPS
 _SAMPLE_SHARE = 32  # of a column, so that looking at it takes less time than coding it
 _FEWEST_SAMPLED = 256  # values; they show a table's repeats, and fix a weight to about a 32nd
 
+STEP_PICKS = 256  # values
+_STEP_DOUBT = STEP_PICKS // 6  # bits in all of them, by which the sample may mislead
+_EARLIER = np.arange(MOST_STEPS + 1)[:, np.newaxis]
+
 _VOTERS = 7  # differences whose divisor is one vote; by chance they share one once in 100
 
 _VALUES_PER_ENTRY = 2  # at least; with fewer, the table costs what the column did
@@ -35,30 +46,28 @@ _MOST_COUNTED = 1024  # values, in the sample that shows whether they come again
 _FURTHEST_DRIVER = 8  # fields back; an ECG's derived leads read the first two of six
 _WORTH_A_FIT = 1024  # bytes; for less, a fit takes longer than all the rest
 
-_RESIDUALS = [Output(Role.RESIDUALS)]
-
-
-def _side_and_integers(column: Column) -> list[Output]:
-    return [Output(Role.FIELD), Output(Role.INTEGERS, column.rows, column.earlier)]
-
 
 def _steps_taken(draft: Draft) -> int:
     stage = draft.integers.stage
     return stage.count if isinstance(stage, Steps) else 0
 
 
+def sampled_steps(values: Array) -> tuple[Array, list[int]]:
+    """Return some values after each count of steps from 0, and about how many bits they have."""
+    places = samples.spread(len(values), STEP_PICKS) - _EARLIER
+    taken = values.take(places, mode="clip").view(SIGNED[values.itemsize])
+    for count in range(MOST_STEPS):
+        taken[count + 1 :] = taken[count:-1] - taken[count + 1 :]
+    spreads = taken[:, 1:] - taken[:, :-1]  # from pick to pick, as a steady offset costs nothing
+    return taken, np.frexp(spreads.astype(np.float32))[1].sum(axis=1).tolist()
+
+
 def steps(contest: Contest) -> Iterator[Proposal]:
-    """Propose one step more, for as long as the last one won."""
-    for count in range(1, MOST_STEPS + 1):
-        yield Proposal(Steps(count), _RESIDUALS)
-        if _steps_taken(contest.best) < count:
-            return
-
-
-def decimal(contest: Contest) -> Iterator[Proposal]:
-    values = contest.column.values
-    if values.itemsize >= 4 and (divisor := decimals.likely_divisor(samples.picks(values))):
-        yield Proposal(Decimal(divisor), _side_and_integers(contest.column))
+    """Propose the first two counts that leave the shortest numbers, or nearly."""
+    _, (_, *bits) = sampled_steps(contest.column.values)
+    likely = [count for count, each in enumerate(bits, 1) if each <= min(bits) + _STEP_DOUBT]
+    for count in likely[:2]:
+        yield Proposal(Steps(count), [Output(Role.RESIDUALS)])
 
 
 def _likely_factor(values: list[int]) -> int:
@@ -84,7 +93,7 @@ def factor(contest: Contest) -> Iterator[Proposal]:
     if common > 1:
         usual_remainder = sorted((value - lowest) % common for value in values)[len(values) // 2]
         stage = Factor((lowest + usual_remainder) % modulus, common)
-        yield Proposal(stage, _side_and_integers(contest.column))
+        yield Proposal(stage, side_and_integers(contest.column))
 
 
 def _commonest_first(found: Census, by_value: Array) -> Array:
@@ -120,7 +129,7 @@ def dictionary(contest: Contest) -> Iterator[Proposal]:
         return
 
     def listed(order: Array) -> Proposal:
-        return Proposal(Dictionary(len(order), (found, order)), _side_and_integers(contest.column))
+        return Proposal(Dictionary(len(order), (found, order)), side_and_integers(contest.column))
 
     by_value = np.argsort(found.table)
     if has_gaps:
@@ -163,4 +172,4 @@ def predict(contest: Contest) -> Iterator[Proposal]:
     )
     for count in sorted(counts):
         if stage := predictions.fitted(column.values, count, sources, length):
-            yield Proposal(stage, _RESIDUALS)
+            yield Proposal(stage, [Output(Role.RESIDUALS, column.rows)])

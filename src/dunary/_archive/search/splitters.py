@@ -8,10 +8,17 @@ from dunary._archive.layouts import records as record_layouts
 from dunary._archive.layouts.text import dialects
 from dunary._archive.search.drafts import Contest, Output, Proposal, Role
 from dunary._archive.stages.cells import Cells
+from dunary._archive.stages.plain import Bytes
+from dunary._archive.stages.records import Records
 from dunary._archive.stages.regions import covering
 
 _WORTH_A_PLAN = 256  # bytes; fewer cannot repay one
 _WORTH_A_SEARCH = 1024  # bytes; fewer show no records
+_SPARSE_SHARE = 16  # of its bytes; a part that costs less has under a bit for each short number
+_FEW_CHANNELS = 4  # as a pixel has
+_EVEN_COSTS = 1.5  # of the dearest field over the cheapest
+_FEW_FIELDS = 32
+_WORTH_A_FIELD = 1024  # bytes of the cost so far, for each of more fields than those
 _LOOSE_SHARE = 8  # of some text; if so much fits no column, it may be of another kind
 
 
@@ -31,6 +38,8 @@ def records(contest: Contest) -> Iterator[Proposal]:
     for stage, rows in islice(
         record_layouts.likely_layouts(data, hint), contest.effort.most_layouts
     ):
+        if len(stage.fields) > max(_FEW_FIELDS, contest.best.cost // _WORTH_A_FIELD):
+            continue
         count = (len(data) - stage.head) // stage.size
         # The column of a field with channels is a grid, with a row for each channel.
         rows_of_fields = ([count] if field.channels > 1 else rows for field in stage.fields)
@@ -54,3 +63,33 @@ def regions(contest: Contest) -> Iterator[Proposal]:
         groups = likeness.grouped(data, parts, most_size=len(data))
         stage, numbers = covering(0, len(data), [group.places for group in groups])
         yield Proposal(stage, [Output(Role.PART)] * len(numbers))
+
+
+def one_channel(contest: Contest) -> Iterator[Proposal]:
+    """A tone looks like records of one period, and only the near predictor does better on it.
+
+    Its fields are then all of one type and about one cost, and lean on those before.
+    """
+    stage, fields = contest.best.stage, contest.best.parts
+    hint = contest.column.hint
+    is_flat = not hint or (
+        hint.may_be_flattened and hint.is_aligned and len(hint.fields) == 1 and not hint.axes
+    )
+    if not is_flat or not isinstance(stage, Records) or len(fields) <= _FEW_CHANNELS:
+        return
+    costs = sorted([field.cost for field in fields])
+    is_even = len(set(stage.fields)) == 1 and costs[-1] < _EVEN_COSTS * costs[0]
+    if is_even and fields[-1].integers.stage.leans:
+        field = stage.fields[0]
+        yield Proposal(Records(stage.head % field.size, (field,)), [Output(Role.FIELD)])
+
+
+def sparse_numbers(contest: Contest) -> Iterator[Proposal]:
+    """Bins spend a bit on each value, so they may lose to zstd where contexts would win."""
+    data, best = contest.column.values, contest.best
+    if not isinstance(best.stage, Bytes) or _SPARSE_SHARE * best.cost > len(data):
+        return
+    if len(data) >= contest.effort.fewest_for_contexts and not dialects.is_text(data):
+        stage, _ = next(record_layouts.likely_layouts(data, contest.column.hint))
+        if len(stage.fields) == 1 and stage.size > 1:
+            yield Proposal(stage, [Output(Role.FIELD)])

@@ -22,6 +22,7 @@ from dunary._bits.values import Array
 from dunary._kernels import threads
 
 GROUP_SIZE = 2 << 20  # bytes at most: its columns stay in the cache, and a seek reads little
+_SHORT_INPUT = 64 << 10  # bytes
 _CROWD = 24  # groups in a block, beyond which their searches would take most of the time
 _SPARSEST_SHARE = 256  # bytes that zstd shrinks so many times have nothing to gain from the others
 _ALIGNMENT = 8  # bytes, so that a cut leaves numbers where they lay in their words
@@ -53,7 +54,7 @@ def _for_each_block(parts: Sequence[Part]) -> Iterator[list[Part]]:
 def _planned(data: Array, group: Group, chooser: Chooser) -> Applied | None:
     """Return None if the group is best left to zstd, where it shares repeats with the rest."""
     values = regions.gathered(data, group.places)
-    draft = chooser.choose(
+    draft = chooser.plan(
         Column(values, Role.PART, hint=group.hint, is_joined=len(group.places) > 1)
     )
     if isinstance(draft.stage, Bytes) and _SPARSEST_SHARE * draft.cost > len(values):
@@ -96,6 +97,8 @@ def planned_blocks(
     data: Array, parts: Sequence[Part], effort: Effort, zstd: Compressor
 ) -> list[Block]:
     """Return blocks for the data up to the last group that has a plan, if any has."""
+    if len(data) <= _SHORT_INPUT:
+        effort = efforts.for_a_short_input(effort)
     result = []
     start = 0
     for taken in _for_each_block(parts):

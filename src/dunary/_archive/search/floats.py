@@ -1,0 +1,83 @@
+"""Proposes the stages that turn floats into integers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dunary._archive.layouts import floats, samples
+from dunary._archive.search import decimals, lattices
+from dunary._archive.search.drafts import Contest, Output, Proposal, Role, side_and_integers
+from dunary._archive.stages.decimal import Decimal
+from dunary._archive.stages.factor import Factor
+from dunary._archive.stages.fixed import Fixed
+from dunary._archive.stages.predict import Predict
+from dunary._archive.stages.stage import largest
+from dunary._archive.stages.steps import Steps
+from dunary._kernels.limits import MANTISSA_BITS, MOST_FIXED_BITS
+
+_WORTH_A_SEARCH = 4096  # bytes; for less, it takes longer than all the rest
+_EXACT_SHARE = 16  # of its cost; a decimal whose corrections cost less leaves little to gain
+_EXPONENT_PICKS = 256
+_OUTLIERS = 2  # of those, that may be too large for the unit
+_EVEN_EXPONENTS = 2  # floats with so few, and one sign, are nearly in proportion to their bits
+
+
+def decimal(contest: Contest) -> Iterator[Proposal]:
+    values = contest.column.values
+    if values.itemsize >= 4 and (divisor := decimals.likely_divisor(samples.picks(values))):
+        yield Proposal(Decimal(divisor), side_and_integers(contest.column))
+
+
+def _may_be_floats(contest: Contest) -> bool:
+    values, best = contest.column.values, contest.best
+    if values.itemsize < 4 or best.cost < _WORTH_A_SEARCH:
+        return False
+    if isinstance(best.stage, Decimal) and _EXACT_SHARE * best.parts[0].cost < best.cost:
+        return False
+    return floats.are_usual(samples.picks(values))
+
+
+def _has_whole_decimals(contest: Contest) -> bool:
+    """Whatever spoils those, such as NaNs, would spoil any other lattice too."""
+    return isinstance(stage := contest.best.stage, Decimal) and stage.divisor == 1
+
+
+def linear(contest: Contest) -> Iterator[Proposal]:
+    if (
+        _may_be_floats(contest)
+        and not _has_whole_decimals(contest)
+        and (stage := lattices.likely_stage(contest.column.values))
+    ):
+        yield Proposal(stage, side_and_integers(contest.column))
+
+
+def _as_fixed(contest: Contest, only_if_uneven: bool) -> Iterator[Proposal]:
+    column = contest.column
+    if not _may_be_floats(contest):
+        return
+    values = column.values
+    mantissa = MANTISSA_BITS[values.itemsize]
+    signs_and_exponents = samples.picks(values, _EXPONENT_PICKS) >> mantissa
+    exponents = np.sort(signs_and_exponents & (largest(values.itemsize) >> (mantissa + 1)))
+    if only_if_uneven and len(set(signs_and_exponents.tolist())) <= _EVEN_EXPONENTS:
+        return
+    any_bits = int(np.bitwise_or.reduce(values)) | (1 << mantissa)
+    dropped = (any_bits & -any_bits).bit_length() - 1
+    highest = 1 + exponents.item(-1 - min(_OUTLIERS, len(exponents) - 1))
+    lowest = highest - min(mantissa - dropped, MOST_FIXED_BITS)
+    if 1 <= lowest < exponents.item(-1):
+        yield Proposal(Fixed(lowest, dropped), [Output(Role.INTEGERS, column.rows, column.earlier)])
+
+
+def fixed(contest: Contest) -> Iterator[Proposal]:
+    best = contest.best
+    if best.integers is best or isinstance(best.stage, Decimal | Factor):
+        yield from _as_fixed(contest, only_if_uneven=True)
+
+
+def fixed_for_near(contest: Contest) -> Iterator[Proposal]:
+    """Doubles are too wide for the near predictor, and their leading bits are not."""
+    values, best = contest.column.values, contest.best
+    is_long = len(values) >= contest.effort.fewest_for_near
+    if values.itemsize == 8 and is_long and isinstance(best.stage, Steps | Predict):
+        yield from _as_fixed(contest, only_if_uneven=False)

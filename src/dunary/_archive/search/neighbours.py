@@ -1,0 +1,163 @@
+"""Proposes the near predictor: chooses its drivers and its rows, and has its weights fitted."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dunary import _kernels
+from dunary._archive.layouts import samples
+from dunary._archive.search import fitting
+from dunary._archive.search.drafts import Contest, Draft, Effort, Output, Proposal, Role
+from dunary._archive.search.terms import FULL_DRIVERS, Terms
+from dunary._archive.stages.bins import Bins
+from dunary._archive.stages.near import WIDTHS, Grid, Near, from_lowest
+from dunary._archive.stages.predict import Predict
+from dunary._archive.stages.stage import SIGNED, largest
+from dunary._archive.stages.steps import Steps
+from dunary._bits.sizes import ceil_divide
+from dunary._bits.values import Array
+from dunary._kernels.limits import BAND_ROWS, FIT_BATCH, LEAST_ROW, NEAR_ROWS
+
+_BAND_STRIPES = (
+    4  # a picture changes more slowly than sound, so a set takes so many stripes' values
+)
+_GRID_SAMPLES = 4  # times those of the quicker predictor, which has far fewer terms
+_GLANCE = 1024  # values
+_CENTRE_PICKS = 255
+_LEAST_GAIN = 0.002  # of the cost, that a fit must promise to be run
+
+
+class _Inputs(NamedTuple):
+    own: Array  # this and the drivers are counted from their lowest values, at one width
+    drivers: Sequence[Array]
+    leans: Sequence[Array]  # the drivers as they were
+    lowests: Sequence[int]
+    centre: int | None
+    rival: Array
+
+
+class _Fitted(NamedTuple):
+    gain: float  # in bits for each value of the sample, over the best so far
+    stage: Near
+
+
+def _range(column: Array) -> tuple[int, int]:
+    """Return the lowest value and the span, as signed if that is less."""
+    low, high = int(column.min()), int(column.max())
+    if 2 * high > largest(column.itemsize):
+        signed = column.view(SIGNED[column.itemsize])
+        signed_low, signed_high = int(signed.min()), int(signed.max())
+        low, high = min((low, high), (signed_low, signed_high), key=lambda pair: pair[1] - pair[0])
+    return low & largest(column.itemsize), high - low
+
+
+def _drivers(contest: Contest) -> list[Array]:
+    """Return those that the quicker predictor has found, or at a high effort the nearest too."""
+    stage, length = contest.best.stage, len(contest.column.values)
+    found = {id(each): each for each in stage.leans}
+    if found or contest.effort.most_drivers > FULL_DRIVERS:
+        for earlier in reversed(contest.column.earlier[-contest.effort.most_drivers :]):
+            values = earlier.integers.column.values
+            if len(values) == length and earlier.parts:
+                found.setdefault(id(values), values)
+    return list(found.values())[: max(len(stage.leans), contest.effort.most_drivers)]
+
+
+def _shape(
+    length: int, width: int, rows: Sequence[int], stripe: int, effort: Effort
+) -> tuple[int, int]:
+    """Return the length of a row, and the rows in a set."""
+    if not rows:
+        at_once = BAND_ROWS * (2 if width == 1 else 1)  # so that NumPy restores 32 bytes a step
+        return ceil_divide(length, at_once * ceil_divide(length, at_once * stripe)), 1
+    has_bands = len(effort.stripes) > 1
+    return rows[0], ceil_divide(_BAND_STRIPES * stripe if has_bands else length, rows[0])
+
+
+def _places(length: int, row: int, rows_per_set: int, margin: int, per_set: int) -> Array:
+    """Return some places in each set, clear of the margins."""
+    inner = row - margin - NEAR_ROWS
+    firsts = np.arange(0, length, row * rows_per_set)
+    picks = np.resize(samples.spread(rows_per_set * inner, per_set), per_set)
+    within = ((picks // inner) * row) + (picks % inner) + margin
+    places: Array = np.minimum(np.add.outer(firsts, within), length - 1)
+    return places
+
+
+def _middle(width: int) -> int:
+    return (largest(width) + 1) // 2
+
+
+def _rival_residuals(best: Draft, width: int) -> Array:
+    """Return what the best so far leaves to its coder, centred on the middle of the width."""
+    coded = best.parts[-1] if best.parts else best
+    centre = coded.stage.centre if isinstance(coded.stage, Bins) else 0
+    values = coded.column.values
+    return from_lowest(values, (centre - _middle(width)) & largest(values.itemsize), width)
+
+
+def _inputs(contest: Contest) -> _Inputs | None:
+    """Return None if the values are too far apart."""
+    column, best = contest.column.values, contest.best
+    lowest, span = _range(column)
+    width = next((each for each in WIDTHS if span <= largest(each)), None)
+    if width is None:
+        return None
+    ranges = [(each, *_range(each)) for each in _drivers(contest)]
+    leans = [(each, low) for each, low, its_span in ranges if its_span <= largest(width)]
+    own, *drivers = (from_lowest(each, low, width) for each, low in [(column, lowest), *leans])
+    # Noise is foretold by its centre more than by the value before it.
+    is_smooth = not isinstance(best.stage, Bins) and best.stage.numbers()[0] > 0
+    centre = None if is_smooth else int(np.median(samples.picks(own, _CENTRE_PICKS)))
+    lowests = [lowest, *(low for _, low in leans)]
+    rival = _rival_residuals(best, width)
+    return _Inputs(own, drivers, [each for each, _ in leans], lowests, centre, rival)
+
+
+def _fitted(inputs: _Inputs, rows: Sequence[int], stripe: int, effort: Effort) -> _Fitted:
+    own, drivers, leans, lowests, centre, rival = inputs
+    width = own.itemsize
+    row, rows_per_set = _shape(len(own), width, rows, stripe, effort)
+    sets = ceil_divide(len(own), row * rows_per_set)
+    wanted = min((row * rows_per_set) // effort.fitted_share, _GRID_SAMPLES * effort.fitted_values)
+    per_set = FIT_BATCH * ceil_divide(max(1, min(wanted, len(own) // sets)), FIT_BATCH)
+    terms = Terms(rows, len(drivers), effort.order, centre)
+
+    features = terms.features(row, rival=(1 + len(drivers), _middle(width)))
+    products = np.empty((sets, len(features), len(features)), np.int64)
+    places = _places(len(own), row, rows_per_set, NEAR_ROWS if rows else effort.order, per_set)
+    _kernels.active.sum_products(products, own, width, (*drivers, rival), features, places, per_set)
+    fit = fitting.solved(products[:, :-1, :-1], terms.base_count, per_set, len(own))
+    gain = fitting.bits_of(int((products[:, -1, -1] // sets).sum())) - fit.bits
+
+    grid = Grid(
+        row, rows_per_set if len(fit.weights) > 1 else ceil_divide(len(own), row), fit.shift
+    )
+    kept = terms.listed[: fit.weights.shape[1]]
+    return _Fitted(gain, Near(width, grid, lowests, kept, leans, terms.weights(fit)))
+
+
+def near(contest: Contest) -> Iterator[Proposal]:
+    column, best, effort = contest.column, contest.best, contest.effort
+    length = len(column.values)
+    if not isinstance(best.stage, Steps | Predict | Bins) or length < effort.fewest_for_near:
+        return
+    inputs = _inputs(contest)
+    if inputs is None:
+        return
+    # A row counts only if the quicker predictor has won.
+    rows = best.parts[-1].column.rows if isinstance(best.stage, Predict) else ()
+    rows = rows if rows and LEAST_ROW <= rows[0] <= length // BAND_ROWS else ()
+    fits = []
+    if rows:
+        # What seems a row may be only a cycle, so glance at the column as a line too.
+        fits = [_fitted(inputs, rows, effort.stripes[0], effort)]
+        glance = _fitted(inputs, (), length, effort._replace(fitted_share=length // _GLANCE))
+        if glance.gain > fits[0].gain:
+            rows = ()
+    if not rows:
+        fits = [_fitted(inputs, (), stripe, effort) for stripe in effort.stripes]
+    gain, stage = max(fits, key=lambda fit: fit.gain)
+    if gain * length > _LEAST_GAIN * 8 * best.cost:
+        yield Proposal(stage, [Output(Role.FIELD), Output(Role.RESIDUALS, rows)])
