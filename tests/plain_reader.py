@@ -13,7 +13,7 @@ import zstandard
 
 from dunary import reference
 
-STORED, ZSTD, CONSTANT, CHAINED, PLANNED = range(5)
+STORED, ZSTD, CONSTANT, CHAINED, PLANNED, BRIEF = range(6)
 
 
 def read_leb128(stream):
@@ -459,6 +459,10 @@ def read_blocks(stream, version):
         if method == CHAINED:
             context = blocks[-int.from_bytes(stream.read(4), "little") :]
         body = stream.read(length)
+        if method == BRIEF:
+            headers = struct.pack("<IBBI", 0xFD2FB528, 0x80, 0x38, size)
+            body = headers + ((8 * length) + 5).to_bytes(3, "little") + body
+            context = blocks[-(2**14) :]
         if method == PLANNED:
             block = read_planned(io.BytesIO(body), size, version)
         else:

@@ -261,7 +261,11 @@ REFUSED = [
     (old_archive(steps=1), "reference"),
     # Blocks
     (archive(block(2**23 + 1, CONSTANT, b"a")), "block's size"),
-    (archive(block(1, 5, b"a")), "byte 6 has method 5.*newer format"),
+    (archive(block(1, 6, b"a")), "byte 6 has method 6.*newer format"),
+    (archive(A, block(1, 5, b"a"), version=2), "method 5"),
+    (archive(block(1, 5, b"a")), "context"),
+    (archive(A, block(2**14 + 1, 5, b"a")), "brief block's size"),
+    (archive(A, block(9, 5, b"a")), "frame"),
     (archive(block(1, 255, b"a"), version=2), "method 255.*newer format"),
     (archive(block(2, STORED, b"a")), "block's length"),
     (archive(block(2, CONSTANT, b"ab")), "block's length"),

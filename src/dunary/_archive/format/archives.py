@@ -58,17 +58,15 @@ class Archive:
 
     def blocks(self) -> Iterator[Placed]:
         source = self._source
-        last_chained = 0  # where it began. No long context passes that, so none is copied often.
+        last_chained = 0  # where it began
         while True:
             position = source.position
             block: Block
             if self.version == 1:
                 block = version1.take_block(source, self._take_payload)
             else:
-                reach = self.size - last_chained
-                if self.version >= 3:
-                    reach = max(reach, min(self.size, blocks.SHORT_CONTEXT))
-                block = blocks.take_block(source, self.size, reach, self._take_payload)
+                where = (self.size, last_chained, self.version)
+                block = blocks.take_block(source, *where, self._take_payload)
             if not block.size:
                 break
             if block.context:

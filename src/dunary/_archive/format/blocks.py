@@ -14,6 +14,8 @@ MAX_GROWTH = 64 << 10  # bytes by which a plan and its payloads may pass the siz
 
 HEADER = struct.Struct("<IBI8s")  # the size, the method, the length of the body, the checksum
 _CONTEXT = struct.Struct("<I")
+_FRAME_START = b"\x28\xb5\x2f\xfd\x80\x38"  # zstd's magic; a size follows; a window of 128 KiB
+_LAST_AND_COMPRESSED = 0b101
 _PLANNED = Method.PLANNED
 _TOTAL_MODULUS = 1 << 32  # the end has the total size in place of a length
 
@@ -43,8 +45,29 @@ def _check(size: int, method: int, length: int) -> None:
     bounded(length, "a block's length", least, most)
 
 
-def take_block(source: Source, start: int, most_context: int, take_payload: PayloadTaker) -> Block:
-    """``start`` is the size of the archive's earlier blocks."""
+def _as_a_frame(body: Data, size: int) -> bytes:
+    """Give a brief block's body the headers of a zstd frame, and of its one compressed block."""
+    return _FRAME_START + size.to_bytes(4, "little") + _block_header(len(body)) + body
+
+
+def _block_header(length: int) -> bytes:
+    return ((length << 3) | _LAST_AND_COMPRESSED).to_bytes(3, "little")
+
+
+def brief(size: int, frame: bytes, header_size: int) -> Block | None:
+    """Return a frame as a brief block, if it is one compressed block."""
+    body = frame[header_size + 3 :]
+    is_one_block = frame[header_size : header_size + 3] == _block_header(len(body))
+    return Block(size, Method.BRIEF, body) if is_one_block and len(body) < size else None
+
+
+def take_block(
+    source: Source, start: int, last_chained: int, version: int, take_payload: PayloadTaker
+) -> Block:
+    """``start`` is the size of the archive's earlier blocks, and ``last_chained`` a start too.
+
+    A brief block comes back as the chained one that it stands for.
+    """
     position = source.position
     size, method, length, stated = HEADER.unpack(take(source, HEADER.size))
     if not size and not method:
@@ -53,12 +76,20 @@ def take_block(source: Source, start: int, most_context: int, take_payload: Payl
         return Block(0, Method.STORED, b"", 0, stated)
     if method == _PLANNED and 0 < length <= size <= MAX_BLOCK:  # as most are
         return Block(size, _PLANNED, take_payload(source, length), 0, stated)
-    if method >= len(METHODS):
+    if method >= len(METHODS) or (method == Method.BRIEF and version < 3):
         raise newer(position, f"method {method}")
     context = 0
     try:
         _check(size, method, length)
+        short_reach = min(start, SHORT_CONTEXT) if version >= 3 else 0
+        if method == Method.BRIEF:
+            bounded(size, "a brief block's size", 1, SHORT_CONTEXT)
+            context = bounded(short_reach, "a block's context", 1, SHORT_CONTEXT)
+            frame = _as_a_frame(take_payload(source, length), size)
+            return Block(size, Method.CHAINED, frame, context, stated)
         if method == Method.CHAINED:
+            # No long context passes the last chained block, so none is copied often.
+            most_context = max(start - last_chained, short_reach)
             [context] = _CONTEXT.unpack(take(source, _CONTEXT.size))
             bounded(context, "a block's context", 1, min(most_context, MAX_CONTEXT))
     except Malformed as fault:

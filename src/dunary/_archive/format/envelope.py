@@ -31,6 +31,7 @@ class Method(IntEnum):
     CONSTANT = 2  # one byte, repeated
     CHAINED = 3  # zstd, which may refer to the bytes before the block
     PLANNED = 4  # a plan and its payloads
+    BRIEF = 5  # a short chained block, with none of the headers that its own would repeat
 
 
 METHODS = tuple(Method)

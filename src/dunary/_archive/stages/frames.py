@@ -78,6 +78,10 @@ def entropy_only(data: Data) -> bytes:
     return _kept.entropy_only(data)
 
 
+def header_size(frame: bytes) -> int:
+    return zstandard.frame_header_size(frame)
+
+
 def is_constant(data: Data) -> bool:
     if not data[0] == data[-1] == data[len(data) // 2] == data[len(data) // 3]:
         return False
@@ -123,6 +127,10 @@ class Compressor:
         defaults = _defaults(self.level)
         hash_log = max(defaults.hash_log, defaults.window_log - 1)
         return self._instead(context, hash_log=hash_log).compress
+
+    def after(self, context: Data, data: Data) -> bytes:
+        """Make one short frame. zstd fits its tables to a context only if it is told no more."""
+        return zstandard.ZstdCompressor(self.level, _dictionary(context)).compress(data)
 
     def stays_under(self, data: memoryview, limit: int) -> bool:
         """Say whether a frame would, giving up as soon as it is seen not to.

@@ -6,7 +6,7 @@ Plain zstd runs on the span too, until it is seen to lose. So no span is larger 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dunary._archive.format.blocks import HEADER, Block
+from dunary._archive.format.blocks import HEADER, SHORT_CONTEXT, Block, brief
 from dunary._archive.format.envelope import Method
 from dunary._archive.format.numbers import Data
 from dunary._archive.layouts import samples
@@ -28,6 +28,7 @@ _STREAM_PERCENT = 5  # by which a stream may be longer than the frame that zstd 
 # has a plan, zstd is tried only if its bytes repeat.
 _SHORT_ARRAY = 64 << 10  # bytes
 _SHORT_KEY = 8
+_SPARSE_SHARE = 8  # of its size
 
 
 class Span(NamedTuple):
@@ -58,7 +59,10 @@ def _by_zstd(data: memoryview, zstd: Compressor) -> Block:
 
 def _may_lose_to_zstd(data: memoryview, cost: int, settings: Settings, zstd: Compressor) -> bool:
     if settings.is_an_array and len(data) <= _SHORT_ARRAY:
-        return repeats.percent(as_column(data), _SHORT_KEY) > 0
+        is_sparse = _SPARSE_SHARE * cost < len(
+            data
+        )  # it may be in runs, and zstd is quick on those
+        return is_sparse or repeats.percent(as_column(data), _SHORT_KEY) > 0
     if len(data) <= frames.ZSTD_BLOCK:
         return True  # a stream could not give up early
     return zstd.stays_under(data, cost + ((cost * _STREAM_PERCENT) // 100))
@@ -66,6 +70,9 @@ def _may_lose_to_zstd(data: memoryview, cost: int, settings: Settings, zstd: Com
 
 def _chained(span: Span, cost: int, zstd: Compressor) -> Block | None:
     """A chained block must wait for the one before it, so a sample must show that it pays."""
+    if len(span.data) <= SHORT_CONTEXT:  # as after a flush; a sample would show nothing
+        frame = zstd.after(span.buffer[: span.start][-SHORT_CONTEXT:], span.data)
+        return brief(len(span.data), frame, frames.header_size(frame))
     within_reach = as_column(span.buffer[: span.start + frames.window(zstd.level)])
     if not repeats.percent(within_reach, _CONTEXT_KEY, boundary=span.start):
         return None

@@ -74,7 +74,8 @@ class Writer:
         buffer, self._buffer = self._buffer, None
         if buffer is not None and self._filled > len(self._context):
             start = len(self._context)
-            self._context = buffer[start : self._filled][-frames.window(self._settings.level) :]
+            reach = min(self._filled - start, frames.window(self._settings.level))
+            self._context = buffer[: self._filled][-max(reach, blocks.SHORT_CONTEXT) :]
             self._add(buffer[: self._filled], start)
 
     def room(self) -> memoryview:
