@@ -2,14 +2,16 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from types import TracebackType
 from typing import Generic, Self, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_PATIENCE = 60  # seconds; Ctrl-C could leave a loan unpaid, and that must not hang the others
 
 
 class Task(Generic[Result]):
@@ -46,6 +48,29 @@ class Task(Generic[Result]):
         if self._errors:
             raise self._errors.pop()
         return self._results.pop()
+
+
+class Allowance:
+    """Memory that threads share. One that needs more than is left waits, unless it is alone."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._lent = 0
+        self._changed = threading.Condition()
+
+    @contextmanager
+    def lent(self, size: int) -> Iterator[None]:
+        with self._changed:
+            while self._lent and self._lent + size > self._size:
+                if not self._changed.wait(_PATIENCE):
+                    break
+            self._lent += size
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._lent -= size
+                self._changed.notify_all()
 
 
 class Pipeline(Generic[Item, Result]):

@@ -1,6 +1,7 @@
 """Turns a block back into data, and checks it."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import lru_cache
 
 from dunary import _kernels
@@ -15,6 +16,7 @@ from dunary._archive.stages import due, frames
 from dunary._archive.stages.stage import as_column, new_column
 from dunary._archive.stages.trees import Tree
 from dunary._bits.sizes import ceil_divide
+from dunary._kernels.tasks import Allowance
 
 _LONGEST_KEPT = 512  # bytes of a plan. A longer one seldom comes again, and would hold memory.
 
@@ -56,7 +58,9 @@ def _restore_lanes(dst: memoryview, lanes: Sequence[version1.Lane], context: Dat
         _kernels.active.join_lanes(dst, room, record)
 
 
-def restore(placed: Placed, dst: memoryview, context: Data = b"") -> None:
+def restore(
+    placed: Placed, dst: memoryview, context: Data = b"", allowance: Allowance | None = None
+) -> None:
     position, start, block, version = placed
     try:
         if isinstance(block, version1.Block):
@@ -64,7 +68,8 @@ def restore(placed: Placed, dst: memoryview, context: Data = b"") -> None:
             _restore_lanes(dst, block.lanes, context)
         elif block.method is Method.PLANNED:
             tree, payloads = opened(block, version)
-            tree.restore(payloads, as_column(dst))
+            with allowance.lent(tree.working_memory) if allowance else nullcontext():
+                tree.restore(payloads, as_column(dst))
         else:
             dst[:] = frames.unpacked((block.method, block.body), block.size, context)
     except Malformed as fault:

@@ -1,6 +1,7 @@
 """Reads a plan: checks its tree of stages, and runs them back."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from dunary._archive.format.errors import Malformed, UnknownStage, bounded
 from dunary._archive.format.plans import Node, Payload
@@ -51,6 +52,8 @@ STAGES = {stage.NAME: stage for stage in _ALL}
 MOST_WORK = 64  # times the block's size: the bytes of all columns, and of each lean again
 MOST_SERIAL = 8  # times the block's size: the values that serial stages give
 MOST_HELD = 48 << 20  # bytes; see ``Tree.held``
+
+_SPARE_COLUMNS = 2  # that a stage may need for a moment, beside its own and its children's
 
 
 class Branch:
@@ -103,6 +106,10 @@ class Tree:
     def held(self) -> int:
         """Return a bound on the bytes of columns that a reader holds at once, beside the block."""
         return self.root.held + sum([each.size for each in self.branches if each.is_leaned_on])
+
+    @cached_property
+    def working_memory(self) -> int:
+        return self.held() + (_SPARE_COLUMNS * max([each.size for each in self.branches]))
 
     def check_limits(self) -> None:
         work = sum([each.size for branch in self.branches for each in (branch, *branch.leans)])

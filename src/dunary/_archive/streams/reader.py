@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import TypeAlias
 
 from dunary._archive.format import envelope
 from dunary._archive.format.archives import Archive, Placed
+from dunary._archive.format.blocks import MAX_CONTEXT, SHORT_CONTEXT
 from dunary._archive.format.errors import ArchiveError
 from dunary._archive.stages import blocks
 from dunary._archive.stages.stage import new_column
@@ -14,14 +16,15 @@ from dunary._files import reading, spooling, writing
 from dunary._files.progress import Progress, silent
 from dunary._files.transform import transform
 from dunary._kernels import threads
-from dunary._kernels.tasks import Pipeline
+from dunary._kernels.tasks import Allowance, Pipeline
 
 Sink: TypeAlias = Callable[[memoryview], object]
 _Work: TypeAlias = tuple[Placed, memoryview]
 
 _MOST_WORKERS = 4  # each can hold a few blocks' worth of memory
 _WORTH_A_THREAD = 256 << 10  # bytes in a block
-_NEAR = 16 << 10  # bytes of a context, which are tried first for a block that is shorter than that
+_WORKING_MEMORY = 64 << 20  # bytes, for the columns of all the blocks that are being restored
+MOST_CONTEXT_HELD = 2 * MAX_CONTEXT  # bytes, as it keeps whole blocks
 
 
 def check_size(placed: Placed, earlier: int, max_size: int | None) -> None:
@@ -36,35 +39,47 @@ def workers() -> int:
     return min(threads.cores(), _MOST_WORKERS)
 
 
-def _restore_if_free(work: _Work) -> _Work:
+def _restore_if_free(allowance: Allowance, work: _Work) -> _Work:
     if not work[0].block.context:
-        blocks.restore(*work)
+        blocks.restore(*work, allowance=allowance)
     return work
 
 
-class Restorer:
-    """Restores one archive's blocks on some threads, and passes them to ``sink`` in order."""
+class _Orderly:
+    """What must be done to each block in turn."""
 
-    def __init__(self, sink: Sink, worker_count: int) -> None:
+    def __init__(self, sink: Sink) -> None:
         self._sink = sink
         self._context = Context()
         self.checksum = envelope.RunningChecksum()
-        self.pipeline = Pipeline(_restore_if_free, self._in_order, worker_count)
 
     def _restore_chained(self, placed: Placed, dst: memoryview) -> None:
         """zstd copies its dictionary, and in version 1 the shortest block may ask for 2 MiB."""
-        if len(dst) < _NEAR < placed.block.context:
+        if len(dst) < SHORT_CONTEXT < placed.block.context:
             with suppress(ArchiveError):  # it refers further back
-                return blocks.restore(placed, dst, bytes(self._context.last(_NEAR)))
+                return blocks.restore(placed, dst, bytes(self._context.last(SHORT_CONTEXT)))
         return blocks.restore(placed, dst, self._context.last(placed.block.context))
 
-    def _in_order(self, work: _Work) -> None:
+    def take(self, work: _Work) -> None:
         placed, dst = work
         if placed.block.context:
             self._restore_chained(placed, dst)
         self._context.add(dst)
         self.checksum.update(dst)
         self._sink(dst)
+
+
+class Restorer:
+    """Restores one archive's blocks on some threads, and passes them to ``sink`` in order.
+
+    Its pipeline holds nothing that holds it, so the blocks are let go as soon as it is.
+    """
+
+    def __init__(self, sink: Sink, worker_count: int) -> None:
+        orderly = _Orderly(sink)
+        self.checksum = orderly.checksum
+        restore = partial(_restore_if_free, Allowance(_WORKING_MEMORY))
+        self.pipeline = Pipeline(restore, orderly.take, worker_count)
 
     def put(self, placed: Placed, dst: memoryview) -> None:
         self.pipeline.put((placed, dst), is_worth_a_thread=len(dst) >= _WORTH_A_THREAD)
