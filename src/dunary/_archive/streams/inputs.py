@@ -26,11 +26,13 @@ def array_or_buffer(x: Any, name: str) -> Any:
 
 
 def bytes_of(x: Any, name: str) -> memoryview:
-    """Return the bytes in C order."""
+    """Return the bytes in C order, or for a pickle's buffer in the order of its memory."""
     if type(x) is bytes:
         return memoryview(x)
     if type(x) is np.ndarray and x.dtype.kind in "iuf" and x.flags.c_contiguous and x.size:
         return x.data.cast("B")  # which is quick, for a short one
+    if buffers.is_instance(x, "_pickle", "PickleBuffer") and buffers.view_of(x, name).f_contiguous:
+        return memoryview(x.raw())  # a pickle has said which order its bytes are in
     x = array_or_buffer(x, name)
     buffers.check_unmasked(x, name)
     if isinstance(x, np.ndarray) and not x.dtype.hasobject:

@@ -33,7 +33,7 @@ def _size_so_far(path: Path) -> int:
 
 def _binary_file(file: Any, action: str, owned: ExitStack) -> Any:
     if isinstance(file, _PATHS):
-        return owned.enter_context(builtins.open(file, action + "b"))
+        return owned.enter_context(builtins.open(os.fspath(file), action + "b"))
     method = "read" if action == "r" else "write"
     if isinstance(file, io.TextIOBase):
         raise TypeError("file must be open in binary mode, not in text mode")
@@ -48,6 +48,7 @@ def _binary_file(file: Any, action: str, owned: ExitStack) -> Any:
 def open(
     file: Path | IO[bytes] | io.IOBase,
     mode: str = "rb",
+    compresslevel: Int | None = None,
     *,
     level: Int = 3,
     record: Int | None = None,
@@ -60,8 +61,9 @@ def open(
 
     ``file`` is a path, or a binary file object, which is left open. ``mode`` is ``r``, ``w``, ``x``
     or ``a``, with ``b`` (the default) or ``t``. A reader can seek if ``file`` can, and stops with
-    ``ArchiveError`` at damage or past ``max_size`` bytes. A writer must be closed: one that is left
-    by an exception writes no end, so its archive does not pass as whole.
+    ``ArchiveError`` at damage or past ``max_size`` bytes. A writer whose ``with`` block is left by
+    an exception writes no end, so its archive does not pass as whole. ``compresslevel`` is gzip's
+    name for ``level``.
 
     >>> with open("hello.duz", "wt") as file:
     ...     _ = file.write("Hello, world")
@@ -71,6 +73,9 @@ def open(
     """
     if mode not in _MODES:
         raise ValueError(f"mode must be r, w, x or a, with b or t if you like; not {mode!r}")
+    if compresslevel is not None and level not in (3, compresslevel):
+        raise ValueError("give level or compresslevel, and not both")
+    level = level if compresslevel is None else compresslevel
     settings = options.checked(level, record).settings
     limit = options.checked_max_size(max_size)
     action = mode[0]
@@ -89,7 +94,7 @@ def open(
         stream = _binary_file(file, action, owned)
         binary: Any
         if action == "r":
-            binary = io.BufferedReader(ReadFile(stream, limit, owned))
+            binary = ReadFile(stream, limit, owned)
         else:
             binary = WriteFile(stream, settings, owned, text_start=start if is_text else None)
         until_open.pop_all()

@@ -1,144 +1,150 @@
-"""An archive as a file to read, and to seek in."""
+"""An archive as a file to read, and to seek in.
+
+It has its own buffer. Python's would lose what a read had gathered if the file then failed. Here a
+call that raises leaves the position where it was.
+"""
 
 import io
 import operator
-from collections import deque
-from collections.abc import Iterable
+import sys
+import threading
+from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import islice
 from typing import Any
 
-from dunary._archive.format import archives
-from dunary._archive.format.archives import Archive
-from dunary._archive.streams import reader, sources
-from dunary._archive.streams.index import Index
-from dunary._archive.streams.reader import Reader
-from dunary._archive.streams.sources import FileSource
+from dunary._archive.streams import sources
+from dunary._archive.streams.runs import Anywhere, InOrder
 
-_BLOCKS_PER_WORKER = 2  # in a batch; more would gain little, and hold more memory
+_BUFFER = 32 << 10  # bytes
 
 
-class _Run:
-    """The data from some block on, restored a batch at a time. No thread outlives a batch."""
-
-    def __init__(
-        self, found: Iterable[Archive], max_size: int | None, start: int = 0, earlier: int = 0
-    ) -> None:
-        self.first = self.start = start  # of the run, and of the piece at hand
-        self.piece = memoryview(b"")
-        self._coming: deque[memoryview] = deque()
-        self._reader = Reader(self._coming.append, max_size, earlier=earlier)
-        self._steps = self._reader.steps(found)
-        self._error: BaseException | None = None
-        self._has_ended = False
-
-    @property
-    def restored_to(self) -> int:
-        return self.start + len(self.piece) + sum(map(len, self._coming))
-
-    def _restore(self, count: int) -> None:
-        try:
-            self._has_ended = len(list(islice(self._steps, count))) < count
-            self._reader.settle()
-        except BaseException as error:
-            self._error = error
-            if not isinstance(error, Exception):
-                raise
-
-    def advance(self, batch: int) -> bool:
-        """Go to the next piece, if any. An error waits until the data before it is read."""
-        while not self._coming:
-            if self._error:
-                raise self._error
-            if self._has_ended:
-                return False
-            self._restore(batch)
-        self.start += len(self.piece)
-        self.piece = self._coming.popleft()
-        return True
-
-    def close(self) -> None:
-        self._steps.close()
+def _limit(size: int | None) -> int:
+    return sys.maxsize if size is None or operator.index(size) < 0 else int(size)
 
 
-class ReadFile(io.RawIOBase):
+class ReadFile(io.BufferedIOBase):
     mode = "rb"
 
     def __init__(self, file: Any, max_size: int | None, owned: ExitStack) -> None:
         self._owned = owned
-        self._max_size = max_size
-        self._position = 0
-        origin = file.tell() if sources.can_seek(file) else None
-        self._index = None if origin is None else Index(FileSource(file, origin), max_size)
-        self._run = _Run(archives.archives(FileSource(file, origin)), max_size)
-        # To read ahead in a pipe would be to wait for blocks that were not asked for.
-        self._batch = 1 if origin is None else _BLOCKS_PER_WORKER * reader.workers()
+        self._lock = threading.RLock()
+        self._buffer = (0, io.BytesIO())  # where it starts; its own position is the file's
+        self.name = sources.name_of(file)
+        self._data = (Anywhere if sources.can_seek(file) else InOrder)(file, max_size)
+
+    def _check_open(self) -> None:
+        if self.closed:
+            raise ValueError("I/O operation on closed file")
 
     def readable(self) -> bool:
         return True
 
     def seekable(self) -> bool:
-        return self._index is not None
+        return isinstance(self._data, Anywhere)
 
     def tell(self) -> int:
-        return self._position
+        start, buffer = self._buffer
+        return start + buffer.tell()
+
+    def _go_to(self, position: int) -> None:
+        self._buffer = (position, io.BytesIO())
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         """A place past the end means the end, as it does for gzip."""
-        if self._index is None:
+        self._check_open()
+        if not isinstance(self._data, Anywhere):
             raise io.UnsupportedOperation("the archive's file cannot seek")
-        if whence == io.SEEK_END:
-            offset += self._index.extend_to(None)
-        elif whence == io.SEEK_CUR:
-            offset += self._position
-        elif whence != io.SEEK_SET:
-            raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
-        self._position = self._index.extend_to(max(0, operator.index(offset)))
-        return self._position
+        with self._lock:
+            if whence == io.SEEK_END:
+                offset += self._data.index.extend_to(None)
+            elif whence == io.SEEK_CUR:
+                offset += self.tell()
+            elif whence != io.SEEK_SET:
+                raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
+            self._go_to(self._data.index.extend_to(max(0, operator.index(offset))))
+            return self.tell()
 
-    def _enter(self, index: Index) -> bool:
-        """Start a run for the position, unless this one gets there as soon. False is the end."""
-        entry = index.first_needed(self._position)
-        if entry is None:
-            return False
-        run = self._run
-        if not (run.first <= entry.start <= run.restored_to and run.start <= self._position):
-            run.close()
-            found = index.archives_from(entry)
-            self._run = _Run(found, self._max_size, entry.start, entry.archive_start)
-        return True
+    def rewind(self) -> None:
+        self.seek(0)
 
-    def _at_hand(self) -> memoryview:
-        """Return some data from the position on, which is none only at the end."""
-        run = self._run
-        if run.start <= self._position < run.start + len(run.piece):
-            return run.piece[self._position - run.start :]
-        # A run from the start has every context. It is also the way to check the last checksum.
-        goes_straight_on = run.first == 0 and self._position == run.start + len(run.piece)
-        if self._index and not goes_straight_on and not self._enter(self._index):
-            return memoryview(b"")
-        run = self._run
-        while self._position >= run.start + len(run.piece):
-            is_reading_on = bool(run.piece) and self._position == run.start + len(run.piece)
-            if not run.advance(self._batch if is_reading_on and run.start > run.first else 1):
-                return memoryview(b"")
-        return run.piece[self._position - run.start :]
+    def _coming(self, most: int) -> Iterator[memoryview]:
+        """Yield some data from the position on, but do not move."""
+        self._check_open()
+        start = position = self.tell()
+        while position - start < most and (piece := self._data.piece_at(position, start)):
+            data = piece.data[position - piece.start :][: most - (position - start)]
+            yield data
+            position += len(data)
+
+    def _buffered(self) -> io.BytesIO:
+        """Return the buffer, which is used up only at the end."""
+        buffer = self._buffer[1]
+        if buffer.tell() == len(buffer.getvalue()):
+            buffer = io.BytesIO(next(self._coming(_BUFFER), b""))
+            self._buffer = (self.tell(), buffer)
+        return buffer
+
+    def _gathered(self, most: int, is_a_line: bool) -> bytes:
+        gathered = io.BytesIO()
+        for data in self._coming(most):
+            step = _BUFFER if is_a_line else len(data)
+            for part in (data[start : start + step] for start in range(0, len(data), step)):
+                if is_a_line and (end := bytes(part).find(b"\n")) >= 0:
+                    gathered.write(part[: end + 1])
+                    return gathered.getvalue()
+                gathered.write(part)
+        return gathered.getvalue()
+
+    def _taken(self, most: int, is_a_line: bool) -> bytes:
+        with self._lock:
+            buffer = self._buffered() if most and (is_a_line or most < _BUFFER) else self._buffer[1]
+            data = buffer.readline(most) if is_a_line else buffer.read(most)
+            if len(data) == most or (is_a_line and data.endswith(b"\n")):
+                return data
+            buffer.seek(-len(data), io.SEEK_CUR)
+            data = self._gathered(most, is_a_line)
+            self._go_to(self.tell() + len(data))
+            return data
+
+    def read(self, size: int | None = -1) -> bytes:
+        return self._taken(_limit(size), is_a_line=False)
+
+    def readline(self, size: int | None = -1) -> bytes:
+        if size == -1:  # most lines lie within the buffer
+            with self._lock:
+                buffer = self._buffer[1]
+                line = buffer.readline()
+                if line[-1:] == b"\n":
+                    return line
+                buffer.seek(-len(line), io.SEEK_CUR)
+        return self._taken(_limit(size), is_a_line=True)
+
+    def read1(self, size: int | None = -1) -> bytes:
+        with self._lock:
+            return self._buffered().read(_limit(size)) if size != 0 else b""
+
+    def peek(self, size: int = 0) -> bytes:
+        with self._lock:
+            buffer = self._buffered()
+            return buffer.getvalue()[buffer.tell() :]
 
     def readinto(self, buffer: Any) -> int:
         view = memoryview(buffer).cast("B")
-        data = self._at_hand()[: len(view)] if view else view
-        view[: len(data)] = data
-        self._position += len(data)
-        return len(data)
-
-    def readall(self) -> bytes:
-        joined = io.BytesIO()
-        while data := self._at_hand():
-            self._position += joined.write(data)
-        return joined.getvalue()
+        if len(view) < _BUFFER:
+            data = self.read(len(view))
+            view[: len(data)] = data
+            return len(data)
+        with self._lock:
+            count = 0
+            for part in self._coming(len(view)):
+                view[count : count + len(part)] = part
+                count += len(part)
+            self._go_to(self.tell() + count)
+            return count
 
     def close(self) -> None:
-        with self._owned:
+        with self._lock, self._owned:
             super().close()
-            if hasattr(self, "_run"):  # or else its file failed as it was opened
-                self._run.close()
+            self._buffer[1].close()
+            if hasattr(self, "_data"):  # or else its file failed as it was opened
+                self._data.close()

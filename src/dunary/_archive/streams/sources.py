@@ -13,7 +13,44 @@ def _would_block() -> BlockingIOError:
 
 
 def can_seek(file: Any) -> bool:
-    return bool(file.seekable()) if hasattr(file, "seekable") else False
+    try:
+        return bool(file.seekable())
+    except AttributeError:  # which a member of a streamed tar file raises from within
+        return False
+
+
+def name_of(file: Any) -> str | bytes:
+    name = getattr(file, "name", "")
+    return name if isinstance(name, str | bytes) else ""
+
+
+class Replayable:
+    """Lets a file that cannot seek be read again, as far back as it has not been told to forget."""
+
+    def __init__(self, file: Any) -> None:
+        self._file = file
+        self._kept = bytearray()
+        self._start = self._position = 0
+
+    def forget_before(self, position: int) -> None:
+        self._kept, self._start = self._kept[position - self._start :], position
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> None:
+        self._position = offset + (self._start + len(self._kept) if whence == io.SEEK_END else 0)
+
+    def read(self, count: int) -> Any:
+        at = self._position - self._start
+        if at == len(self._kept):
+            part = self._file.read(count)
+            if not part or isinstance(part, str):
+                return part
+            self._kept += part
+        found = bytes(memoryview(self._kept)[at : at + count])
+        self._position += len(found)
+        return found
 
 
 class FileSource:
@@ -64,4 +101,6 @@ def write_all(file: Any, data: Data) -> None:
         count = file.write(left)
         if count is None and isinstance(file, io.RawIOBase):
             raise _would_block()
+        if count == 0:
+            raise OSError(errno.EIO, "the file took none of what was written to it")
         left = left[len(left) if count is None else count :]

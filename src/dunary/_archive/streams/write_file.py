@@ -1,20 +1,24 @@
 """An archive as a file to write."""
 
 import io
-import warnings
+import operator
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from types import TracebackType
 from typing import Any
 
-from dunary._archive.streams import inputs, sources
+from dunary._archive.streams import inputs, sources, unclosed
 from dunary._archive.streams.options import Settings
 from dunary._archive.streams.writer import Writer
 
+_ZEROS = 1 << 20  # bytes at a time, in a seek
+
 
 class WriteFile(io.BufferedIOBase):
-    """Only ``close`` writes the archive's end, and only if nothing has gone wrong."""
+    """The archive gets its end only if nothing has gone wrong. Threads may share one."""
 
     mode = "wb"
 
@@ -22,11 +26,14 @@ class WriteFile(io.BufferedIOBase):
         self, file: Any, settings: Settings, owned: ExitStack, text_start: int | None = None
     ) -> None:
         self._is_for_text = text_start is not None
+        self._lock = threading.RLock()
+        self.name = sources.name_of(file)
         self._file = file
         self._owned = owned
         self._size = text_start or 0
         self._writer: Writer | None = None  # once it has failed, or been left
         self._writer = Writer(partial(sources.write_all, file), settings)
+        unclosed.watch(self, (file, owned))
 
     @contextmanager
     def _writing(self) -> Iterator[Writer]:
@@ -46,33 +53,45 @@ class WriteFile(io.BufferedIOBase):
         return True
 
     def seekable(self) -> bool:
-        """It cannot seek. But text gets a byte-order mark only at 0 in a file that says it can."""
+        """It cannot seek back. But text gets its byte-order mark only in a file that can."""
         return self._is_for_text
 
     def tell(self) -> int:
         return self._size
 
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        """Go forward by writing zeros, as gzip does."""
+        # zipfile takes a seek that does not move as proof that it may seek back.
+        is_probed = sys._getframe(1).f_globals.get("__name__") == "zipfile"  # noqa: SLF001
+        with self._lock:
+            count = operator.index(offset) - (self._size if whence == io.SEEK_SET else 0)
+            if count < 0 or whence not in (io.SEEK_SET, io.SEEK_CUR) or is_probed:
+                raise io.UnsupportedOperation("a writer of archives can only seek forward")
+            for done in range(0, count or 1, _ZEROS):
+                self.write(bytes(min(_ZEROS, count - done)))
+            return self._size
+
     def write(self, data: Any) -> int:
         view = inputs.bytes_of(data, "data")
-        if self._writer and len(view) < len(self._writer.room()):  # as most are: it cannot fail
-            self._writer.write(view)
-        else:
-            with self._writing() as writer:
-                writer.write(view)
-        self._size += len(view)
+        with self._lock:
+            if self._writer and len(view) < len(self._writer.room()):  # as most are: it cannot fail
+                self._writer.write(view)
+            else:
+                with self._writing() as writer:
+                    writer.write(view)
+            self._size += len(view)
         return len(view)
 
     def flush(self) -> None:
-        if self._writer or self.closed:
-            with self._writing() as writer:
-                writer.flush()
-                if hasattr(self._file, "flush"):
-                    self._file.flush()
+        with self._lock:
+            if self._writer or self.closed:
+                with self._writing() as writer:
+                    writer.flush()
+                    if hasattr(self._file, "flush"):
+                        self._file.flush()
 
     def close(self) -> None:
-        if self.closed:
-            return
-        with self._owned:
+        with self._lock, self._owned:
             try:
                 if self._writer:
                     with self._writing() as writer:
@@ -80,13 +99,15 @@ class WriteFile(io.BufferedIOBase):
                     self.flush()
             finally:
                 self._writer = None
+                unclosed.forget(self)
                 super().close()
 
     def leave_unfinished(self) -> None:
         """Store what was written, if that can be done, with no end after it."""
-        with suppress(OSError, ValueError):
-            self.flush()
-        self._writer = None
+        with self._lock:
+            with suppress(OSError, ValueError):
+                self.flush()
+            self._writer = None
 
     def __exit__(
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
@@ -96,43 +117,48 @@ class WriteFile(io.BufferedIOBase):
         self.close()
 
     def __del__(self) -> None:
-        """Nothing shows whether the program forgot to close it, or was stopped halfway."""
-        was_open = self._writer is not None
-        self.leave_unfinished()
-        self.close()
-        if was_open:
-            _warn_of_unfinished()
-
-
-def _warn_of_unfinished() -> None:
-    message = "an archive was not closed, so it has no end; open it in a with statement"
-    warnings.warn(message, RuntimeWarning, stacklevel=3)
+        unclosed.finish(self)
 
 
 class TextWriteFile(io.TextIOWrapper):
-    """A plain wrapper would finish the archive however it was left."""
+    """A plain wrapper would finish the archive however it was left, and is not safe for threads."""
 
-    def _leave_unfinished(self) -> bool:
-        """Return whether there was anything to leave."""
-        try:
-            archive: Any = self.buffer
-            if self.closed:
-                return False
-        except ValueError:  # it was detached
-            return False
-        with suppress(OSError):
-            self.flush()
-        archive.leave_unfinished()
-        return True
+    def __init__(self, archive: WriteFile, *settings: Any) -> None:
+        self._lock = threading.RLock()
+        super().__init__(archive, *settings)
+        unclosed.watch(self, archive)
+
+    def seekable(self) -> bool:
+        return False
+
+    def write(self, text: str) -> int:
+        with self._lock:
+            return super().write(text)
+
+    def flush(self) -> None:
+        with self._lock:
+            super().flush()
+
+    def detach(self) -> Any:
+        unclosed.forget(self)
+        return super().detach()
+
+    def close(self) -> None:
+        with self._lock:
+            try:
+                super().close()
+            finally:
+                unclosed.forget(self)
 
     def __exit__(
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        if error is not None:
-            self._leave_unfinished()
+        if error is not None and not self.closed:
+            with suppress(OSError):
+                self.flush()
+            archive: Any = self.buffer
+            archive.leave_unfinished()
         self.close()
 
     def __del__(self) -> None:
-        if self._leave_unfinished():
-            self.close()
-            _warn_of_unfinished()
+        unclosed.finish(self)
