@@ -99,7 +99,7 @@ def test_inspect(cli):
     field = found["blocks"][0]["fields"][0]
     shown = cli("inspect", "a.duz")
     assert "records of 6 bytes" in shown
-    assert f"0\t16-bit LE\t1 step, bins\t40,000\t{field['stored_size']:,}\t" in shown
+    assert f"0\t16-bit LE\t1 step, contexts\t40,000\t{field['stored_size']:,}\t" in shown
     assert "5 at ref 0" in shown
 
 

@@ -28,8 +28,13 @@ def test_long_work_says_so_in_a_log(watch, capfd):
     assert capfd.readouterr().err == "dunary: census: 0.1% done, about 3 hours left\n"
 
 
+def test_a_slow_start_is_not_taken_for_long_work(watch, capfd):
+    watch("census", [(done, 10_000) for done in (0, 1, 2, 3, 4, 5, *range(6, 10_000, 900))])
+    assert capfd.readouterr().err == ""
+
+
 def test_work_that_starts_again_gets_a_new_estimate(watch, capfd):
-    watch("transforming", [(done, 10_000) for done in (10, 5000, 10_000, 10, 11, 12)])
+    watch("transforming", [(done, 10_000) for done in (10, 5000, 10_000, *range(5, 15))])
     assert capfd.readouterr().err == "dunary: transforming: 0.1% done, about 3 hours left\n"
 
 

@@ -101,7 +101,9 @@ def each(inputs: Iterable[Input], work: Callable[[Input], object]) -> None:
         try:
             work(item)
         except BrokenPipeError:
-            raise
+            if not failed:
+                raise
+            break
         except FAILURES as error:
             say(describe(error))
             failed = True

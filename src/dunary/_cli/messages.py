@@ -36,10 +36,14 @@ def silence() -> None:
     _speaker = None
 
 
+def printable(text: str) -> str:
+    """Escape whatever a terminal would act on, or would not show."""
+    return "".join([c if c.isprintable() else repr(c)[1:-1] for c in text])
+
+
 def line(message: object) -> str:
     """Return one line, whatever a file name in the message holds."""
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
-    return f"{_speaker}: {text}"
+    return f"{_speaker}: {printable(str(message))}"
 
 
 def say(message: object) -> None:

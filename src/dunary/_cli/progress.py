@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _PATIENCE = 0.5  # seconds
 _REDRAW = 0.05
-_FIRST_ESTIMATE = 5
+_STRETCH = 4  # seconds, at least, over which a rate is measured
 _LONG = 60  # seconds; shorter work writes nothing to a log
 _UNITS = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
 
@@ -43,19 +43,23 @@ class _Log:
     def __init__(self) -> None:
         self._last: _State | None = None
         self._start = (time.monotonic(), 0)
-        self._due = time.monotonic() + _FIRST_ESTIMATE
+        self._due = time.monotonic() + _STRETCH
+        self._last_estimate = 0.0
 
     def update(self, task: str, done: int, total: int) -> None:
         now = time.monotonic()
         state = _State(task, done, total)
         if not state.continues(self._last):
-            self._start = (now, done)
+            self._start, self._last_estimate = (now, done), 0.0
         self._last = state
         start_time, done_at_start = self._start
         if now < self._due or not total > done > done_at_start:
             return
-        self._due = now + _LONG
         seconds_left = (now - start_time) * (total - done) / (done - done_at_start)
+        # Work may be slow to start, or stall. So two stretches in a row must both promise long.
+        seconds_left, self._last_estimate = min(seconds_left, self._last_estimate), seconds_left
+        self._start = (now, done)
+        self._due = now + (_LONG if seconds_left > _LONG else _STRETCH)
         if seconds_left > _LONG:
             say(f"{task}: {done / total:.1%} done, about {_duration(seconds_left)} left")
 

@@ -33,11 +33,6 @@ def _cell(value: object) -> str:
     return hex(value) if type(value) is int and value.bit_length() > _DECIMAL_BITS else str(value)
 
 
-def printable(text: str) -> str:
-    """Escape whatever a terminal would act on, or would not show."""
-    return "".join([c if c.isprintable() else c.encode("unicode_escape").decode() for c in text])
-
-
 def write(parts: Iterable[str]) -> None:
     with errors_named("standard output"):
         if sys.stdout is None:

@@ -5,7 +5,8 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 import click
@@ -36,14 +37,30 @@ def outcome(command: click.Command, arguments: Sequence[str], name: str) -> int:
 
 
 class EndsQuietly(click.Command):
-    """A reader that closes its pipe has seen all that it wants."""
+    """A reader that closes its pipe has seen all that it wants. An earlier failure still counts."""
 
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:
+        except BrokenPipeError as error:
             streams.discard_failed_output()
-            return 0
+            earlier = error.__context__
+            while isinstance(earlier, OSError):
+                earlier = earlier.__context__
+            return earlier.exit_code if isinstance(earlier, click.exceptions.Exit) else 0
+
+
+@contextmanager
+def failing_afterwards(cause: str | None) -> Iterator[None]:
+    """Fail once a report is written, if there is a cause, even if nobody reads it to the end."""
+    try:
+        yield
+    except BrokenPipeError:
+        if not cause:
+            raise
+        streams.discard_failed_output()
+    if cause:
+        raise click.ClickException(cause)
 
 
 def _stop(number: int, frame: object) -> NoReturn:

@@ -18,6 +18,12 @@ _LEAST_RESERVED = 1 << 20
 _LONGEST_WRITE = 256 << 10  # longer ones get huge pages in Linux's cache, which are slow to fill
 
 
+def check_is_open(stream: object, name: str) -> None:
+    """Python has None for a standard stream that was closed when it started."""
+    if stream is None:
+        raise OSError(errno.EBADF, "It is closed", name)
+
+
 def _named(error: OSError, name: str) -> OSError:
     return type(error)(error.errno, error.strerror, name)
 
@@ -100,5 +106,7 @@ class File:
                 if system.is_broken_pipe(error, self.descriptor):
                     raise system.error_of(errno.EPIPE, self.name) from None
                 raise _named(error, self.name) from None
+            if not count:
+                raise OSError(errno.EIO, "It took none of what was written", self.name)
             view = view[count:]
             offset += count

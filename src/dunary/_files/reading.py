@@ -3,12 +3,13 @@
 import io
 import os
 import stat
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from dunary._files import system
-from dunary._files.file import STANDARD_INPUT, File, Path, opening
+from dunary._files.file import STANDARD_INPUT, File, Path, check_is_open, opening
 
 CHUNK = 1 << 20
 _PAUSE = 0.02  # seconds; a pipe that is only slow is ready again sooner
@@ -22,6 +23,8 @@ def input_name(path: Path | None) -> str:
 def opened(path: Path | None) -> Iterator[File]:
     """Open an input. It has a size, and is seekable, only if that size can be trusted."""
     name = input_name(path)
+    if path is None:
+        check_is_open(sys.__stdin__, name)
     with ExitStack() as stack:
         with opening(name):
             what = STANDARD_INPUT if path is None else os.fspath(path)

@@ -3,13 +3,14 @@
 import errno
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from dunary._files import access, system
 from dunary._files.access import Access, Model
-from dunary._files.file import STANDARD_OUTPUT, File, Path, errors_named
+from dunary._files.file import STANDARD_OUTPUT, File, Path, check_is_open, errors_named
 
 _HOLE = 32 << 10  # bytes; the shortest that is left, as zstd's is
 _ZEROS = bytes(_HOLE)
@@ -140,13 +141,20 @@ def opened(
     Open the input inside this, so that it is closed by the time that it may be replaced.
     """
     if path is None:
+        check_is_open(sys.__stdout__, "standard output")
         yield File(STANDARD_OUTPUT, "standard output", seekable=False)
         return
     name = os.fsdecode(path)
     old = _status(name, of_a_link=likeness.is_fresh)
-    if old and system.is_own_descriptor(name):
+    is_special = old and stat.S_IFMT(old.st_mode) not in (stat.S_IFREG, stat.S_IFLNK, stat.S_IFBLK)
+    if old and likeness.is_fresh and not stat.S_ISDIR(old.st_mode):
+        # The user did not name this pipe or device, so it is not written to.
+        if not overwrite:
+            raise _exists(name)
+        output = _replacing(name, old, overwrite, allowed, likeness)
+    elif old and system.is_own_descriptor(name):
         output = _in_place(name, os.O_WRONLY | os.O_APPEND, holds_data=False)
-    elif old and stat.S_IFMT(old.st_mode) not in (stat.S_IFREG, stat.S_IFLNK, stat.S_IFBLK):
+    elif is_special:
         output = _in_place(name, os.O_WRONLY, holds_data=False)
     elif old and not overwrite:
         raise _exists(name)

@@ -5,7 +5,7 @@ from collections import Counter
 import click
 
 import dunary
-from dunary._cli import options, reports
+from dunary._cli import options, reports, running
 from dunary._kernels import threads
 
 
@@ -47,14 +47,14 @@ def paper(as_json: bool) -> None:
 
     found = list(findings())
     verdicts = Counter(finding.verdict for finding in found)
-    if as_json:
-        reports.as_json([finding._asdict() for finding in found])
-    else:
-        reports.lines(reports.wrapped(f"{each.section:<12}", each.sentence()) for each in found)
-        count = (
-            f"{len(found)} claims: {verdicts['holds']} hold, "
-            f"{verdicts['corrected']} are corrected, {verdicts['FAILS']} fail."
-        )
-        reports.lines(["", reports.wrapped("", count)])
-    if failed := verdicts["FAILS"]:
-        raise click.ClickException(f"{failed} of {len(found)} claims fail with this installation")
+    cause = f"{verdicts['FAILS']} of {len(found)} claims fail with this installation"
+    with running.failing_afterwards(cause if verdicts["FAILS"] else None):
+        if as_json:
+            reports.as_json([finding._asdict() for finding in found])
+        else:
+            reports.lines(reports.wrapped(f"{each.section:<12}", each.sentence()) for each in found)
+            count = (
+                f"{len(found)} claims: {verdicts['holds']} hold, "
+                f"{verdicts['corrected']} are corrected, {verdicts['FAILS']} fail."
+            )
+            reports.lines(["", reports.wrapped("", count)])

@@ -111,8 +111,8 @@ def compress(
 ) -> None:
     """Compress each FILE to FILE.duz, or a pipe to a pipe. Inputs are kept.
 
-    It finds the numbers in a file, and codes each field in the way that suits it. Samples, grids
-    and tables gain. Text and random data come out as zstd alone leaves them.
+    It finds the numbers in a file, and codes each field in the way that suits it. Samples, grids,
+    tables and numbers in text gain. Prose and random data come out as zstd alone leaves them.
 
     \b
     Examples:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from dunary._bits.checks import check_has_cycle
-from dunary._cli import inputs, listings, options, progress, reports
+from dunary._cli import inputs, listings, options, progress, reports, running
 from dunary._cli.needs import Needs
 from dunary._cli.sources import Input, Source
 from dunary._cycles.cycle import Cycle
@@ -94,9 +94,10 @@ def distance(a: Source, b: Source, ref: int, as_json: bool) -> None:
       dunary distance data.bin data.due
     """
     steps = _steps(a, b, ref)
-    if as_json:
-        reports.as_json({"steps": steps})
-    if steps is None:
-        raise click.ClickException("the inputs are in different cycles")
+    with running.failing_afterwards(
+        "the inputs are in different cycles" if steps is None else None
+    ):
+        if as_json:
+            reports.as_json({"steps": steps})
     if not as_json:
         reports.lines([str(steps)])

@@ -13,7 +13,7 @@ from dunary._archive.streams.groups import FieldSummary, GroupSummary, RegionSum
 from dunary._archive.streams.summary import ArchiveSummary, BlockSummary
 from dunary._archive.streams.text_columns import ColumnSummary
 from dunary._bits.checks import counted
-from dunary._cli import options, reports
+from dunary._cli import messages, options, reports
 from dunary._files import reading
 
 _READ_FIRST = 100  # blocks, so that a small damaged archive gets an error and no half report
@@ -99,7 +99,7 @@ def _names(columns: Sequence[ColumnSummary], headers: dict[int, str]) -> Iterato
     yield _REST
     uses = Counter(column.name for column in columns)
     for column in columns[1:]:
-        name = reports.printable(column.name or headers.get(column.place, ""))
+        name = messages.printable(column.name or headers.get(column.place, ""))
         has_its_place = column.place and (not name or (column.name and uses[column.name] > 1))
         yield f"{name} {column.place}".lstrip() if has_its_place else name or "(a run)"
 

@@ -11,7 +11,7 @@ import click
 import dunary
 from dunary._bits import shell, values
 from dunary._bits.checks import checked_width
-from dunary._cli import inputs, options, outputs, progress, reports, step_lists
+from dunary._cli import inputs, options, outputs, progress, reports, running, step_lists
 from dunary._cli.needs import Needs
 from dunary._cli.sources import Source
 from dunary._kernels import threads
@@ -237,6 +237,6 @@ def census(
         job = censuses.Census(checked_width(width, censuses.WIDEST), options.usable_ref(ref, width))
     with _executor(scheduler) as executor, progress.bar() as update:
         result = job.run(executor, checkpoint, update)
-    (reports.as_json if as_json else reports.fields)(asdict(result))
-    if not result.ok:
-        raise click.ClickException("the census failed: the walks do not partition the strings")
+    cause = "the census failed: the walks do not partition the strings"
+    with running.failing_afterwards(None if result.ok else cause):
+        (reports.as_json if as_json else reports.fields)(asdict(result))

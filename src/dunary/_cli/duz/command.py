@@ -13,6 +13,7 @@ from dunary._archive.streams import options
 from dunary._cli import archiving, messages, running
 from dunary._cli.duz import flags, listing, selection
 from dunary._cli.duz.flags import STANDARD_STREAM
+from dunary._cli.duz.folders import Folders
 from dunary._cli.duz.job import USUAL, Job
 from dunary._cli.duz.selection import Selected
 from dunary._files import system
@@ -73,7 +74,7 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
     """Compress each FILE to FILE.duz, or restore it. The flags are zstd's.
 
     With no FILE, or with -, it reads standard input and writes standard output. -1 to -19 choose
-    zstd's level, which is 3 by default.
+    the level, which is 3 by default.
 
     \b
     Examples:
@@ -94,8 +95,11 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
             stack.enter_context(warnings.catch_warnings(action="ignore"))
         if loudness < USUAL - 1:
             messages.silence()
-        if rest["level"] > flags.HIGHEST_LEVEL:
-            note(f"the level is reduced to {flags.HIGHEST_LEVEL}; dunary compress goes higher")
+        level = flags.usable_level(rest["level"], rest["ultra"])
+        if level < rest["level"]:
+            note(
+                f"the level is reduced to {level}{'' if rest['ultra'] else '; --ultra goes higher'}"
+            )
         rules = selection.Rules(
             recurses=rest["recurses"],
             reads_links=force,
@@ -109,13 +113,21 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
         if action == "list":
             _list(found)
             return
-        chosen = options.checked(flags.usable_level(rest["level"]))
+        chosen = options.checked(level)
         inputs = [each for each in found if not isinstance(each, Exception)]
         removes, max_size = rest["removes"], rest["max_size"]
-        _run(Job(action, output, force, removes, loudness, chosen, max_size, inputs), found)
+        folders = Folders(rest["flat"], rest["mirror"])
+        shows_progress = loudness >= USUAL if rest["progress"] is None else rest["progress"]
+        settings = (loudness, chosen, max_size, inputs, folders, shows_progress)
+        _run(Job(action, output, force, removes, *settings), found)
 
 
 def run(arguments: Sequence[str]) -> int:
-    """Run the command, and return its exit status."""
+    """Run the command, and return its exit status. As in zstd, wrong usage gives 1."""
     with messages.spoken_by("duz"):
-        return running.outcome(_duz, flags.for_click(arguments), "duz")
+        try:
+            words = flags.for_click(arguments)
+        except click.UsageError as error:
+            messages.say(error.format_message())
+            return 1
+        return min(running.outcome(_duz, words, "duz"), 1)

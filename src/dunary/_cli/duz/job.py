@@ -15,6 +15,7 @@ from dunary._bits.checks import counted
 from dunary._cli import archiving, messages
 from dunary._cli.archiving import Sizes
 from dunary._cli.duz.flags import STANDARD_STREAM
+from dunary._cli.duz.folders import Folders
 from dunary._files import access, reading, system, writing
 from dunary._files.file import STANDARD_INPUT, STANDARD_OUTPUT
 
@@ -39,6 +40,8 @@ class Job:
     options: Options
     max_size: int | None
     inputs: Sequence[str | None]
+    folders: Folders
+    shows_progress: bool
     done: list[Sizes] = field(default_factory=list)
 
     def _say_sizes(self, name: str, sizes: Sizes, output: str | None = None) -> None:
@@ -48,7 +51,7 @@ class Job:
         messages.say(f"{name}: {before:,} to {after:,} bytes{ratio}{where}")
 
     def _work(self, path: str | None, writer: writing.Writer | None, output: str | None) -> Sizes:
-        is_quiet = self.loudness < USUAL
+        is_quiet = not self.shows_progress
         if writer and self.action == "compress":
             return archiving.compress(path, writer, self.options, is_quiet)
         passes_others = self.force and writer is not None and output is None
@@ -98,7 +101,8 @@ class Job:
             return None if self.output == STANDARD_STREAM else self.output
         if path is not None:
             is_compressing = self.action == "compress"
-            return (archiving.with_suffix if is_compressing else archiving.without_suffix)(path)
+            derived = (archiving.with_suffix if is_compressing else archiving.without_suffix)(path)
+            return self.folders.output_for(path, derived)
         if self.action == "compress" and system.is_terminal(STANDARD_OUTPUT) and not self.force:
             raise ValueError("will not write an archive to a terminal; pass -f to do so")
         return None

@@ -1,5 +1,6 @@
 """``duz -l``."""
 
+import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
@@ -9,9 +10,9 @@ from dunary._archive.format.sources import take
 from dunary._archive.streams import files, sources
 from dunary._archive.streams.sources import FileSource
 from dunary._bits.checks import counted
-from dunary._cli import reports
+from dunary._cli import messages, reports
 from dunary._files import reading
-from dunary._files.file import STANDARD_INPUT, errors_named, opening
+from dunary._files.file import STANDARD_INPUT, check_is_open, errors_named, opening
 
 
 class Row(NamedTuple):
@@ -25,6 +26,8 @@ class Row(NamedTuple):
 def row_for(path: str | None) -> Row:
     name = reading.input_name(path)
     with ExitStack() as stack, errors_named(name), files.faults_named(name):
+        if path is None:
+            check_is_open(sys.__stdin__, name)
         what = STANDARD_INPUT if path is None else path
         with opening(name):
             file = stack.enter_context(open(what, "rb", closefd=path is not None))
@@ -50,7 +53,7 @@ def show(rows: Sequence[Row]) -> None:
             [
                 *(f"{number:,}" for number in row[:4]),
                 f"{row.original / row.compressed:.3f}",
-                row.name,
+                messages.printable(row.name),
             ]
             for row in rows
         ),
