@@ -12,6 +12,7 @@ import click
 from dunary._bits.checks import MAX_WIDTH, check_has_cycle, checked_ref
 from dunary._bits.values import read_integer
 from dunary._cli import inputs, options
+from dunary._cli.messages import say
 from dunary._cli.needs import Needs
 from dunary._cli.sources import Input, Source
 from dunary._cycles.cycle import Cycle
@@ -94,6 +95,7 @@ class Drivers:
         self, source: Source, integers: Sequence[str], files: Sequence[str], ref: int, reverse: bool
     ) -> None:
         self._integers = integers
+        self._is_beside_bits = "bits" in (source.kind, source.format)
         self._defaults = {"ref": ref, "spin": -1 if reverse else 1}
         self.files = []
         for typed in files:
@@ -125,6 +127,10 @@ class Drivers:
                 number = inputs.string_from_integer(start, settings.get("width", width), "--with")
                 read_integer(number, settings.get("width", min(width, MAX_WIDTH)))
                 rule = self._rule(width, settings)
+            digits = start.strip().replace("_", "")
+            is_like_bits = len(digits) > 1 and not digits.strip("01")
+            if is_like_bits and (self._is_beside_bits or len(digits) == rule.width):
+                say(f"--with {digits:.40} is taken as decimal; for bits, write 0b{digits:.40}")
             yield number, rule
 
     def rule_of(self, file: DriverFile, width: int) -> Rule:

@@ -1,19 +1,40 @@
 """A command's input: a file, raw or of digits, or a literal. Answers use the same notation."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
+
+import click
+from click.core import ParameterSource
 
 from dunary._bits import values
 from dunary._bits.checks import brief
 from dunary._bits.digits import NOTATIONS
 from dunary._cli import answers, options
+from dunary._cli.messages import say
 from dunary._cli.needs import TEXT_COPIES, Needs, check_memory
 from dunary._files import access, reading
 
 MEMORY_LIMIT = 1 << 30  # bytes of input, for the commands that hold it in memory
 _LONGEST_LABEL = 40
+_LOOKED_AT = 4096  # bytes of a raw input, to see if it is digits
+_LIKE_DIGITS = {
+    "bits": re.compile(rb"\s*(?:0b)?[01][01\s,_]*"),
+    "hex": re.compile(rb"\s*(?:0x)?(?=[a-fA-F\s]*\d)[0-9a-fA-F][0-9a-fA-F\s]+"),
+}
+
+
+def _hint_at_digits(name: str, data: bytes) -> None:
+    """Say nothing if the user has asked for raw bytes."""
+    context = click.get_current_context(silent=True)
+    if context and context.get_parameter_source("format") is ParameterSource.COMMANDLINE:
+        return
+    for notation, pattern in _LIKE_DIGITS.items():
+        if len(data) > 1 and pattern.fullmatch(data, 0, _LOOKED_AT):
+            say(f"{name} is taken as {len(data):,} raw bytes; for digits, pass --format {notation}")
+            return
 
 
 class Input(NamedTuple):
@@ -72,6 +93,7 @@ class Source(NamedTuple):
             data = reading.read_all(
                 self.argument, lambda n: needs.check(self.name, 8 * n, notation)
             )
+            _hint_at_digits(self.name, data)
             return Input(data, 8 * len(data), "raw")
         return self._checked(self._from_digits(), needs)
 

@@ -55,9 +55,17 @@ def parse(text: str, notation: Notation, group: int | None, limit: int) -> Numbe
 
 def parse_lines(text: str, notation: Notation, group: int | None, limit: int) -> Iterator[Number]:
     """Yield the string that each line spells, up to the last line that has one."""
-    from dunary._bits.text import wrappings
+    from dunary._bits.text import dumps, recognition, tables, wrappings
 
-    text = wrappings.without_remarks(_with_one_line_end(text), notation).rstrip()
+    text = _with_one_line_end(text)
+    if recognition.is_dump(text, notation):
+        if group not in (None, 8):
+            raise ValueError(f"this is a dump of bytes, so --group {group} does not apply")
+        for data in dumps.parse_lines(text, notation, limit):
+            yield Number(int.from_bytes(data), 8 * len(data))
+        return
+    # Only the other lines show that a line is a cell short.
+    text = tables.as_plain(wrappings.without_remarks(text, notation), notation).rstrip()
     for number, line in enumerate(re.finditer("^.*$", text, re.MULTILINE) if text else (), 1):
         try:
             yield parse(line[0], notation, group, limit)

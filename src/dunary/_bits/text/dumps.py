@@ -178,6 +178,11 @@ class _Assembly:
         return b"".join([*pieces, self._data[done:]])
 
 
+def _reader_for(text: str, notation: Notation) -> _XxdReader | _OdReader:
+    is_xxd = XXD_LINE.match(next(lines_of(text))[1]) is not None
+    return _XxdReader(notation) if is_xxd else _OdReader()
+
+
 def parse(text: str, notation: Notation, limit: int) -> bytes:
     r"""Return the bytes of a text that is a dump.
 
@@ -185,8 +190,7 @@ def parse(text: str, notation: Notation, limit: int) -> bytes:
     >>> parse("000000 48 69\n*\n000006 21\n000007\n", HEXADECIMAL, 9)
     b'HiHiHi!'
     """
-    is_xxd = XXD_LINE.match(next(lines_of(text))[1]) is not None
-    reader = _XxdReader(notation) if is_xxd else _OdReader()
+    reader = _reader_for(text, notation)
     assembly = _Assembly()
     for line in lines_of(text):
         try:
@@ -208,3 +212,18 @@ def parse(text: str, notation: Notation, limit: int) -> bytes:
     if radixes is None:
         raise ValueError(f"the offsets are in a radix that this kind of dump never has; {_ADVICE}")
     return assembly.joined(radixes, limit)
+
+
+def parse_lines(text: str, notation: Notation, limit: int) -> list[bytes]:
+    """Return the bytes on each line of a dump, up to the last line that has any."""
+    parse(text, notation, limit)  # which checks the offsets
+    reader = _reader_for(text, notation)
+    found = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip() == "*":
+            raise ValueError(f"line {number}: * stands for lines that are left out; {_ADVICE}")
+        content = _LINE.match(line)
+        found.append(reader.row(content[1].rstrip()).data if content else b"")
+    while found and not found[-1]:
+        found.pop()
+    return found

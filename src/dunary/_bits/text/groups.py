@@ -3,11 +3,12 @@
 import re
 
 from dunary._bits.digits import BINARY, Notation, Number
-from dunary._bits.text import lists, wrappings
+from dunary._bits.text import lists, tables, wrappings
 from dunary._bits.text.wrappings import place
 
 _SPACES = r"\s\u200b\u2060\ufeff"  # with those of no width, which pasted text can hold
 _COLON = re.compile(r":(?<=\w:)(?=\w|[ \t]*$)", re.MULTILINE)
+_DECIMALS = re.compile(r"\s*+(?:(?:0|[1-9][0-9]*+)\s*+,\s*+)++(?:0|[1-9][0-9]*+)?\s*")
 _BYTES_LITERAL = re.compile(r"""\s*(?:bytearray\()?[bB]["']""")
 
 
@@ -60,7 +61,14 @@ def parse(text: str, notation: Notation, group: int | None, limit: int) -> Numbe
     >>> parse("0x5, 0xA", HEXADECIMAL, 8, 9)
     Number(value=1290, width=16)
     """
+    is_a_list = text.lstrip().startswith(("[", "("))
     text, stated_size = wrappings.unwrapped(text, notation)
+    text = tables.as_plain(text, notation)
+    if notation is not BINARY and group is None and is_a_list and _DECIMALS.fullmatch(text):
+        raise ValueError(
+            "this may be a list of decimal numbers: write them in hexadecimal with 0x, "
+            "or if they are hexadecimal give each one's width, as in --group 8"
+        )
     number = _joined(text, notation, group, limit)
     if stated_size is not None and number.width != 8 * stated_size:
         raise ValueError(f"the array has {number.width:,} bits, but says {stated_size:,} bytes")

@@ -24,6 +24,7 @@ class Groups(NamedTuple):
     shows_a_zero: bool  # at the start of some group of several digits
     are_prefixed: bool  # two or more are, so each was written as a number
     has_commas: bool
+    has_letters: bool
 
     @property
     def longest(self) -> int:
@@ -67,6 +68,15 @@ def _are_listed_digits(groups: Groups) -> bool:
     return groups.notation is HEXADECIMAL and groups.longest == 4 and groups.has_commas
 
 
+def _are_listed_unevenly(groups: Groups) -> bool:
+    return groups.has_commas and not groups.are_even
+
+
+def _are_listed_decimals(groups: Groups) -> bool:
+    is_hex = groups.notation is HEXADECIMAL
+    return is_hex and groups.has_commas and not groups.has_letters and groups.longest % 8 != 0
+
+
 def _are_even(groups: Groups) -> bool:
     return groups.are_even
 
@@ -94,6 +104,8 @@ RULES = [
     Rule(_are_prefixed, False, "0x48 0xa"),
     _SHOW_A_ZERO,
     Rule(_are_listed_digits, False, "1, 2, f"),
+    Rule(_are_listed_unevenly, False, "4869, 4869, a"),
+    Rule(_are_listed_decimals, False, "101, 108"),
     Rule(_are_even, True, "48 69"),
     Rule(_are_like_characters, False, "48 69 a"),
     Rule(_have_a_short_end, True, "4869 4869 a"),
@@ -113,5 +125,6 @@ def deciding_rule(text: str, notation: Notation, prefixes: int) -> Rule:
         last = (group.end() - group.start()) * notation.digit_bits
         first = first or last
         lengths[last] += 1
-    groups = Groups(notation, lengths, first, last, shows_a_zero, prefixes >= 2, "," in text)
+    signs = (prefixes >= 2, "," in text, bool(re.search("[a-fA-F]", text)))
+    groups = Groups(notation, lengths, first, last, shows_a_zero, *signs)
     return next(rule for rule in RULES if rule.applies(groups))

@@ -16,6 +16,10 @@ _REMARK = re.compile(
 _LIKE_A_COLOUR = re.compile(
     r"#(?:[0-9a-f]{6}(?:[0-9a-f]{2})?\b|[0-9a-f]{3,}[\s,;]*$)", re.IGNORECASE
 )
+# A spreadsheet's errors are in capitals, in the language of its user.
+_ERROR = r"(#(?:[^\W\d_a-z]|[/0.]){2,}[!?]?|#{3,})"
+_CELL_ERROR = re.compile(rf"(?=#N/A|#\S*[!?](?!\w)|\S*[,;\t]){_ERROR}(?:[,;\t]\s*[\w#,;]|\s*$)")
+_IN_A_ROW = re.compile(rf'{_ERROR}"?(?:[,;\t]|\s*$)')
 _C_ARRAY = re.compile(r"\s*[\w ]+\[\w*\]\s*=(?=\s*\{)")  # as xxd -i starts
 _C_LENGTH = re.compile(r"\s*[\w ]+_len\s*=\s*(\d{1,20})\s*;\s*", re.IGNORECASE)  # and ends
 _ESCAPES = re.compile(r"""\s*(?:(["']?)(?:\\x[0-9a-fA-F]++\s*)++\1\s*)++;?\s*""")
@@ -47,6 +51,12 @@ def without_remarks(text: str, notation: Notation) -> str:
             raise ValueError(
                 f"{start}: {colour[0].strip():.40} may be digits or a comment; "
                 "take out the '#', or put a space after it"
+            )
+        follows_a_cell = text[max(0, remark.start() - 1) : remark.start()] in (",", ";", "\t", '"')
+        if error := (_IN_A_ROW if follows_a_cell else _CELL_ERROR).match(remark[0]):
+            raise ValueError(
+                f"{place(text, remark.start())}: {error[1]:.40} may be a spreadsheet's error or a "
+                "comment; mend the cell, or put a space after the '#'"
             )
         return _blanked(remark[0])
 
