@@ -43,7 +43,7 @@ def are_surely_decimals(bits: Array) -> Array:
     is_witness = (bits & 0xFF) != 0
     is_witness[:, 1:] &= bits[:, 1:] != bits[:, :-1]
     floats = bits.view(f"f{width}")
-    scales = _scales(width).take(bits >> MANTISSA_BITS[width])
+    scales = _scales(width).take((bits >> MANTISSA_BITS[width]).astype(np.intp))
     with np.errstate(all="ignore"):
         is_decimal = (np.rint(floats * scales) / scales).astype(floats.dtype) == floats
     decimals = (is_decimal & is_witness).sum(axis=1)
