@@ -8,7 +8,7 @@ typedef int32_t Words __attribute__((vector_size(VEC)));
 
 #ifndef HAS_GATHER
 INLINE vec gathered(const uint32_t *table, vec places) {
-    Words found;
+    Words found = {0};
     EACH_WORD(i) found[i] = table[((Words)places)[i]];
     return (vec)found;
 }
@@ -31,7 +31,7 @@ INLINE void put_low_bytes(uint8_t *to, vec v) { EACH_WORD(i) to[i] = ((Words)v)[
 
 INLINE vec with_halves_fed(vec v, int32_t limit, const uint8_t **from) {
     const Words is_low = (Words)v < limit;
-    Words halves;
+    Words halves = {0};
     EACH_WORD(i) {
         halves[i] = number_at(*from, 2, false);
         *from += 2 & is_low[i];

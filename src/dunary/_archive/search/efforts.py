@@ -50,7 +50,7 @@ _BY_HIGHEST_LEVEL = {
         shortest_sample=1024,
         longest_sample=4096,
         fitted_values=512,
-        most_layouts=3,
+        most_layouts=2,
         slight_share=96,
     ),
     8: Effort(
@@ -61,7 +61,7 @@ _BY_HIGHEST_LEVEL = {
         fitted_values=1024,
         most_layouts=6,
         slight_share=256,
-        fewest_for_contexts=32_768 + 1,
+        fewest_for_contexts=65_536 + 1,
         rates=(5,),
         fewest_for_near=65_536 + 1,
         order=16,
@@ -102,7 +102,7 @@ def for_a_member(has_records: bool) -> Effort:
 def for_a_crowd(effort: Effort) -> Effort:
     """Return a lesser effort, for a block with so many groups that their searches would be slow."""
     if effort is _USUAL_EFFORT or effort is _QUICK_EFFORT:
-        return _QUICK_EFFORT._replace(most_layouts=2, slight_share=32)
+        return _QUICK_EFFORT._replace(slight_share=32)
     return _USUAL_EFFORT if effort in _BY_HIGHEST_LEVEL.values() else effort
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from dunary import _kernels
 from dunary._archive.layouts import samples
+from dunary._archive.layouts.rows import of_column
 from dunary._archive.search import fitting
 from dunary._archive.search.drafts import Contest, Draft, Effort, Output, Proposal, Role
 from dunary._archive.search.terms import FULL_DRIVERS, Terms
@@ -146,18 +147,20 @@ def near(contest: Contest) -> Iterator[Proposal]:
     inputs = _inputs(contest)
     if inputs is None:
         return
-    # A row counts only if the quicker predictor has won.
-    rows = best.parts[-1].column.rows if isinstance(best.stage, Predict) else ()
+    rows = column.rows if column.rows is not None else of_column(column.values)
     rows = rows if rows and LEAST_ROW <= rows[0] <= length // BAND_ROWS else ()
-    fits = []
-    if rows:
-        # What seems a row may be only a cycle, so glance at the column as a line too.
-        fits = [_fitted(inputs, rows, effort.stripes[0], effort)]
+    gain = (_LEAST_GAIN * 8 * best.cost) / length
+    found = None
+    if rows and (as_a_grid := _fitted(inputs, rows, effort.stripes[0], effort)).gain > gain:
+        gain, found = as_a_grid
+    # What seems a row may be only a cycle, and what seems noise may be a tone. A glance shows.
+    if found or isinstance(best.stage, Bins):
         glance = _fitted(inputs, (), length, effort._replace(fitted_share=length // _GLANCE))
-        if glance.gain > fits[0].gain:
-            rows = ()
-    if not rows:
-        fits = [_fitted(inputs, (), stripe, effort) for stripe in effort.stripes]
-    gain, stage = max(fits, key=lambda fit: fit.gain)
-    if gain * length > _LEAST_GAIN * 8 * best.cost:
-        yield Proposal(stage, [Output(Role.FIELD), Output(Role.RESIDUALS, rows)])
+        stripes = effort.stripes if glance.gain > gain else ()
+    else:
+        stripes = effort.stripes
+    for as_a_line in (_fitted(inputs, (), stripe, effort) for stripe in stripes):
+        if as_a_line.gain > gain:
+            (gain, found), rows = as_a_line, ()
+    if found:
+        yield Proposal(found, [Output(Role.FIELD), Output(Role.RESIDUALS, rows)])

@@ -23,7 +23,7 @@ _GRID_RATE = 1  # the rows above say most, so the mean is of the last two or thr
 _FEWEST_ROWS = 3  # in a stripe, for the rows above to be worth reading
 
 _SPARSE_BITS = 3.5  # a value; above this, Huffman codes waste little
-_SPARSE_FAVOUR = 2  # times shorter, that a column may then be
+_SPARSE_FAVOUR = 4  # times shorter, that a column may then be
 _ENTROPY_PICKS = 1024
 _WASTEFUL_PERCENT = 95
 
