@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 import dunary
 from dunary import _kernels
 from dunary._algebra import trips, writers
+from dunary._archive.stages import blocks
 from dunary._cli import run
 from dunary._files import passes
 from dunary._kernels import threads
@@ -85,3 +86,17 @@ def cli(capfd, tmp_path, monkeypatch):
         return err
 
     return invoke
+
+
+@pytest.fixture
+def restored(monkeypatch):
+    """Lists where each block of an archive that is restored starts."""
+    starts = []
+    restore = blocks.restore
+
+    def watched(placed, *rest, **named):
+        starts.append(placed.start)
+        restore(placed, *rest, **named)
+
+    monkeypatch.setattr(blocks, "restore", watched)
+    return starts

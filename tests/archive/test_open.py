@@ -18,7 +18,6 @@ from archive.building import blocks
 from support import FIXTURES, channels, noise, prose, python
 
 import dunary
-from dunary._archive.stages import blocks as block_stage
 from dunary._archive.streams import writer
 
 DATA = channels(3, 20_000)
@@ -33,20 +32,6 @@ def path(tmp_path):
 @pytest.fixture
 def short_spans(monkeypatch):
     monkeypatch.setattr(writer, "SPAN", 10_000)
-
-
-@pytest.fixture
-def restored(monkeypatch):
-    """Lists where each block that is restored starts."""
-    starts = []
-    restore = block_stage.restore
-
-    def watched(placed, *rest, **named):
-        starts.append(placed.start)
-        restore(placed, *rest, **named)
-
-    monkeypatch.setattr(block_stage, "restore", watched)
-    return starts
 
 
 def test_a_star_import_keeps_the_built_in_open():

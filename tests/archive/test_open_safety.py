@@ -37,19 +37,6 @@ def short_spans(monkeypatch):
     monkeypatch.setattr(writer, "SPAN", 20_000)
 
 
-@pytest.fixture
-def restored(monkeypatch):
-    starts = []
-    restore = block_stage.restore
-
-    def watched(placed, *rest, **named):
-        starts.append(placed.start)
-        restore(placed, *rest, **named)
-
-    monkeypatch.setattr(block_stage, "restore", watched)
-    return starts
-
-
 @pytest.mark.parametrize("mode", ["wb", "wt"])
 def test_each_write_of_several_threads_lands_whole(path, short_spans, mode):
     lines = [f"{n:05}" * (1 + (n * 7919 % 900)) + "\n" for n in range(1200)]

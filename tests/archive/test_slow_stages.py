@@ -103,11 +103,11 @@ def test_a_value_can_cost_less_than_a_bit(dtype):
 
 
 def test_the_code_follows_the_loudness_down_a_picture():
-    """Each column has its own, so only the rows above show it."""
-    loudness = np.repeat(2.0 ** rng().integers(0, 8, 50), 6)
-    noise = (rng().normal(size=(400, 300)) * loudness).round()
+    """It changes quickly along a row, so only the rows above show it."""
+    loudness = np.kron(2.0 ** rng().integers(1, 8, (20, 50)), np.ones((20, 6)))
+    noise = (rng().normal(size=(400, 300)) * loudness).round().astype("<i4")
     entropy = np.log2(4.13 * loudness).mean()
-    assert bits_a_value(noise.cumsum(axis=0).astype("<i4")) < entropy + 0.5
+    assert 8 * len(dunary.compress(noise)) / noise.size < entropy + 0.6
 
 
 WALK = rng().integers(-300, 301, COUNT).cumsum()

@@ -100,7 +100,7 @@ def test_a_chunk_cannot_give_much_more_than_its_size(tmp_path):
 
 @pytest.mark.filterwarnings("ignore:Combining a `sharding_indexed`")
 def test_a_chunk_that_other_codecs_have_grown_still_opens():
-    data = np.frombuffer(noise(600), "u1")
+    data = np.frombuffer(noise(600), "u1") | 1  # Zarr 3.1.0 fails on an empty chunk in a shard
     inner = [zarr.codecs.BytesCodec(), {"name": "duz"}, zarr.codecs.Crc32cCodec()]
     shard = zarr.codecs.ShardingCodec(chunk_shape=(1,), codecs=inner)
     outer = [zarr.codecs.GzipCodec(level=0), zarr.codecs.Crc32cCodec(), {"name": "duz"}]

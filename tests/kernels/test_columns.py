@@ -243,3 +243,9 @@ def test_a_grid_of_several_bands(backend, width):
     found = each_column_kernel(11_111, width, [neighbours])
     _kernels.use("python")
     assert found == each_column_kernel(11_111, width, [neighbours])
+
+
+@pytest.mark.parametrize(("kept", "is_sound"), [(29, True), (30, False)])
+def test_fixed_point_keeps_29_bits_at_most(backend, kept, is_sound):
+    integers = np.uint32([1 + (2**kept)])
+    assert _kernels.active.from_fixed(bytearray(8), integers, bytes(3), 8, 1000, 0) == is_sound
