@@ -5,16 +5,14 @@ Usage: python benchmarks/compression.py TYPES.json
 TYPES.json maps the path of each file, from its own folder, to its `offset`, `fields` and `row`.
 Those are for the peers (see typed_peers.py): dunary is told nothing. Each cell is size, time to
 compress and time to decompress, as ratios to zstd at level 3. A peer gets zstd's size where that
-is smaller. FLAC and JPEG XL join in on sound and pictures, if `flac` and `cjxl` are installed.
+is smaller.
 """
 
 import json
 import lzma
 import os
-import shutil
-import subprocess
 import sys
-import tempfile
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -22,18 +20,30 @@ from typing import NamedTuple
 import numpy as np
 import zstandard
 from measure import fastest, line
-from typed_peers import PEERS, by_zstd, field_size, packed
+from typed_peers import PEERS, by_zstd, packed
 
 import dunary
 from dunary._archive.format.sources import MemorySource
 from dunary._archive.layouts import record_sizes
-from dunary._archive.search import coders, splitters
+from dunary._archive.search import coders, floats, neighbours, numbers, splitters, tables
 from dunary._archive.search.drafts import Output, Proposal, Role
 from dunary._archive.stages.records import Field, Records
 from dunary._archive.streams import memory, options, summary
 
 SOUND_SUFFIXES = (".wav", ".aiff")
 SHORT_ARRAY = 32 << 10
+ROUNDS = options.checked(level=3).settings.effort.rounds
+LEFT_OUT = {
+    "DUE steps on bytes": [coders.due],
+    "steps and both predictors": [numbers.steps, numbers.predict, neighbours.near],
+    "both predictors": [numbers.predict, neighbours.near],
+    "the near predictor": [neighbours.near],
+    "contexts": [tables.contexts],
+    "the factor": [numbers.factor],
+    "the stages for floats": [floats.decimal, floats.linear, floats.fixed, floats.fixed_for_near],
+    "the dictionary": [numbers.dictionary],
+    "lanes": [coders.lanes],
+}
 
 
 class Measured(NamedTuple):
@@ -47,17 +57,25 @@ def records_as_lanes(contest):
         yield Proposal(Records(0, (Field(1),) * size), [Output(Role.LANE)] * size)
 
 
+def size_by(rounds, data):
+    usual = options.checked(level=3)
+    settings = options.Settings(3, usual.settings.effort._replace(rounds=tuple(rounds)))
+    return len(memory.compress_with(data, usual._replace(settings=settings)))
+
+
+def without(proposals, data):
+    return size_by([each for each in ROUNDS if each.propose not in proposals], data)
+
+
 def by_lanes(takes_due_steps):
     """Leaves out every stage on whole numbers, to show what DUE itself gains."""
-    usual = options.checked(level=3)
     kept = {coders.without_matches, splitters.regions, *([coders.due] * takes_due_steps)}
     rounds = [
         each._replace(propose=records_as_lanes) if each.propose is splitters.records else each
-        for each in usual.settings.effort.rounds
+        for each in ROUNDS
         if each.propose in {splitters.records, *kept}
     ]
-    settings = options.Settings(3, usual.settings.effort._replace(rounds=tuple(rounds)))
-    return lambda data: len(memory.compress_with(data, usual._replace(settings=settings)))
+    return partial(size_by, rounds)
 
 
 SIZES_ONLY = {
@@ -93,31 +111,6 @@ def cell(size, compress, decompress, is_smallest=False):
     return " / ".join([shown, *times])
 
 
-def specialist(path, data, types):
-    """Return the name and the size of a format that is made for this kind of file, or None."""
-    fields = types.get("fields") or []
-    size = field_size(fields[0]) if fields else 0
-    samples = data[types.get("offset") or 0 :]
-    if path.suffix in SOUND_SUFFIXES and shutil.which("flac"):
-        order = "big" if fields[0].startswith(">") else "little"
-        words = f"--endian={order} --sign=signed --channels={len(fields)} --bps={8 * size}"
-        words += " --force-raw-format --sample-rate=44100 --no-padding --no-seektable -8 -s -c -"
-        whole = samples[: len(samples) - (len(samples) % (size * len(fields)))]
-        done = subprocess.run(
-            ["flac", *words.split()], input=whole, capture_output=True, check=True
-        )
-        return "FLAC -8", len(done.stdout)
-    if types.get("row") and size == 1 and shutil.which("cjxl"):
-        height = len(samples) // (types["row"] * len(fields))
-        header = f"P{5 if len(fields) == 1 else 6} {types['row']} {height} 255\n".encode()
-        with tempfile.TemporaryDirectory() as folder:
-            source, target = Path(folder, "in.pnm"), Path(folder, "out.jxl")
-            source.write_bytes(header + samples[: height * types["row"] * len(fields)])
-            subprocess.run(["cjxl", "-d", "0", source, target], capture_output=True, check=True)
-            return "JPEG XL", target.stat().st_size
-    return None
-
-
 def short_arrays(sounds):
     """Time each 32 KiB of some 16-bit sound, as an array of its own."""
     count = SHORT_ARRAY // 2
@@ -140,23 +133,21 @@ def main(types_path):
     timed = ["dunary", *PEERS]
     line("File", *timed, *SIZES_ONLY)
     line(*["---"] * (1 + len(timed) + len(SIZES_ONLY)))
-    results, other_sizes, notes, sounds = [], [], [], []
+    results, other_sizes, files, sounds = [], [], [], []
     for name, types in json.loads(types_path.read_text()).items():
         path = types_path.parent / name
         data = path.read_bytes()
+        files.append(data)
         found = compare(data, types)
         unit = found["zstd"]
         least = min(found[each].size for each in timed)
         results.append(found)
-        other_sizes.append([size_by(data) / unit.size for size_by in SIZES_ONLY.values()])
+        other_sizes.append([size_of(data) / unit.size for size_of in SIZES_ONLY.values()])
         line(
             path.name.replace("|", r"\|"),
             *(cell(*np.divide(found[each], unit), found[each].size == least) for each in timed),
             *(f"{size:.3f}" for size in other_sizes[-1]),
         )
-        if special := specialist(path, data, types):
-            sizes = (size / unit.size for size in (special[1], found["dunary"].size))
-            notes.append("{} on {}: {:.3f}, against {:.3f}".format(special[0], path.name, *sizes))
         if path.suffix in SOUND_SUFFIXES and types["fields"] in (["<i2"], [">i2"]):
             whole = data[types["offset"] : len(data) // 2 * 2]
             sounds.append(np.frombuffer(whole, types["fields"][0]))
@@ -177,7 +168,11 @@ def main(types_path):
     print(f"\nThe best peer for each file: {mean_size(best_peer):.3f}")
     print(f"dunary is the smallest on {sum(each < 1 for each in over_best)} of {len(results)}")
     print(f"Its worst file, over the best peer: {max(over_best):.3f}")
-    print(*notes, *([short_arrays(sounds)] if sounds else []), sep="\n")
+    for name, proposals in LEFT_OUT.items():
+        growth = (without(proposals, data) / len(dunary.compress(data)) for data in files)
+        print(f"Without {name}, the mean size is {geometric_mean(growth) - 1:.1%} larger")
+    if sounds:
+        print(short_arrays(sounds))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import json
 import lzma
 import os
 import sys
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -33,6 +34,7 @@ PEERS = {
     "Brotli": brotli.compress,
     "PPMd": partial(pyppmd.compress, max_order=6, mem_size=64 << 20),
 }
+ENCODINGS = (None, "PLAIN", "DELTA_BINARY_PACKED", "BYTE_STREAM_SPLIT", "DELTA_BYTE_ARRAY")
 
 
 def table_in(path, data):
@@ -45,12 +47,32 @@ def table_in(path, data):
     return None
 
 
+def parquet_size(table, encodings):
+    """A column that has no encoding gets a dictionary."""
+    file = io.BytesIO()
+    pyarrow.parquet.write_table(
+        table,
+        file,
+        compression="zstd",
+        compression_level=19,
+        use_dictionary=[name for name in table.column_names if not encodings[name]],
+        column_encoding={name: each for name, each in encodings.items() if each},
+    )
+    return file.tell()
+
+
 def by_parquet(path, data):
+    """Each column gets the best encoding that its type allows."""
     if (table := table_in(path, data)) is None:
         return None
-    file = io.BytesIO()
-    pyarrow.parquet.write_table(table, file, compression="zstd", compression_level=19)
-    return file.tell()
+    best = {}
+    for name in table.column_names:
+        sizes = {}
+        for encoding in ENCODINGS:
+            with suppress(OSError, pyarrow.ArrowException):
+                sizes[encoding] = parquet_size(table.select([name]), {name: encoding})
+        best[name] = min(sizes, key=sizes.get)
+    return parquet_size(table, best)
 
 
 def times_of(data, archive, frame):
