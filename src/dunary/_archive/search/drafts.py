@@ -104,6 +104,7 @@ class Effort(NamedTuple):
     fewest_for_contexts: int = 0  # values in a column
     rates: tuple[int, ...] = ()  # of the running means that are tried as contexts
     fewest_for_near: int = 0
+    least_promise: float = 0  # the share of the cost that a fit must save on its sample, to be run
     order: int = 0  # the earlier values that the near predictor may read in a line
     most_drivers: int = 0
     stripes: tuple[int, ...] = ()  # the lengths that are tried; with several, a grid has bands too

@@ -64,6 +64,7 @@ _BY_HIGHEST_LEVEL = {
         fewest_for_contexts=65_536 + 1,
         rates=(5,),
         fewest_for_near=65_536 + 1,
+        least_promise=0.015,
         order=16,
         most_drivers=2,
         stripes=(5120,),
@@ -80,6 +81,7 @@ _BY_HIGHEST_LEVEL = {
         fewest_for_contexts=2048,
         rates=(3, 4, 5, 6),
         fewest_for_near=4096,
+        least_promise=0.001,
         order=32,
         most_drivers=8,
         stripes=(5120, 2560, 10240),
@@ -102,7 +104,7 @@ def for_a_member(has_records: bool) -> Effort:
 def for_a_crowd(effort: Effort) -> Effort:
     """Return a lesser effort, for a block with so many groups that their searches would be slow."""
     if effort is _USUAL_EFFORT or effort is _QUICK_EFFORT:
-        return _QUICK_EFFORT._replace(slight_share=32)
+        return _QUICK_EFFORT._replace(most_layouts=1, slight_share=24)
     return _USUAL_EFFORT if effort in _BY_HIGHEST_LEVEL.values() else effort
 
 

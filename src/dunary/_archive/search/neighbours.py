@@ -25,8 +25,8 @@ _BAND_STRIPES = (
 )
 _GRID_SAMPLES = 4  # times those of the quicker predictor, which has far fewer terms
 _GLANCE = 1024  # values
+_WIDE_ROW = 128  # values; a fit leaves out the margins, so it flatters a narrower grid
 _CENTRE_PICKS = 255
-_LEAST_GAIN = 0.002  # of the cost, that a fit must promise to be run
 
 
 class _Inputs(NamedTuple):
@@ -139,6 +139,10 @@ def _fitted(inputs: _Inputs, rows: Sequence[int], stripe: int, effort: Effort) -
     return _Fitted(gain, Near(width, grid, lowests, kept, leans, terms.weights(fit)))
 
 
+def _proposal(stage: Near, rows: Sequence[int]) -> Proposal:
+    return Proposal(stage, [Output(Role.FIELD), Output(Role.RESIDUALS, rows)])
+
+
 def near(contest: Contest) -> Iterator[Proposal]:
     column, best, effort = contest.column, contest.best, contest.effort
     length = len(column.values)
@@ -149,18 +153,16 @@ def near(contest: Contest) -> Iterator[Proposal]:
         return
     rows = column.rows if column.rows is not None else of_column(column.values)
     rows = rows if rows and LEAST_ROW <= rows[0] <= length // BAND_ROWS else ()
-    gain = (_LEAST_GAIN * 8 * best.cost) / length
-    found = None
-    if rows and (as_a_grid := _fitted(inputs, rows, effort.stripes[0], effort)).gain > gain:
-        gain, found = as_a_grid
-    # What seems a row may be only a cycle, and what seems noise may be a tone. A glance shows.
-    if found or isinstance(best.stage, Bins):
-        glance = _fitted(inputs, (), length, effort._replace(fitted_share=length // _GLANCE))
-        stripes = effort.stripes if glance.gain > gain else ()
-    else:
-        stripes = effort.stripes
-    for as_a_line in (_fitted(inputs, (), stripe, effort) for stripe in stripes):
-        if as_a_line.gain > gain:
-            (gain, found), rows = as_a_line, ()
-    if found:
-        yield Proposal(found, [Output(Role.FIELD), Output(Role.RESIDUALS, rows)])
+    least_gain = (effort.least_promise * 8 * best.cost) / length
+    needs_a_glance = isinstance(best.stage, Bins)  # what seems noise may be a tone
+    if rows and (as_a_grid := _fitted(inputs, rows, effort.stripes[0], effort)).gain > least_gain:
+        yield _proposal(as_a_grid.stage, rows)
+        if rows[0] >= _WIDE_ROW:  # what seems a row may still be only a cycle
+            least_gain, needs_a_glance = as_a_grid.gain, True
+    glancing = effort._replace(fitted_share=length // _GLANCE)
+    if needs_a_glance and _fitted(inputs, (), length, glancing).gain <= least_gain:
+        return
+    as_lines = (_fitted(inputs, (), stripe, effort) for stripe in effort.stripes)
+    gain, stage = max(as_lines, key=lambda fitted: fitted.gain)
+    if gain > least_gain:
+        yield _proposal(stage, rows=())
