@@ -6,8 +6,9 @@ from itertools import islice
 from dunary._archive.layouts import boundaries, likeness
 from dunary._archive.layouts import records as record_layouts
 from dunary._archive.layouts.text import dialects
-from dunary._archive.search.drafts import Contest, Output, Proposal, Role
+from dunary._archive.search.drafts import Contest, Draft, Output, Proposal, Role
 from dunary._archive.stages.cells import Cells
+from dunary._archive.stages.due import Due
 from dunary._archive.stages.plain import Bytes
 from dunary._archive.stages.records import Records
 from dunary._archive.stages.regions import covering
@@ -17,9 +18,16 @@ _WORTH_A_SEARCH = 1024  # bytes; fewer show no records
 _SPARSE_SHARE = 16  # of its bytes; a part that costs less has under a bit for each short number
 _FEW_CHANNELS = 4  # as a pixel has
 _EVEN_COSTS = 1.5  # of the dearest field over the cheapest
+_BITMAP_FIELDS = 16
 _FEW_FIELDS = 32
 _WORTH_A_FIELD = 1024  # bytes of the cost so far, for each of more fields than those
 _LOOSE_SHARE = 8  # of some text; if so much fits no column, it may be of another kind
+
+
+def _most_fields(best: Draft) -> int:
+    if isinstance(best.stage, Due):  # so it is a bitmap, whose rows look like long records
+        return _BITMAP_FIELDS
+    return max(_FEW_FIELDS, best.cost // _WORTH_A_FIELD)
 
 
 def records(contest: Contest) -> Iterator[Proposal]:
@@ -38,7 +46,7 @@ def records(contest: Contest) -> Iterator[Proposal]:
     for stage, rows in islice(
         record_layouts.likely_layouts(data, hint), contest.effort.most_layouts
     ):
-        if len(stage.fields) > max(_FEW_FIELDS, contest.best.cost // _WORTH_A_FIELD):
+        if len(stage.fields) > _most_fields(contest.best):
             continue
         count = (len(data) - stage.head) // stage.size
         # The column of a field with channels is a grid, with a row for each channel.
