@@ -9,7 +9,7 @@ from dunary._bits.digits import BINARY, Notation
 from dunary._bits.text.wrappings import place
 
 _QUOTED = re.compile(r"""(?<![^\s,;])(["'])(\w*(?:\.0+)?)\1(?![^\s,;])""")
-_AS_A_FLOAT = re.compile(r"(?<![^\s,;])([01])(\.0*(?:[eE][-+]?0+)?)(?![^\s,;])")
+_AS_A_FLOAT = re.compile(r"(?<![^\s,;])([01])(\.0*(?:[eE][-+]?0+)?|[eE][-+]0+)(?![^\s,;])")
 _DECIMAL_COMMA = re.compile(r"(?<![^\s;])([01])(,0+)(?![^\s;])")
 _BETWEEN_CELLS = re.compile(r";(?=[ \t]*[\w;])")
 _EMPTY_CELL = re.compile(r"^[ \t]*(,)(?=[, \t]*\w)|\w[ \t]*,[ \t]*(,)", re.MULTILINE)
@@ -50,7 +50,7 @@ def as_plain(text: str, notation: Notation) -> str:
     """Return the cells as bare digits with commas between them."""
     if '"' in text or "'" in text:
         text = _QUOTED.sub(r" \2 ", text)
-    if notation is BINARY and "." in text:
+    if notation is BINARY and any(mark in text for mark in ".eE"):
         text = _AS_A_FLOAT.sub(_blanking_the_rest, text)
     if ";" in text:
         text = _with_commas(text, notation)
