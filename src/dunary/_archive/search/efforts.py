@@ -98,7 +98,7 @@ def of_level(level: int) -> Effort:
 
 def for_a_member(has_records: bool) -> Effort:
     """A member of a cycle was chosen for zstd's sake, so only a given record is worth a look."""
-    return of_level(3)._replace(rounds=_ROUNDS if has_records else ())
+    return _USUAL_EFFORT._replace(rounds=_ROUNDS if has_records else ())
 
 
 def for_a_crowd(effort: Effort) -> Effort:
