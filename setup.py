@@ -44,8 +44,8 @@ setup(
     ext_modules=[
         Extension(
             "dunary._kernels._native",
-            sources=files(f"{KERNELS}/**/*.c", "libduz/loops/*.c"),
-            depends=files(f"{KERNELS}/**/*.h", "libduz/**/*.h"),
+            sources=files(f"{KERNELS}/*.c", "libduz/due/*.c", "libduz/loops/*.c"),
+            depends=files(f"{KERNELS}/*.h", "libduz/**/*.h"),
             include_dirs=["libduz", KERNELS],
             py_limited_api=HAS_STABLE_ABI,
             optional=True,

@@ -13,8 +13,8 @@ static const char *cases = "encode decode dense-steps uint32 locate drop-t count
 int main(int count, char **words) {
     if (count != 4) return puts(cases) < 0;
     const bool is_neon = !strcmp(words[1], "neon");
-    const DueKernels *k = is_neon ? &due_neon : &due_portable;
-    const ArchiveKernels *archive = is_neon ? &archive_neon : &archive_portable;
+    const DueKernels *k = is_neon ? &duz_due_neon : &duz_due_portable;
+    const ArchiveKernels *archive = is_neon ? &duz_archive_neon : &duz_archive_portable;
     const char *name = words[2];
     const size_t size = atoi(words[3]) << 10;
     uint64_t ones, gap = 0;

@@ -6,7 +6,7 @@
 #ifndef DUZ_KERNEL_H
 #define DUZ_KERNEL_H
 
-#include "vectors/machine.h"
+#include "numbers.h"
 
 typedef struct {
     void *at;
@@ -55,6 +55,6 @@ INLINE Result result_of(bool had_memory) { return had_memory ? 0 : NO_MEMORY; }
     typedef struct {                             \
         TABLE(AS_MEMBER)                         \
     } Kernels;                                   \
-    extern const Kernels subject##_portable, subject##_avx2, subject##_avx512, subject##_neon
+    extern const Kernels duz_##subject##_portable, duz_##subject##_avx2, duz_##subject##_avx512, duz_##subject##_neon
 
 #endif

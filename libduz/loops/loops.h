@@ -33,4 +33,4 @@
 
 #include "products.h"
 
-const ArchiveKernels JOIN(archive_, SET) = {ARCHIVE_TABLE(AS_FILLING)};
+const ArchiveKernels JOIN(duz_archive_, SET) = {ARCHIVE_TABLE(AS_FILLING)};

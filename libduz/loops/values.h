@@ -1,16 +1,5 @@
 /* What the loops on columns share, whatever their width. */
 
-/* A column may start at any address. */
-#define ANYWHERE __attribute__((aligned(1), may_alias))
-typedef uint8_t ANYWHERE Value1;
-typedef uint16_t ANYWHERE Value2;
-typedef uint32_t ANYWHERE Value4;
-typedef uint64_t ANYWHERE Value8;
-typedef int8_t Signed1;
-typedef int16_t Signed2;
-typedef int32_t Signed4;
-typedef int64_t Signed8;
-
 INLINE bool holds_values(size_t size, Number width) {
     return is_power_of_two(width) && width <= 8 && size % width == 0;
 }
@@ -18,43 +7,8 @@ INLINE bool holds_values(size_t size, Number width) {
 /* The function of that name for a width that holds_values() has passed. */
 #define BY_WIDTH(name) (width == 1 ? name##_1 : width == 2 ? name##_2 : width == 4 ? name##_4 : name##_8)
 
-#define HOST_IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
-
 INLINE int larger(int a, int b) { return a > b ? a : b; }
 INLINE unsigned bit_length(uint64_t value) { return value ? 64 - __builtin_clzll(value) : 0; }
-
-/* The low `size` bytes of a value in the opposite order. A constant size makes it one instruction. */
-INLINE uint64_t number_swapped(uint64_t value, unsigned size) {
-    if (size == 1) return value;
-    if (size == 2) return __builtin_bswap16(value);
-    if (size == 4) return __builtin_bswap32(value);
-    return __builtin_bswap64(value);
-}
-
-/* Reads a number of 1, 2, 3, 4 or 8 bytes. */
-INLINE uint64_t number_at(const uint8_t *at, unsigned size, bool is_big_endian) {
-    if (size == 3 && is_big_endian) return (at[0] << 16) | (at[1] << 8) | at[2];
-    if (size == 3) return (at[2] << 16) | (at[1] << 8) | at[0];
-    const uint64_t native = size == 1   ? *at
-                            : size == 2 ? *(const Value2 *)at
-                            : size == 4 ? *(const Value4 *)at
-                                        : *(const Value8 *)at;
-    return is_big_endian == HOST_IS_BIG_ENDIAN ? native : number_swapped(native, size);
-}
-
-INLINE void put_number(uint8_t *at, unsigned size, bool is_big_endian, uint64_t number) {
-    if (size == 3) {
-        at[is_big_endian ? 2 : 0] = number;
-        at[1] = number >> 8;
-        at[is_big_endian ? 0 : 2] = number >> 16;
-        return;
-    }
-    const uint64_t native = is_big_endian == HOST_IS_BIG_ENDIAN ? number : number_swapped(number, size);
-    if (size == 1) *at = native;
-    if (size == 2) *(Value2 *)at = native;
-    if (size == 4) *(Value4 *)at = native;
-    if (size == 8) *(Value8 *)at = native;
-}
 
 /* The loop is kept whole, to be vectorised: unrolled, it would not be. */
 #define EACH_OF_BATCH(i) _Pragma("GCC unroll 1") for (unsigned i = 0; i < BATCH_VALUES; i++)

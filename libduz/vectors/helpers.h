@@ -9,7 +9,6 @@ typedef uint8_t octets __attribute__((vector_size(sizeof(vec))));
 #define LINE 64             /* bytes in a cache line */
 #define STREAMED_SIZE (24 << 20)
 
-INLINE size_t least(size_t a, size_t b) { return a < b ? a : b; }
 INLINE vec splat(uint64_t word) { return (vec){0} + word; }
 INLINE vec all_or_none(bool set) { return splat(set ? UINT64_MAX : 0); }
 INLINE void store(uint8_t *to, vec v) { memcpy(to, &v, VEC); }
@@ -37,8 +36,6 @@ INLINE vec bytes_up(vec v, unsigned bits) { return (v << bits) & in_each_byte(0x
 /* The bits of a word whose number has bit j clear. */
 static const uint64_t LOWER[6] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f,
                                   0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 0x00000000ffffffff};
-
-INLINE uint64_t low_bits(unsigned count) { return UINT64_MAX >> (64 - count); }
 
 /* `value` in every word of a vector. */
 INLINE vec repeated(uint64_t value, unsigned bits) {

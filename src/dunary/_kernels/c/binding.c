@@ -1,16 +1,8 @@
 /* The binding of every kernel: takes its arguments, releases the GIL and calls it. */
 #include "binding.h"
 
-#include "due/table.h"
-#include "loops/table.h"
-
 #define MOST_ARGUMENTS 12
 #define WORTH_THE_GIL 32768 /* bytes of buffers; on fewer, releasing it takes too long */
-
-typedef struct {
-    const DueKernels *due;
-    const ArchiveKernels *archive;
-} Backend;
 
 typedef union {
     Out out;
@@ -128,25 +120,20 @@ static PyMethodDef kernels[] = {DUE_TABLE(AS_METHOD) ARCHIVE_TABLE(AS_METHOD){NU
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dunary._kernels.backend",
                                  .m_size = sizeof(Backend), .m_methods = kernels};
 
-static bool add_backend(PyObject *backends, const char *name, Backend backend) {
+static bool add_backend(PyObject *backends, Backend backend) {
     PyObject *module = PyModule_Create(&definition);
     if (!module) return false;
     *(Backend *)PyModule_GetState(module) = backend;
     int status = PyModule_AddFunctions(module, memory_helpers);
-    if (status == 0) status = PyDict_SetItemString(backends, name, module);
+    if (status == 0) status = PyDict_SetItemString(backends, backend.name, module);
     Py_DECREF(module);
     return status == 0;
 }
 
-#define ADD_BACKEND(set) add_backend(backends, #set, (Backend){&due_##set, &archive_##set})
-
 bool add_backends(PyObject *backends) {
-#ifdef DUNARY_X86
-    if (has_avx512() && !ADD_BACKEND(avx512)) return false;
-    if (has_avx2() && !ADD_BACKEND(avx2)) return false;
-#endif
-#ifdef DUNARY_NEON
-    if (!ADD_BACKEND(neon)) return false;
-#endif
-    return ADD_BACKEND(portable);
+    Backend found[MOST_BACKENDS];
+    const size_t count = find_backends(found);
+    for (size_t i = 0; i < count; i++)
+        if (!add_backend(backends, found[i])) return false;
+    return true;
 }

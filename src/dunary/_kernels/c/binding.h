@@ -6,7 +6,7 @@
 #endif
 #include <Python.h>
 
-#include "kernel.h"
+#include "backends.h"
 
 typedef unsigned long long Mask; /* what the format "K" fills */
 

@@ -1,4 +1,4 @@
-"""The twins of ``../../c/due``. ``multiply`` is the twin of ``unwind.h`` too.
+"""The twins of ``libduz/due``. ``multiply`` is the twin of ``unwind.h`` too.
 
 A buffer is a polynomial over GF(2) in ``z``, the first byte's high bit being its constant term. A
 destination is either the source itself or apart from it.

@@ -34,4 +34,4 @@ typedef struct {
 #include "moebius.h"
 #include "strides.h"
 
-const DueKernels JOIN(due_, SET) = {DUE_TABLE(AS_FILLING)};
+const DueKernels JOIN(duz_due_, SET) = {DUE_TABLE(AS_FILLING)};

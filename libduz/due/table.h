@@ -1,4 +1,4 @@
-/* The kernels of DUE. The NumPy twin of each, in ../../python/due, says what it computes.
+/* The kernels of DUE. The NumPy twin of each, in dunary/_kernels/python/due, says what it computes.
  * A kernel NAME is the function NAME_kernel in this folder. A `dst` may be its `src`. */
 #ifndef DUE_TABLE_H
 #define DUE_TABLE_H
