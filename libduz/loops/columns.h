@@ -13,6 +13,7 @@
 #include "factor.h"
 #include "fields.h"
 #include "fixed.h"
+#include "linear.h"
 #include "near.h"
 #include "predict.h"
 #include "steps.h"

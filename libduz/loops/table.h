@@ -30,6 +30,8 @@
     ROW(to_decimals, OUT(0, integers), OUT(1, corrections), IN(2, src), NUMBER(3, width),           \
         NUMBER(4, divisor))                                                                         \
     ROW(from_decimals, OUT(0, column), IN(1, corrections), NUMBER(2, width), NUMBER(3, divisor))    \
+    ROW(add_line, OUT(0, column), IN(1, integers), NUMBER(2, width), IN(3, doubles),                \
+        FLAG(4, rounds_early))                                                                      \
     ROW(to_fixed, OUT(0, integers), OUT(1, extras), IN(2, src), NUMBER(3, width),                   \
         NUMBER(4, lowest), NUMBER(5, dropped))                                                      \
     ROW(from_fixed, OUT(0, dst), IN(1, integers), IN(2, extras), NUMBER(3, width),                  \

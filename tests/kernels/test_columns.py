@@ -86,6 +86,19 @@ def decimals(column):
         yield any_integers
 
 
+def lines(column):
+    if column.itemsize < 4:
+        return
+    integers = column.astype(np.uint32)
+    for doubles in ([3.3, 1023, -1], [0.1, 1, 1e-3], [2.0**-70, 1, 0], [2.0**60, 1, 2.0**60]):
+        for rounds_early in (False, True):
+            found = column.copy()
+            _kernels.active.add_line(
+                found, integers, column.itemsize, np.float64(doubles), rounds_early
+            )
+            yield found
+
+
 def dictionaries(column):
     width = column.itemsize
     distinct = len(set(column.tolist()))
@@ -216,7 +229,7 @@ def estimates(column):
 
 
 USES = [fields, steps, predictions, factors, decimals, dictionaries, bins, estimates]
-USES += [fixed_points, neighbours, ans]
+USES += [fixed_points, lines, neighbours, ans]
 
 
 def each_column_kernel(count, width, uses=USES):

@@ -1,7 +1,6 @@
 """Floats that were made from integers: ``((integer * gain) / divisor) + offset``, and a correction.
 
 As in ``decimal``, the correction is the difference of two bit patterns, so any float comes back.
-Each operation is one pass of NumPy's, so none can be fused with another.
 """
 
 import struct
@@ -11,6 +10,7 @@ from typing import Self
 
 import numpy as np
 
+from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import SIGNED, Made, Shape, Stage, Stated, Stored
@@ -39,7 +39,6 @@ class Linear(Stage):
         stated.expect(numbers=4)
         bounded(stated.shape.width, "the width of a float", 4, 8)
         *doubles, rounds_early = stated.numbers
-        bounded(max(doubles), "the bits of a gain, a divisor or an offset", 0, 2**64 - 1)
         gain, divisor, offset = _DOUBLES.unpack(_BITS.pack(*doubles))
         stage = cls(gain, divisor, offset, bounded(rounds_early, "a way of rounding", 0, 1) == 1)
         if not stage.is_in_range():
@@ -62,15 +61,9 @@ class Linear(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [shape, Shape(shape.length, _INTEGER_WIDTH)]
 
-    def _bits_of(self, integers: Array, like: Array) -> Array:
-        found: Array = integers * np.float64(self.gain)
-        if self.divisor != 1:
-            found /= self.divisor
-        if self.rounds_early:
-            found[:] = found.astype(f"f{like.itemsize}")
-        if self.offset:
-            found += self.offset
-        return found.astype(f"f{like.itemsize}", copy=False).view(like.dtype)
+    def _add_line(self, column: Array, integers: Array) -> None:
+        doubles = np.array([self.gain, self.divisor, self.offset], np.float64)
+        _kernels.active.add_line(column, integers, column.itemsize, doubles, self.rounds_early)
 
     def parts_of(self, column: Array) -> tuple[Array, Array]:
         """Return the corrections and the integers."""
@@ -79,11 +72,13 @@ class Linear(Stage):
             steps *= self.divisor / self.gain
             steps[~(abs(steps) < 2**31 - 1)] = 0  # NaNs too
         integers = np.rint(steps, out=steps).astype(SIGNED[_INTEGER_WIDTH])
-        return column - self._bits_of(integers, column), integers.view(np.uint32)
+        on_the_line = np.zeros(len(column), column.dtype)
+        self._add_line(on_the_line, integers)
+        return column - on_the_line, integers.view(np.uint32)
 
     def forward(self, column: Array, zstd: Compressor) -> Made:
         return Made(self.parts_of(column))
 
     def back(self, out: Array, stored: Stored) -> None:
         stored.fill(0, out)
-        out += self._bits_of(stored.column(1).view(SIGNED[_INTEGER_WIDTH]), out)
+        self._add_line(out, stored.column(1))
