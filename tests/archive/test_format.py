@@ -181,6 +181,7 @@ def test_a_plan_must_end_with_its_last_node(decompress):
 ZERO = old_lane(CONSTANT, b"\0")
 A = block(1, STORED, b"a", gives=b"a")
 FRAME = zstandard.compress(bytes(99))
+NO_FRAME = zstandard.compress(b"") + b"x"
 NOUGHT = link("constant", 0)
 BYTES = link("lanes", 0, 0, payloads=1)
 ZEROS = node("constant", 0)
@@ -247,6 +248,7 @@ REFUSED = [
     (b"\x89DUZ\x00", "version 0"),
     # Version 1
     (b"\x89DUZ\x01" + (b"\xff" * 99), "no end"),
+    (old_archive(steps=2**63), "more than 64 bits"),
     (old(2**60, ZERO), "block's size"),
     (old(2**23 + 1, ZERO), "block's size"),
     (old(5000, *[ZERO] * 4097), "record's size"),
@@ -280,6 +282,8 @@ REFUSED = [
     (archive(block(8, PLANNED, body(ZEROS) + b"x")), "goes on after its last payload"),
     (tree(node("constant", *[0] * 2**18), size=2**20), "length of the plan"),
     (tree(node("wavelet")), "byte 6 has the stage 'wavelet'.*newer format"),
+    (tree(node("due", 2**64, 0, children=[ZEROS])), "more than 64 bits"),
+    (tree(node("records", 0, 1, 0, 1, payloads=1, children=[ZEROS]), (ZSTD, NO_FRAME)), "no bytes"),
     (tree(ZEROS, b"x"), "account for the payloads"),
     (tree(node("steps", 1)), "count of children"),
     (tree(node("constant", 0, children=[ZEROS])), "count of children"),

@@ -7,7 +7,9 @@ from dunary._archive.format.errors import Malformed
 
 Data: TypeAlias = bytes | memoryview
 
-LONGEST_NUMBER = 10  # bytes, which hold 64 bits
+LONGEST_NUMBER = 10  # bytes
+NUMBER_BITS = 64
+TOO_WIDE = f"a number has more than {NUMBER_BITS} bits"
 
 
 def zigzag(value: int) -> int:
@@ -48,4 +50,6 @@ def from_leb128(data: Data) -> list[int]:
             numbers.append(byte)
     if shift:
         raise Malformed("a number has no end")
+    if max(numbers, default=0) >> NUMBER_BITS:
+        raise Malformed(TOO_WIDE)
     return numbers

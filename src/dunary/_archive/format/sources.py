@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Protocol, TypeAlias
 
 from dunary._archive.format.errors import ArchiveError, Malformed, bounded, damaged
-from dunary._archive.format.numbers import LONGEST_NUMBER, Data
+from dunary._archive.format.numbers import LONGEST_NUMBER, NUMBER_BITS, TOO_WIDE, Data
 
 
 class Source(Protocol):
@@ -47,6 +47,8 @@ def take_number(source: Source) -> int:
         if not data:
             raise cut_short(source)
         value |= (data[0] & 0x7F) << shift
+        if value >> NUMBER_BITS:
+            raise damaged(source.position, TOO_WIDE)
         if data[0] < 0x80:
             return value
     raise damaged(source.position, "a number has no end")

@@ -156,14 +156,20 @@ def unpacked(payload: Payload, size: int, context: Data = b"") -> Data:
         if len(data) != 1:
             raise Malformed("a constant payload's length is not 1")
         return bytes(data) * size
+    return unframed(data, size, context)
+
+
+def unframed(frame: Data, size: int, context: Data = b"") -> bytes:
+    if not size:  # the library would not look at it
+        raise Malformed("a zstd frame stands for no bytes")
     if context:
         decompress = zstandard.ZstdDecompressor(dict_data=_dictionary(context)).decompress
     else:
         decompress = _kept.decompress
     try:
         # The library would allocate whatever the frame claims.
-        if zstandard.frame_content_size(data) != size:
+        if zstandard.frame_content_size(frame) != size:
             raise Malformed("a zstd frame claims another size")
-        return decompress(data, 0, False, False)  # one frame, and nothing after it
+        return decompress(frame, 0, False, False)  # one frame, and nothing after it
     except zstandard.ZstdError as error:
         raise Malformed(f"a zstd frame is bad ({error})") from None
