@@ -247,7 +247,7 @@ REFUSED = [
     (b"\x89DUZ\x04", "version 4.*newer dunary"),
     (b"\x89DUZ\x00", "version 0"),
     # Version 1
-    (b"\x89DUZ\x01" + (b"\xff" * 99), "no end"),
+    (b"\x89DUZ\x01" + (b"\x80" * 99), "no end"),
     (old_archive(steps=2**63), "more than 64 bits"),
     (old(2**60, ZERO), "block's size"),
     (old(2**23 + 1, ZERO), "block's size"),
