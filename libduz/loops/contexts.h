@@ -42,10 +42,6 @@ INLINE vec with_halves_fed(vec v, int32_t limit, const uint8_t **from) {
 
 INLINE Words lesser(Words a, Words b) { return (Words)lesser_words((vec)a, (vec)b); }
 
-typedef struct {
-    uint64_t stripes, rate, row, lowest, merged, token_count, bits;
-} Model;
-
 INLINE bool holds_model(In numbers, size_t tokens) {
     const Model *model = numbers.at;
     return HOLDS_COUNTS(numbers) && numbers.size == sizeof(Model) && model->stripes && model->stripes % 16 == 0 &&

@@ -1,7 +1,6 @@
 /* The loops of archives, compiled once for each instruction set. */
 #include "table.h"
 
-#include "constants.h"
 #include "values.h"
 
 #include "estimates.h"

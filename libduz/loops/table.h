@@ -3,7 +3,19 @@
 #ifndef DUZ_TABLE_H
 #define DUZ_TABLE_H
 
+#include "constants.h"
 #include "kernel.h"
+
+/* The `numbers` of the kernels on ANS. */
+typedef struct {
+    uint64_t stripes, rate, row, lowest, merged, token_count, bits;
+} Model;
+
+/* One of the `slots` of the kernels on patterns. */
+enum { FIXED, FLOATING, DOUBLE, TIME };
+typedef struct {
+    uint8_t kind, scale, point, is_full, template[MOST_TEMPLATE]; /* zeros fill the template out */
+} Slot;
 
 #define ARCHIVE_TABLE(ROW)                                                                          \
     ROW(read_field, OUT(0, column), IN(1, records), NUMBER(2, record), NUMBER(3, offset),           \

@@ -1,11 +1,6 @@
 /* A number as text, and back. dunary/_kernels/text.py explains slots, and the twin marks. */
 
-enum { FIXED, FLOATING, DOUBLE, TIME };
 enum { PLUS = 1, MINUS = 2, BARE_POINT = 4, COMMA = 8, EXPONENT_PLUS = 16, ALL_DECIMALS = 32 };
-
-typedef struct {
-    uint8_t kind, scale, point, is_full, template[MOST_TEMPLATE]; /* zeros fill the template out */
-} Slot;
 
 typedef struct {
     uint8_t slot, flags, scale, whole, decimals, letter, exponent_digits, gap, width;
