@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(shell find src/dunary/_kernels/c libduz -name '*.[ch]')
+KERNELS := $(shell find src/dunary/_kernels/c libduz/*.h $(addprefix libduz/,due loops plans vectors) -name '*.[ch]')
 
 .PHONY: demo test lint bench
 
