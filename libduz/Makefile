@@ -1,0 +1,64 @@
+# Builds libduz, unduz and, if pkg-config finds HDF5, its plugin. It needs GCC or Clang, libzstd and xxHash.
+#     make install PREFIX=DIR
+PREFIX ?= /usr/local
+BUILD ?= build
+CFLAGS ?= -O3
+PKG_CONFIG ?= pkg-config
+
+VERSION := 0.2.0
+ABI := 0
+
+# These follow CFLAGS, as archives need IEEE arithmetic. The loops have vectors of their own.
+OWN_FLAGS := -I. -Wall -Wextra -fPIC -fvisibility=hidden -fno-fast-math -fno-tree-slp-vectorize \
+    -D_FILE_OFFSET_BITS=64 -DDUZ_VERSION='"$(VERSION)"' $(shell $(PKG_CONFIG) --cflags libzstd libxxhash 2>/dev/null)
+LIBS := $(shell $(PKG_CONFIG) --libs libzstd libxxhash 2>/dev/null || echo -lzstd -lxxhash)
+HAS_HDF5 := $(shell $(PKG_CONFIG) --exists hdf5 2>/dev/null && echo yes)
+
+OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard streams/*.c plans/*.c loops/*.c due/*.c))
+PROGRAM := $(BUILD)/bin/unduz
+PLUGIN := $(BUILD)/libh5duz.so
+TO := $(DESTDIR)$(PREFIX)
+
+.PHONY: all install clean
+
+all: $(BUILD)/libduz.a $(BUILD)/libduz.so $(PROGRAM) $(if $(HAS_HDF5),$(PLUGIN))
+	$(if $(HAS_HDF5),,@echo "pkg-config did not find HDF5, so its plugin was not built.")
+
+$(BUILD)/hdf5/plugin.o: OWN_FLAGS += $(shell $(PKG_CONFIG) --cflags hdf5)
+
+$(BUILD)/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(CC) $(CPPFLAGS) $(CFLAGS) $(OWN_FLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/libduz.a: $(OBJECTS)
+	rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/libduz.so: $(OBJECTS)
+	$(CC) $(LDFLAGS) -shared -Wl,-soname,libduz.so.$(ABI) $^ $(LIBS) -o $@
+
+# The command and the plugin have the library inside them, so they run from any folder.
+$(PROGRAM): $(BUILD)/unduz/unduz.o $(OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) $(LDFLAGS) $^ $(LIBS) -o $@
+
+$(PLUGIN): $(BUILD)/hdf5/plugin.o $(OBJECTS)
+	$(CC) $(LDFLAGS) -shared $^ $(LIBS) $(shell $(PKG_CONFIG) --libs hdf5) -o $@
+
+install: all
+	install -d "$(TO)/bin" "$(TO)/include" "$(TO)/lib/pkgconfig"
+	install -m 755 $(PROGRAM) "$(TO)/bin"
+	install -m 644 duz.h "$(TO)/include"
+	install -m 644 $(BUILD)/libduz.a "$(TO)/lib"
+	install -m 755 $(BUILD)/libduz.so "$(TO)/lib/libduz.so.$(ABI)"
+	ln -sf libduz.so.$(ABI) "$(TO)/lib/libduz.so"
+	{ echo "prefix=$(PREFIX)" | sed 's/ /\\ /g'; sed 's/@VERSION@/$(VERSION)/' libduz.pc.in; } >"$(TO)/lib/pkgconfig/libduz.pc"
+ifdef HAS_HDF5
+	install -d "$(TO)/lib/hdf5/plugin"
+	install -m 755 $(PLUGIN) "$(TO)/lib/hdf5/plugin"
+endif
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(wildcard $(BUILD)/*/*.d)
