@@ -8,6 +8,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 KERNELS = "src/dunary/_kernels/c"
+SHARED = ("due", "loops", "plans")  # the folders of libduz that need no other library
 HAS_STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 GCC_FLAGS = [
     "-O3",
@@ -44,7 +45,7 @@ setup(
     ext_modules=[
         Extension(
             "dunary._kernels._native",
-            sources=files(f"{KERNELS}/*.c", "libduz/due/*.c", "libduz/loops/*.c"),
+            sources=files(f"{KERNELS}/*.c", *(f"libduz/{name}/*.c" for name in SHARED)),
             depends=files(f"{KERNELS}/*.h", "libduz/**/*.h"),
             include_dirs=["libduz", KERNELS],
             py_limited_api=HAS_STABLE_ABI,

@@ -36,6 +36,7 @@ from dunary._archive.stages import trees
 
 FROZEN = FIXTURES / "archives"
 DIGESTS = json.loads((FROZEN / "sha256.json").read_text())
+COMPILED = [name for name in dunary.backends() if name != "python"]
 SMALL = b"".join([
     dunary.compress(channels(2, 150), record=4),
     dunary.compress(b"Hello", steps=-3, ref=2),
@@ -56,6 +57,14 @@ def decompress(request, tmp_path):
 @pytest.mark.parametrize("name", DIGESTS)
 def test_the_frozen_archives_open(backend, decompress, name):
     assert hashlib.sha256(decompress((FROZEN / name).read_bytes())).hexdigest() == DIGESTS[name]
+
+
+@pytest.mark.parametrize("backend", COMPILED, indirect=True)
+def test_c_reads_every_sound_plan_by_itself(backend, decompress, monkeypatch):
+    """If it declined one, the stages in Python would hide that."""
+    monkeypatch.delattr(trees.Tree, "restore")
+    for name, digest in DIGESTS.items():
+        assert hashlib.sha256(decompress((FROZEN / name).read_bytes())).hexdigest() == digest
 
 
 @pytest.mark.parametrize("name", DIGESTS)
@@ -373,7 +382,7 @@ REFUSED = [
 
 
 @pytest.mark.parametrize(("data", "cause"), REFUSED, ids=[cause for _, cause in REFUSED])
-def test_what_is_refused(decompress, data, cause):
+def test_what_is_refused(backend, decompress, data, cause):
     with pytest.raises(ValueError, match=cause):
         decompress(data)
 

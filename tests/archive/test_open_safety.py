@@ -20,6 +20,7 @@ from archive import building, texts
 from support import channels, noise, python, tar_of
 
 import dunary
+from dunary import _kernels
 from dunary._archive.stages import blocks as block_stage
 from dunary._archive.stages.trees import Tree
 from dunary._archive.streams import index, reader, writer
@@ -262,7 +263,7 @@ def test_a_short_array_of_runs_is_no_larger_than_zstd_makes_it():
     assert len(dunary.compress(array)) <= len(zstandard.compress(array.tobytes())) + 40
 
 
-def test_blocks_that_need_much_memory_take_turns(monkeypatch, tmp_path):
+def test_blocks_that_need_much_memory_take_turns(backend, monkeypatch, tmp_path):
     monkeypatch.setenv("DUNARY_THREADS", "4")
     size = 1 << 23
     column = building.node("constant", 0)
@@ -272,15 +273,17 @@ def test_blocks_that_need_much_memory_take_turns(monkeypatch, tmp_path):
     blocks = [building.block(size, 4, body, gives=gives, start=n * size) for n in range(8)]
     (tmp_path / "in").write_bytes(building.archive(*blocks, gives=gives * 8))
     at_work, counts = [], []
-    restore = Tree.restore
+    owner, name = (Tree, "restore") if backend == "python" else (_kernels.active, "restore_plan")
+    restore = getattr(owner, name)
 
     def counted(*arguments):
         at_work.append(1)
-        restore(*arguments)
+        result = restore(*arguments)
         counts.append(len(at_work))
         at_work.pop()
+        return result
 
-    monkeypatch.setattr(Tree, "restore", counted)
+    monkeypatch.setattr(owner, name, counted)
     tracemalloc.start()
     dunary.decompress_file(tmp_path / "in", tmp_path / "out")
     _, peak = tracemalloc.get_traced_memory()

@@ -66,7 +66,7 @@ class Fenced:
         moves = {}  # by place, so that a call in place stays one
 
         def moved(argument):
-            if argument is None or isinstance(argument, int):
+            if argument is None or isinstance(argument, int) or callable(argument):
                 return argument
             if isinstance(argument, list | tuple):
                 return type(argument)(map(moved, argument))

@@ -1,7 +1,7 @@
 """Turns a block back into data, and checks it."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from functools import lru_cache
 
 from dunary import _kernels
@@ -58,6 +58,24 @@ def _restore_lanes(dst: memoryview, lanes: Sequence[version1.Lane], context: Dat
         _kernels.active.join_lanes(dst, room, record)
 
 
+def _lent(allowance: Allowance | None, size: int) -> AbstractContextManager[None]:
+    return allowance.lent(size) if allowance else nullcontext()
+
+
+def _restore_planned(
+    dst: memoryview, block: Block, version: int, allowance: Allowance | None
+) -> None:
+    """C reads the plan if it can. If not, the stages do, and they say what is wrong with one."""
+    kernels = _kernels.active
+    memory = kernels.plan_memory(block.size, block.body, version) if allowance else 0
+    with _lent(allowance, memory):
+        if kernels.restore_plan(dst, block.body, version, frames.unframed):
+            return
+    tree, payloads = opened(block, version)
+    with _lent(allowance, tree.working_memory):
+        tree.restore(payloads, as_column(dst))
+
+
 def restore(
     placed: Placed, dst: memoryview, context: Data = b"", allowance: Allowance | None = None
 ) -> None:
@@ -67,9 +85,7 @@ def restore(
             start = 0  # its checksums have no seed
             _restore_lanes(dst, block.lanes, context)
         elif block.method is Method.PLANNED:
-            tree, payloads = opened(block, version)
-            with allowance.lent(tree.working_memory) if allowance else nullcontext():
-                tree.restore(payloads, as_column(dst))
+            _restore_planned(dst, block, version, allowance)
         else:
             dst[:] = frames.unpacked((block.method, block.body), block.size, context)
     except Malformed as fault:

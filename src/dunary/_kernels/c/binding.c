@@ -2,7 +2,6 @@
 #include "binding.h"
 
 #define MOST_ARGUMENTS 12
-#define WORTH_THE_GIL 32768 /* bytes of buffers; on fewer, releasing it takes too long */
 
 typedef union {
     Out out;
@@ -125,6 +124,8 @@ static bool add_backend(PyObject *backends, Backend backend) {
     if (!module) return false;
     *(Backend *)PyModule_GetState(module) = backend;
     int status = PyModule_AddFunctions(module, memory_helpers);
+    if (status == 0) status = PyModule_AddFunctions(module, plan_reader);
+    if (status == 0) status = PyModule_AddFunctions(module, hdf5_helpers);
     if (status == 0) status = PyDict_SetItemString(backends, backend.name, module);
     Py_DECREF(module);
     return status == 0;

@@ -8,12 +8,14 @@
 
 #include "backends.h"
 
+#define WORTH_THE_GIL 32768 /* bytes of buffers; on fewer, releasing it takes too long */
+
 typedef unsigned long long Mask; /* what the format "K" fills */
 
 /* Not Py_RETURN_NONE: the headers of 3.12 and 3.13 make it skip a count that 3.11 needs. */
 static inline PyObject *none(void) { return Py_BuildValue(""); }
 
-extern PyMethodDef short_path[], memory_helpers[];
+extern PyMethodDef short_path[], memory_helpers[], plan_reader[], hdf5_helpers[];
 bool prepare_short_path(void);
 
 /* Adds those that run here to a dict, by name and best first. */

@@ -1,0 +1,80 @@
+/* The two functions that HDF5 calls, which call Python. The twin, python/hdf5.py, explains them.
+ *
+ * A callback from ctypes returns an arbitrary value if Ctrl-C lands at its edge. These cannot. */
+#include "binding.h"
+
+#define IS_READING 0x100 /* H5Z_FLAG_REVERSE */
+
+static PyObject *convert, *describe;
+static void *(*allocate)(size_t size, bool clears);
+static int (*release)(void *memory);
+
+typedef struct {
+    PyGILState_STATE gil;
+    PyObject *type, *value, *traceback;
+} Entered;
+
+static Entered enter_python(void) {
+    Entered entered = {.gil = PyGILState_Ensure()};
+    PyErr_Fetch(&entered.type, &entered.value, &entered.traceback);
+    return entered;
+}
+
+/* No exception can pass through HDF5. Ctrl-C is set again, and lands once HDF5 has returned. */
+static void leave_python(Entered entered) {
+    if (PyErr_ExceptionMatches(PyExc_KeyboardInterrupt)) PyErr_SetInterrupt();
+    else if (PyErr_Occurred()) PyErr_WriteUnraisable(NULL);
+    PyErr_Restore(entered.type, entered.value, entered.traceback);
+    PyGILState_Release(entered.gil);
+}
+
+/* Returns the size of the new contents, or 0 with the buffer as it was. */
+static size_t replace_buffer(PyObject *converted, size_t *capacity, void **buffer) {
+    const char *data;
+    Py_ssize_t room, size;
+    if (!converted || converted == Py_None || !PyArg_ParseTuple(converted, "y#n", &data, &room, &size)) return 0;
+    void *memory = allocate(room, false);
+    if (!memory) return 0;
+    release(*buffer);
+    *buffer = memcpy(memory, data, room);
+    *capacity = room;
+    return size;
+}
+
+static size_t filter(unsigned flags, size_t count, const unsigned values[], size_t size, size_t *capacity, void **buffer) {
+    if (!Py_IsInitialized()) return 0;
+    const Entered entered = enter_python();
+    PyObject *converted = PyObject_CallFunction(convert, "Oy#y#", flags & IS_READING ? Py_True : Py_False,
+                                                count ? (const char *)values : "", (Py_ssize_t)(count * sizeof *values),
+                                                (const char *)*buffer, (Py_ssize_t)size);
+    const size_t new_size = replace_buffer(converted, capacity, buffer);
+    Py_XDECREF(converted);
+    leave_python(entered);
+    return new_size;
+}
+
+static int set_local(int64_t properties, int64_t type, int64_t Py_UNUSED(space)) {
+    if (!Py_IsInitialized()) return -1;
+    const Entered entered = enter_python();
+    PyObject *result = PyObject_CallFunction(describe, "LL", (long long)properties, (long long)type);
+    const int status = result ? 0 : -1;
+    Py_XDECREF(result);
+    leave_python(entered);
+    return status;
+}
+
+static PyObject *hdf5_callbacks(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *given[2];
+    Mask addresses[2];
+    if (!PyArg_ParseTuple(arguments, "OOKK", &given[0], &given[1], &addresses[0], &addresses[1])) return NULL;
+    convert = Py_NewRef(given[0]); /* kept for good, as HDF5 may be calling an earlier one */
+    describe = Py_NewRef(given[1]);
+    allocate = (void *(*)(size_t, bool))(uintptr_t)addresses[0];
+    release = (int (*)(void *))(uintptr_t)addresses[1];
+    return Py_BuildValue("KK", (Mask)(uintptr_t)filter, (Mask)(uintptr_t)set_local);
+}
+
+PyMethodDef hdf5_helpers[] = {
+    {"hdf5_callbacks", hdf5_callbacks, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
