@@ -37,9 +37,11 @@ __all__ = [
     "encode",
     "encode_file",
     "explain",
+    "hdf5",
     "period",
     "plot",
     "reference",
+    "register",
     "scan",
     "simmons",
     "unary",
@@ -69,9 +71,11 @@ _HOMES = {
     "encode": "_algebra.transform",
     "encode_file": "_files.transform",
     "explain": "_paper.explanation",
+    "hdf5": "_codecs.hdf5",
     "open": "_archive.streams.opening",
     "period": "_algebra.period",
     "plot": "_cycles.drawing",
+    "register": "_codecs.registering",
     "scan": "_search.scan",
 }
 
@@ -98,6 +102,8 @@ if TYPE_CHECKING:
     from dunary._archive.streams.files import compress_file, decompress_file
     from dunary._archive.streams.memory import compress, decompress
     from dunary._archive.streams.opening import open as open
+    from dunary._codecs.hdf5 import hdf5
+    from dunary._codecs.registering import register
     from dunary._cycles.cycle import Cycle
     from dunary._cycles.cycle_on import CycleOn
     from dunary._cycles.drawing import plot

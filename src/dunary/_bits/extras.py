@@ -10,6 +10,7 @@ from dunary._bits import shell
 PACKAGES = {
     "plot": ["matplotlib>=3.8.4"],
     "cluster": ["distributed>=2025.4"],
+    "hdf5": ["h5py>=3.11"],
     "zarr": ["numcodecs>=0.14", "zarr>=3.1"],
 }
 

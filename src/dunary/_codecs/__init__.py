@@ -1,4 +1,4 @@
-"""The codecs ``dunary`` and ``duz``, which Zarr and numcodecs find through entry points.
+"""Ways in for other libraries. Zarr and numcodecs find ``dunary`` and ``duz`` by entry points.
 
 Users keep chunks and their configuration, so neither can change.
 """

@@ -1,0 +1,181 @@
+"""The HDF5 filter, through h5py. tests/libduz has the plugin."""
+
+import itertools
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import h5py
+import numpy as np
+import pytest
+import xarray
+from fixtures import hdf5_recipe
+from support import FIXTURES, python
+
+import dunary
+from dunary._archive.layouts import hints
+from dunary._archive.streams import memory
+from dunary._codecs.hdf5 import chunks, library
+
+GRID = hdf5_recipe.DATASETS["grid"][0]
+
+
+@pytest.fixture
+def file(backend, tmp_path):
+    """A file with no cache, so that each chunk goes through the filter at once."""
+    library._filter_class.cache_clear()  # each back end has callbacks of its own
+    with h5py.File(tmp_path / "a.h5", "w", rdcc_nbytes=0) as opened:
+        yield opened
+
+
+def stored_chunks(dataset):
+    """Returns them, once it has seen that the filter was not skipped."""
+    found = [dataset.id.get_chunk_info(n) for n in range(dataset.id.get_num_chunks())]
+    assert found
+    assert not any(info.filter_mask for info in found)
+    return [dataset.id.read_direct_chunk(info.chunk_offset)[1] for info in found]
+
+
+def values_of(dataset):
+    return dataset.id.get_create_plist().get_filter_by_id(389)[1]
+
+
+@pytest.mark.parametrize("name", hdf5_recipe.DATASETS)
+def test_each_kind_of_dataset_comes_back(file, name):
+    data, options = hdf5_recipe.DATASETS[name]
+    dataset = file.create_dataset(name, data=data, **options, **dunary.hdf5())
+    assert dataset[:].tobytes() == data.tobytes()
+    assert all(chunk.startswith(b"\x89DUZ") for chunk in stored_chunks(dataset))
+
+
+def test_the_frozen_file_opens_and_its_values_are_still_written(file):
+    dunary.register()
+    with h5py.File(FIXTURES / "duz.h5") as frozen:
+        assert set(frozen) == set(hdf5_recipe.DATASETS)
+        for name, (data, options) in hdf5_recipe.DATASETS.items():
+            assert frozen[name][:].tobytes() == data.tobytes()
+            new = file.create_dataset(name, data=data, **options, **dunary.hdf5())
+            assert values_of(new) == values_of(frozen[name])
+        assert values_of(frozen["grid"]) == (1, 3, 2 * 32 * 48, 0, 2, 48, 0, 0, 256 + 2)
+
+
+@pytest.mark.parametrize("dtype", ["<i2", ">f8", "<c8", "S5", "<u4,>i2,>i2,u1", "u1,<i2," * 5])
+def test_the_type_the_shape_and_the_level_reach_the_writer(file, monkeypatch, dtype):
+    seen, compress = [], memory.compress_with
+
+    def watched(data, options, hint):
+        seen.append((options.settings.level, hint))
+        return compress(data, options, hint)
+
+    monkeypatch.setattr(memory, "compress_with", watched)
+    data = np.zeros((4, 5, 6), dtype)
+    file.create_dataset("x", data=data, chunks=data.shape, compression=dunary.hdf5(level=-2))
+    expected = hints.of_array(data.dtype, data.shape)
+    has_too_many_fields = len(expected.fields) > 8
+    assert seen == [(-2, expected._replace(fields=()) if has_too_many_fields else expected)]
+
+
+def test_a_bad_level_is_refused_at_once():
+    with pytest.raises(ValueError, match="level"):
+        dunary.hdf5(99)
+
+
+def test_items_of_variable_length(file):
+    words = ["", "one", "two" * 999]
+    dataset = file.create_dataset("x", data=words, dtype=h5py.string_dtype(), **dunary.hdf5())
+    assert dataset.asstr()[:].tolist() == words
+    rows = np.array([(n, "x" * n) for n in range(9)], [("n", "<i2"), ("s", h5py.string_dtype())])
+    dataset = file.create_dataset("y", data=rows, **dunary.hdf5())
+    assert dataset[:].tolist() == [(n, b"x" * n) for n in range(9)]
+    assert stored_chunks(dataset)
+
+
+def test_resizing_and_writing_part_of_a_chunk(file):
+    dataset = file.create_dataset("x", (0, 70), "<i2", maxshape=(None, 70), **dunary.hdf5())
+    for start in range(0, len(GRID), 10):
+        dataset.resize(start + 10, axis=0)
+        dataset[start:] = GRID[start : start + 10]
+    dataset.resize(17, axis=0)
+    dataset.resize(20, axis=0)
+    assert dataset[:].tolist() == [*GRID[:17].tolist(), *[[0] * 70] * 3]
+    assert stored_chunks(dataset)
+
+
+def test_threads(file):
+    def round_trip(number):
+        data = GRID + number
+        dataset = file.create_dataset(str(number), data=data, chunks=(20, 70), **dunary.hdf5())
+        return (dataset[:] == data).all() and len(stored_chunks(dataset))
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(round_trip, range(16))) == [3] * 16
+
+
+def test_a_chunk_of_several_blocks(file):
+    data = np.arange(1_200_000) ** 2
+    dataset = file.create_dataset("x", data=data, chunks=data.shape, **dunary.hdf5(1))
+    assert (dataset[:] == data).all()
+    assert len(stored_chunks(dataset)[0]) < data.nbytes / 100
+
+
+@pytest.mark.parametrize("name", hdf5_recipe.DAMAGE)
+def test_a_damaged_chunk_is_an_error_that_spares_the_others(file, name):
+    damage, cause = hdf5_recipe.DAMAGE[name]
+    dataset = file.create_dataset("x", data=GRID, chunks=(30, 70), **dunary.hdf5())
+    dataset.id.write_direct_chunk((0, 0), damage(stored_chunks(dataset)[0]))
+    with pytest.warns(RuntimeWarning, match=cause), pytest.raises(OSError, match="filter"):
+        dataset[0]
+    assert (dataset[30:] == GRID[30:]).all()
+
+
+def test_values_that_a_stranger_stored():
+    chunk = GRID.tobytes()
+    odd = [0, 1, 2, 7, 130, 259, 4097, 2**32 - 1]
+    for item_size, axis, run in itertools.product(odd, odd[::2], odd[2::2]):
+        values = [1, 1, len(chunk), 0, item_size, axis, axis, 0, run]
+        assert chunks.restored(values, chunks.compressed(values, chunk)) == (chunk, len(chunk))
+    assert chunks.restored([1, 3, 9, 1], dunary.compress(b"ab")) == (b"ab" + bytes(7), 2)
+    with pytest.raises(ValueError, match="newer dunary"):
+        chunks.restored([2], dunary.compress(chunk))
+    with pytest.raises(ValueError, match="stated size"):
+        chunks.compressed([1, 3, 9, 0], chunk)
+
+
+@pytest.mark.parametrize("backend", dunary.backends()[:-1][:1], indirect=True)
+def test_ctrl_c_loses_nothing_and_is_not_lost(file, monkeypatch):
+    def interrupt(*arguments):
+        monkeypatch.undo()
+        raise KeyboardInterrupt
+
+    def write():
+        # The upper layer of h5py can lose Ctrl-C itself, in freeing one of its objects.
+        dataset.id.write(h5py.h5s.ALL, h5py.h5s.ALL, GRID, h5py.h5t.STD_I16LE)
+        len(dataset)  # it lands here, at the latest
+
+    dataset = file.create_dataset("x", GRID.shape, GRID.dtype, chunks=(20, 70), **dunary.hdf5())
+    monkeypatch.setattr(chunks, "compressed", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        write()
+    assert (dataset[:] == GRID).all()
+
+
+@pytest.mark.parametrize("name", [dunary.backends()[0], "python"])
+def test_a_file_that_is_left_open_at_exit(tmp_path, name):
+    code = """if True:
+        import dunary, h5py
+        dataset = h5py.File("a.h5", "w").create_dataset("x", (99,), "i4", **dunary.hdf5())
+        dataset[:9] = 7"""
+    python(code, cwd=tmp_path, env={**os.environ, "DUNARY_BACKEND": name})
+    dunary.register()
+    with h5py.File(tmp_path / "a.h5") as opened:
+        assert opened["x"][:].sum() == 63
+        assert stored_chunks(opened["x"])
+
+
+def test_xarray_writes_and_then_reads_in_a_new_process(tmp_path):
+    heights = xarray.Dataset({"height": (("y", "x"), GRID)})
+    heights.to_netcdf(tmp_path / "a.nc", engine="h5netcdf", encoding={"height": {**dunary.hdf5()}})
+    with h5py.File(tmp_path / "a.nc") as opened:
+        assert stored_chunks(opened["height"])
+    code = "import dunary, xarray; dunary.register(); dunary.register();"
+    code += "print(int(xarray.open_dataset('a.nc', engine='h5netcdf').height.sum()))"
+    assert python(code, cwd=tmp_path) == str(GRID.sum())
