@@ -18,6 +18,7 @@ from dunary._cli import _COMMANDS
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 PUBLIC = [*dunary.__all__, "open"]
+KINDS_OF_BLOCK = {"pycon", "console", "sh", "c"}  # tests/libduz runs the C
 PYTHON = shlex.quote(sys.executable)
 PRELUDE = f'python() {{ {PYTHON} "$@"; }}; dunary() {{ python -m dunary "$@"; }}; exec 2>&1\n'
 PRELUDE += 'duz() { python -c "from dunary.__main__ import duz; duz()" "$@"; }\n'
@@ -53,7 +54,7 @@ def test_shell_examples(page, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_and_the_kinds_of_block(page):
-    assert set(re.findall(r"^```(\w+)", text(page), re.MULTILINE)) <= {"pycon", "console", "sh"}
+    assert set(re.findall(r"^```(\w+)", text(page), re.MULTILINE)) <= KINDS_OF_BLOCK
     for name, anchor in re.findall(r'(?:\]\(|src=")([\w/.]*)#?([\w-]*)[)"]', text(page)):
         target = PAGES[page].parent / (name or page)
         assert target.exists()

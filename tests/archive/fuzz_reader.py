@@ -6,7 +6,6 @@ mended, so that every mutation reaches the stages. If that opens, every reader m
 .ci/fuzz runs it, with the kernels under the sanitizers.
 """
 
-import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -14,23 +13,21 @@ from unittest import mock
 
 import atheris
 import plain_reader
-import zstandard
 
 with atheris.instrument_imports(include=["dunary"]):
     import dunary
     from dunary import _kernels
-    from dunary._archive.format import envelope, plans
+    from dunary._archive.format import envelope
     from dunary._archive.format.errors import ArchiveError
     from dunary._archive.streams.files import Limits, unpack
 
-from archive import building, texts
-from fixtures.archives import recipes
+from archive import building, seeds
+from archive.seeds import BODY, planned
 
 MOST = 1 << 16
 MOST_FOR_THE_PLAIN_READER = 9000
 VERSION = slice(4, 5)
 SIZE = slice(6, 8)  # the low bytes of the first block's size
-BODY = slice(23, -17)
 
 
 def outcome(read, archive):
@@ -46,11 +43,6 @@ def streamed(archive):
         Path(file.name).write_bytes(archive)
         unpack(file.name, data.extend, Limits(), lambda *progress: None)
     return bytes(data)
-
-
-def planned(size, body, version, gives=b""):
-    only = building.block(size, building.PLANNED, body, gives=gives)
-    return building.archive(only, gives=gives, version=version)
 
 
 def unchecked(archive):
@@ -81,18 +73,9 @@ def check(archive):
 
 
 def write_seeds(folder):
-    """Adds the fixtures, and short archives whose payloads are open to mutation."""
-    shutil.copytree(Path(recipes.__file__).parent, folder, dirs_exist_ok=True)
-    inputs = [recipe() for recipe in recipes.RECIPES + recipes.SINCE_VERSION_3]
-    inputs += [make(99) for make in texts.KINDS.values()]
-    for number, whole in enumerate(inputs):
-        data = whole[:MOST_FOR_THE_PLAIN_READER]
-        archive = dunary.compress(data, level=9)
-        if archive[10] == building.PLANNED:
-            plan, payloads = plans.taken_apart(archive[BODY])
-            opened = [(0, zstandard.decompress(p)) if m == 1 else (m, p) for m, p in payloads]
-            body = plans.joined(plan, opened)
-            Path(folder, f"seed-{number}").write_bytes(planned(len(data), body, 3, gives=data))
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for number, archive in enumerate(seeds.archives()):
+        Path(folder, f"seed-{number}").write_bytes(archive)
 
 
 if __name__ == "__main__":
