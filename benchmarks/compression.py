@@ -16,6 +16,7 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 import zstandard
@@ -25,14 +26,14 @@ from typed_peers import PEERS, by_zstd, packed
 import dunary
 from dunary._archive.format.sources import MemorySource
 from dunary._archive.layouts import record_sizes
-from dunary._archive.search import coders, floats, neighbours, numbers, splitters, tables
+from dunary._archive.search import coders, efforts, floats, neighbours, numbers, splitters, tables
 from dunary._archive.search.drafts import Output, Proposal, Role
 from dunary._archive.stages.records import Field, Records
-from dunary._archive.streams import memory, options, summary
+from dunary._archive.streams import summary
 
 SOUND_SUFFIXES = (".wav", ".aiff")
 SHORT_ARRAY = 32 << 10
-ROUNDS = options.checked(level=3).settings.effort.rounds
+ROUNDS = efforts.of_level(3).usual.rounds
 LEFT_OUT = {
     "DUE steps on bytes": [coders.due],
     "steps and both predictors": [numbers.steps, numbers.predict, neighbours.near],
@@ -58,9 +59,9 @@ def records_as_lanes(contest):
 
 
 def size_by(rounds, data):
-    usual = options.checked(level=3)
-    settings = options.Settings(3, usual.settings.effort._replace(rounds=tuple(rounds)))
-    return len(memory.compress_with(data, usual._replace(settings=settings)))
+    effort = efforts.of_level(3).usual._replace(rounds=tuple(rounds))
+    with mock.patch.object(efforts, "of_level", return_value=efforts.Level(effort, effort, effort)):
+        return len(dunary.compress(data))
 
 
 def without(proposals, data):

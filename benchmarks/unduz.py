@@ -38,18 +38,21 @@ def start_up(unduz, work):
     compileall.compile_dir(Path(dunary.__file__).parent, quiet=2)  # as a plain install does
     tiny = work / "tiny"
     tiny.write_bytes(b"Hello, world\n")
+    table = work / "table"
+    table.write_text("".join(f"{n},{n * n / 8}\n" for n in range(200)))
     duz = COMMAND.with_name("duz")
     for command in (duz, "zstd"):
         subprocess.run([command, "-q", tiny], check=True)
     numpy = runner(sys.executable, "-c", "import numpy")
     zstd = spawner("zstd", "-dc", f"{tiny}.zst")
     for case, ours, unit, name in [
-        ("unduz", spawner(unduz, "-c", f"{tiny}.duz"), zstd, "zstd -d"),
-        ("duz", runner(duz, "-c", tiny), numpy, "import numpy"),
-        ("duz -d", runner(duz, "-dc", f"{tiny}.duz"), numpy, "import numpy"),
+        ("`unduz` on 13 bytes", spawner(unduz, "-c", f"{tiny}.duz"), zstd, "zstd -d"),
+        ("`duz` on 13 bytes", runner(duz, "-c", tiny), numpy, "import numpy"),
+        ("`duz` on a table of 2 KB", runner(duz, "-c", table), numpy, "import numpy"),
+        ("`duz -d` on 13 bytes", runner(duz, "-dc", f"{tiny}.duz"), numpy, "import numpy"),
     ]:
         own, other = fastest(ours, unit, least=20)
-        line(f"`{case}` on a tiny file", f"{1000 * own:.1f} ms", f"{own / other:.2f} of `{name}`")
+        line(case, f"{1000 * own:.1f} ms", f"{own / other:.2f} of `{name}`")
 
 
 def folder_rows(unduz, library, folder, work):

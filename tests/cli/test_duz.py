@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import DUZ, channels, noise, process, prose
+from support import DUZ, channels, noise, process, prose, python
 
 import dunary
 from dunary import _cli
@@ -299,3 +299,15 @@ def test_decode_of_an_archive_names_decompress(duz):
     out, said = duz("decode a.duz", run=_cli.run)
     assert (out, "dunary decompress" in said) == (dunary.decode(Path("a.duz").read_bytes()), True)
     assert duz("decode a", run=_cli.run)[1] == duz("encode a.duz", run=_cli.run)[1] == ""
+
+
+def test_a_tiny_file_and_any_reader_load_no_search(tmp_path):
+    """Loading it takes a quarter of the time to start."""
+    (tmp_path / "tiny").write_text("Hello")
+    (tmp_path / "large.duz").write_bytes(dunary.compress(channels(2, 999)))
+    code = """if True:
+        import sys
+        from dunary._cli.duz.command import run
+        assert run(["-q", "tiny"]) == run(["-qd", "large.duz"]) == 0
+        print("dunary._archive.search.chooser" in sys.modules)"""
+    assert python(code, cwd=tmp_path) == "False"

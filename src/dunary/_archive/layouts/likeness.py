@@ -12,10 +12,9 @@ import numpy as np
 
 from dunary._archive.layouts import entropies, lags, record_sizes, samples
 from dunary._archive.layouts.hints import Hint
-from dunary._archive.layouts.parts import Group, Part
+from dunary._archive.layouts.parts import SHORTEST_PART, Group, Part
 from dunary._bits.values import Array
 
-SHORTEST_PART = 512  # bytes; a shorter one has no profile
 LARGE_PART = 128 << 10  # bytes; from here a part's own search and tables cost little beside it
 MOST_GROUPS = 256  # of small parts, which bounds the time. The rest join the nearest, or are left.
 

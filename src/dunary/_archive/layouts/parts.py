@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from dunary._archive.layouts.hints import Hint
 
+SHORTEST_PART = 512  # bytes; a shorter one has no profile
+
 
 class Part(NamedTuple):
     start: int

@@ -15,7 +15,6 @@ from operator import is_not
 from dunary._archive.format.plans import ENTRY_SIZE, Payload
 from dunary._archive.search import coders, shortcuts, trials
 from dunary._archive.search.drafts import (
-    MARGIN,
     Column,
     Contest,
     Draft,
@@ -24,6 +23,7 @@ from dunary._archive.search.drafts import (
     Role,
     Round,
 )
+from dunary._archive.search.margin import to_beat
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import Stage
 
@@ -31,11 +31,6 @@ _HIGHEST_TRIAL_LEVEL = 6  # of zstd; those above are far slower, and rank the ri
 _NODE_BYTES = 12  # of a plan, roughly, with the stage's name
 _NUMBER_BYTES = 2  # roughly
 _WORTH_A_ROUND = 64  # bytes; of less, a stage could hardly save what its own node costs
-
-
-def to_beat(cost: int, margin: float = MARGIN) -> int:
-    """Return what a rival must cost less than."""
-    return cost - int(cost * margin)
 
 
 def _node_cost(stage: Stage, payloads: Sequence[Payload]) -> int:

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 from dunary._archive.format.plans import Payload
 from dunary._archive.layouts.hints import Hint
+from dunary._archive.search.margin import MARGIN
 from dunary._archive.stages.stage import Stage
 from dunary._bits.values import Array
-
-MARGIN = 0.01  # a smaller gain on a sample may be chance, and does not repay a reader's time
 
 
 class Role(Enum):

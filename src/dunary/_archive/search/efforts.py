@@ -1,5 +1,7 @@
 """The table of rounds, and the table of how hard each level searches."""
 
+from typing import NamedTuple
+
 from dunary._archive.search import coders, floats, neighbours, numbers, splitters, tables, text
 from dunary._archive.search.drafts import Effort, Role, Round
 
@@ -42,72 +44,72 @@ def _slow_rounds(margin: float) -> tuple[Round, ...]:
     )
 
 
-# Each row serves the levels up to its own. Shorter samples are quicker, and err more often.
+# Shorter samples are quicker, and err more often.
+_QUICK = Effort(
+    _QUICK_ROUNDS,
+    sample_share=64,
+    shortest_sample=1024,
+    longest_sample=4096,
+    fitted_values=512,
+    most_layouts=2,
+    slight_share=96,
+)
+_USUAL = Effort(
+    _ROUNDS + _slow_rounds(margin=0.005),
+    sample_share=32,
+    shortest_sample=2048,
+    longest_sample=8192,
+    fitted_values=1024,
+    most_layouts=6,
+    slight_share=256,
+    fewest_for_contexts=65_536 + 1,
+    rates=(5,),
+    fewest_for_near=65_536 + 1,
+    least_promise=0.015,
+    order=16,
+    most_drivers=2,
+    stripes=(5120,),
+    fitted_share=8,
+)
+_THOROUGH = Effort(
+    _ROUNDS + _slow_rounds(margin=0.0005),
+    sample_share=8,
+    shortest_sample=8192,
+    longest_sample=32768,
+    fitted_values=8192,
+    most_layouts=6,
+    slight_share=4096,
+    fewest_for_contexts=2048,
+    rates=(3, 4, 5, 6),
+    fewest_for_near=4096,
+    least_promise=0.001,
+    order=32,
+    most_drivers=8,
+    stripes=(5120, 2560, 10240),
+    fitted_share=2,
+)
+_HASTY = _QUICK._replace(most_layouts=1, slight_share=24)
+_SHORT = _USUAL._replace(rounds=_ROUNDS, takes_shortcuts=True)
+
+
+class Level(NamedTuple):
+    usual: Effort
+    for_a_short_input: Effort  # on which the slow rounds would take longer than all the rest
+    for_a_crowd: Effort  # a block with so many groups that their searches would be slow
+
+
+# Each row serves the levels up to its own.
 _BY_HIGHEST_LEVEL = {
-    2: Effort(
-        _QUICK_ROUNDS,
-        sample_share=64,
-        shortest_sample=1024,
-        longest_sample=4096,
-        fitted_values=512,
-        most_layouts=2,
-        slight_share=96,
-    ),
-    8: Effort(
-        _ROUNDS + _slow_rounds(margin=0.005),
-        sample_share=32,
-        shortest_sample=2048,
-        longest_sample=8192,
-        fitted_values=1024,
-        most_layouts=6,
-        slight_share=256,
-        fewest_for_contexts=65_536 + 1,
-        rates=(5,),
-        fewest_for_near=65_536 + 1,
-        least_promise=0.015,
-        order=16,
-        most_drivers=2,
-        stripes=(5120,),
-        fitted_share=8,
-    ),
-    22: Effort(
-        _ROUNDS + _slow_rounds(margin=0.0005),
-        sample_share=8,
-        shortest_sample=8192,
-        longest_sample=32768,
-        fitted_values=8192,
-        most_layouts=6,
-        slight_share=4096,
-        fewest_for_contexts=2048,
-        rates=(3, 4, 5, 6),
-        fewest_for_near=4096,
-        least_promise=0.001,
-        order=32,
-        most_drivers=8,
-        stripes=(5120, 2560, 10240),
-        fitted_share=2,
-    ),
+    2: Level(_QUICK, _SHORT, _HASTY),
+    8: Level(_USUAL, _SHORT, _HASTY),
+    22: Level(_THOROUGH, _THOROUGH, _USUAL),
 }
-_QUICK_EFFORT, _USUAL_EFFORT, _ = _BY_HIGHEST_LEVEL.values()
-_SHORT_EFFORT = _USUAL_EFFORT._replace(rounds=_ROUNDS, takes_shortcuts=True)
 
 
-def of_level(level: int) -> Effort:
-    return next(effort for highest, effort in _BY_HIGHEST_LEVEL.items() if level <= highest)
+def of_level(level: int) -> Level:
+    return next(row for highest, row in _BY_HIGHEST_LEVEL.items() if level <= highest)
 
 
 def for_a_member(has_records: bool) -> Effort:
     """A member of a cycle was chosen for zstd's sake, so only a given record is worth a look."""
-    return _USUAL_EFFORT._replace(rounds=_ROUNDS if has_records else ())
-
-
-def for_a_crowd(effort: Effort) -> Effort:
-    """Return a lesser effort, for a block with so many groups that their searches would be slow."""
-    if effort is _USUAL_EFFORT or effort is _QUICK_EFFORT:
-        return _QUICK_EFFORT._replace(most_layouts=1, slight_share=24)
-    return _USUAL_EFFORT if effort in _BY_HIGHEST_LEVEL.values() else effort
-
-
-def for_a_short_input(effort: Effort) -> Effort:
-    """At the usual levels, the slow rounds would take longer than all the rest."""
-    return _SHORT_EFFORT if effort is _USUAL_EFFORT or effort is _QUICK_EFFORT else effort
+    return _USUAL._replace(rounds=_ROUNDS if has_records else ())

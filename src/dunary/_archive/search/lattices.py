@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from itertools import chain
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
@@ -99,6 +98,8 @@ def _neighbours(number: float, width: int) -> list[float]:
 
 def _ratios(spacing: float, error: float, width: int) -> Iterator[_Ratio]:
     """Yield gains and divisors, the simplest first."""
+    from fractions import Fraction  # which is slow to import, and seldom needed
+
     yield 1.0, _shortest(1 / spacing, error / spacing**2)
     yield from ((gain, 1.0) for gain in [_shortest(spacing, error), *_neighbours(spacing, width)])
     for scale in _FULL_SCALES:

@@ -1,8 +1,11 @@
 """Turns a block back into data, and checks it."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from dunary import _kernels
 from dunary._archive.format import envelope, plans, version1, version2
@@ -14,14 +17,18 @@ from dunary._archive.format.numbers import Data
 from dunary._archive.format.plans import Payload
 from dunary._archive.stages import due, frames
 from dunary._archive.stages.stage import as_column, new_column
-from dunary._archive.stages.trees import Tree
 from dunary._bits.sizes import ceil_divide
 from dunary._kernels.tasks import Allowance
+
+if TYPE_CHECKING:
+    from dunary._archive.stages.trees import Tree
 
 _LONGEST_KEPT = 512  # bytes of a plan. A longer one seldom comes again, and would hold memory.
 
 
 def _tree(plan: bytes, size: int, version: int) -> Tree:
+    from dunary._archive.stages.trees import Tree  # with every stage, which C has no need of
+
     if version == 2:  # its own rules bound the work
         return Tree(version2.from_bytes(plan), size)
     tree = Tree(plans.from_bytes(plan), size)

@@ -49,7 +49,7 @@ def compress_with(data: Any, chosen: Options, hint: Hint | None = None) -> bytes
     view = inputs.bytes_of(data, "data")
     settings = chosen.settings
     if hint and settings.hint is None:
-        settings = Settings(settings.level, settings.effort, hint)
+        settings = Settings(settings.level, hint, settings.is_a_member)
     member = UNCHANGED if chosen.steps is None else chosen.member(len(view))
     checksum = None
     if member.steps:

@@ -5,16 +5,14 @@ from typing import Any, NamedTuple
 from dunary._algebra import jump
 from dunary._archive.format.envelope import MAX_RECORD, UNCHANGED, Member
 from dunary._archive.layouts.hints import Hint
-from dunary._archive.search import efforts
-from dunary._archive.search.drafts import Effort
 from dunary._archive.stages import frames
 from dunary._bits.checks import checked_ref, integer, integer_between
 
 
 class Settings(NamedTuple):
-    level: int  # zstd's
-    effort: Effort
+    level: int  # zstd's, which also says how hard to search
     hint: Hint | None = None  # about all of the data; with none, its headers are read
+    is_a_member: bool = False  # if the data has taken steps that the caller chose
 
     @property
     def record(self) -> int | None:
@@ -42,7 +40,7 @@ class Options(NamedTuple):
         return Member(steps, ref) if steps else UNCHANGED
 
 
-_USUAL = Options(Settings(3, efforts.of_level(3)), steps=None, ref=0)
+_USUAL = Options(Settings(3), steps=None, ref=0)
 
 
 def checked(level: Any, record: Any = None, steps: Any = None, ref: Any = 0) -> Options:
@@ -54,11 +52,10 @@ def checked(level: Any, record: Any = None, steps: Any = None, ref: Any = 0) -> 
         hint = Hint(integer_between(record, "record", 1, MAX_RECORD), is_aligned=False)
     ref = integer(ref, "ref")
     if steps is not None:
-        settings = Settings(level, efforts.for_a_member(has_records=hint is not None), hint)
-        return Options(settings, integer(steps, "steps"), ref)
+        return Options(Settings(level, hint, is_a_member=True), integer(steps, "steps"), ref)
     if ref:
         raise ValueError("ref goes with steps; without them, each lane gets its own")
-    return Options(Settings(level, efforts.of_level(level), hint), None, ref)
+    return Options(Settings(level, hint), None, ref)
 
 
 def checked_max_size(max_size: Any) -> int | None:

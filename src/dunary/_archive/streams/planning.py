@@ -10,13 +10,15 @@ from dunary._archive.format.plans import Node
 from dunary._archive.layouts import likeness
 from dunary._archive.layouts.parts import Group, Part
 from dunary._archive.search import efforts
-from dunary._archive.search.chooser import Chooser, to_beat
+from dunary._archive.search.chooser import Chooser
 from dunary._archive.search.drafts import Column, Effort, Role
+from dunary._archive.search.margin import to_beat
 from dunary._archive.stages import blocks, regions
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.plain import Bytes
 from dunary._archive.streams import applying
 from dunary._archive.streams.applying import Applied
+from dunary._archive.streams.options import Settings
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels import threads
@@ -93,17 +95,24 @@ def _body(tree: Applied, size: int) -> bytes | None:
     return body if len(body) < size else None
 
 
+def _effort(settings: Settings, size: int, group_count: int) -> Effort:
+    if settings.is_a_member:
+        return efforts.for_a_member(has_records=settings.record is not None)
+    level = efforts.of_level(settings.level)
+    if group_count > _CROWD:
+        return level.for_a_crowd
+    return level.for_a_short_input if size <= _SHORT_INPUT else level.usual
+
+
 def planned_blocks(
-    data: Array, parts: Sequence[Part], effort: Effort, zstd: Compressor
+    data: Array, parts: Sequence[Part], settings: Settings, zstd: Compressor
 ) -> list[Block]:
     """Return blocks for the data up to the last group that has a plan, if any has."""
-    if len(data) <= _SHORT_INPUT:
-        effort = efforts.for_a_short_input(effort)
     result = []
     start = 0
     for taken in _for_each_block(parts):
         groups = likeness.grouped(data, taken, GROUP_SIZE)
-        chooser = Chooser(efforts.for_a_crowd(effort) if len(groups) > _CROWD else effort, zstd)
+        chooser = Chooser(_effort(settings, len(data), len(groups)), zstd)
         trees = ((group, _planned(data, group, chooser)) for group in groups)
         found = [(group, tree) for group, tree in trees if tree]
         stop = len(data) if taken[-1].stop == parts[-1].stop else taken[-1].stop

@@ -12,13 +12,13 @@ from dunary._archive.format.numbers import Data
 from dunary._archive.layouts import samples
 from dunary._archive.layouts.parts import Part
 from dunary._archive.search import repeats
-from dunary._archive.search.chooser import to_beat
+from dunary._archive.search.margin import to_beat
 from dunary._archive.stages import frames
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import as_column
-from dunary._archive.streams import planning
 from dunary._archive.streams.options import Settings
 
+_SHORTEST_PLANNED = 48  # bytes; a plan and its entries take about as many
 _CONTEXT_KEY = 32  # bytes; shorter repeats of the context are as easily found in the span
 _CHAIN_SAMPLE_SHARE = 16  # of a span; far repeats pass the margin in it, and a log's words do not
 _CHAIN_WINDOWS = 4  # few, so that each is long enough to hold matches
@@ -85,12 +85,22 @@ def _chained(span: Span, cost: int, zstd: Compressor) -> Block | None:
     return _plain(span.data, compress(span.data), span.start)
 
 
+def _planned(span: Span, settings: Settings, zstd: Compressor) -> list[Block]:
+    if len(span.data) < _SHORTEST_PLANNED:
+        return []
+    from dunary._archive.streams import (
+        planning,  # the search is slow to load, and readers need none
+    )
+
+    return planning.planned_blocks(as_column(span.data), span.parts, settings, zstd)
+
+
 def blocks_of(span: Span, settings: Settings) -> list[Block]:
     data = span.data
     if frames.is_constant(data):
         return [Block(len(data), Method.CONSTANT, bytes(data[:1]))]
     zstd = Compressor(settings.level)
-    best = planning.planned_blocks(as_column(data), span.parts, settings.effort, zstd)
+    best = _planned(span, settings, zstd)
     done = sum([block.size for block in best])
     if done < len(data):
         best.append(_by_zstd(data[done:], zstd))

@@ -1,7 +1,6 @@
 """``--output-dir-flat`` and ``--output-dir-mirror``."""
 
 import os
-from pathlib import PurePath
 
 
 class Folders:
@@ -16,6 +15,8 @@ class Folders:
 
     def output_for(self, path: str, derived: str) -> str:
         if self._mirror is not None:
+            from pathlib import PurePath  # which is slow to import
+
             pure = PurePath(derived)
             if os.pardir in pure.parts:
                 raise ValueError(f"{path} has {os.pardir} in it, so it cannot be mirrored")

@@ -6,8 +6,7 @@ from functools import partial
 from dunary._archive.layouts.containers import fits, npy, safetensors, tar, wav, zip
 from dunary._archive.layouts.containers.cursor import NO_END, Cursor, Mark, Pausing, TooManyHeaders
 from dunary._archive.layouts.hints import Hint
-from dunary._archive.layouts.likeness import SHORTEST_PART
-from dunary._archive.layouts.parts import Part
+from dunary._archive.layouts.parts import SHORTEST_PART, Part
 
 MOST_NESTED = 4  # containers, as an array in a zip file in a tar file in another
 
