@@ -21,7 +21,7 @@ demo: .venv/installed
 	@echo "The samples came back whole."
 
 test: .venv/dev-installed
-	$(BIN)/python -m pytest -q --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	$(BIN)/python -m pytest -q -rs --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
