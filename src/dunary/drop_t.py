@@ -22,8 +22,9 @@ from dunary._bits import values as _values
 from dunary._bits.buffers import Buffer as _Buffer
 from dunary._bits.kinds import Int as _Int
 from dunary._bits.kinds import Same as _Same
+from dunary._cycles.drop_t_cycle import Cycle
 
-__all__ = ["cycles", "decode", "encode", "spectrum"]
+__all__ = ["Cycle", "cycles", "decode", "encode", "spectrum"]
 
 _BATCH = 1 << 12
 

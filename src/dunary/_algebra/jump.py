@@ -75,37 +75,59 @@ def complements(
     return complements_given(coefficient(x, 0, 0), change, steps, offset)
 
 
-def shared_sum(width: int, ref: int) -> int | None:
-    """Return the sum that each cycle's members have, if "Equal sums" gives one.
+def has_one_sum(width: int, ref: int) -> bool:
+    """Return whether all cycles have one sum. See "Equal sums".
 
     Its cases are ``2**m`` bits at ref 0, and ``2**m + 1`` bits at ref 1, where ``m`` is at least 1.
     """
     pairs = period(width, ref) // 2
-    if ref in (0, 1) and pairs > 1 and width == pairs + ref:
-        return pairs * all_ones(width)
-    return None
+    return ref in (0, 1) and pairs > 1 and width == pairs + ref
 
 
-def running_sum(x: int, width: int, last: int, ref: int) -> int:
-    """Return the XOR of the strings 1 to ``last`` steps on from ``x``. See "Cycle-On".
+def shared_sum(width: int, ref: int) -> int | None:
+    """Return the sum that each cycle's members have, if there is one."""
+    return (period(width, ref) // 2) * all_ones(width) if has_one_sum(width, ref) else None
 
-    Going one further always adds that member, for a negative ``last`` too.
+
+def summed_ones(last: int, depth: int) -> bool:
+    """Return member ``last`` of 1, 1, 1, ... after ``depth`` running sums, modulo 2.
+
+    That is the binomial coefficient ``C(last + depth - 1, depth)``, for a negative ``last`` too.
+    """
+    return polynomial.has_term(last + depth - 1, depth)
+
+
+def running_sum(x: int, width: int, last: int, ref: int, spin: int, depth: int) -> int:
+    """Return the XOR of members 1 to ``last`` of a cycle, or that XOR's own, ``depth`` times.
+
+    See "Cycle-On" and "Cycles that mix". Going one further always adds that member, for a negative
+    ``last`` too.
     """
     ones = all_ones(width)
     first_bit = x >> (width - 1)
-    shape = (x if first_bit else x ^ ones) << 2  # offset q + 1 is now bit number ref + 1
-    # S_j = (u_(j+1) + u_1) / z. Dividing by z uses up one of the two spare bits.
-    next_shape = shape ^ (shape >> 1)
-    shapes = trips.multiply_integer(shape, width + 2, last + 1) ^ next_shape
-    odd = odd_complements(first_bit, (shape >> (ref + 1)) & 1, (shapes >> ref) & 1, last)
-    return (shapes >> 1) ^ ones if odd else shapes >> 1
+    # Each division by z uses up a spare bit. One is left, so that offset q + 1 is bit number `ref`.
+    shape = (x if first_bit else x ^ ones) << (depth + 1)
+    shapes = trips.multiply_integer(shape, width + depth + 1, spin * last)
+    for done in range(depth):
+        if summed_ones(last, done):
+            shapes ^= shape
+        over_z = shapes << 1
+        shapes = over_z ^ shapes if spin == 1 else over_z
+    shape_at_ref = (shape >> (depth + ref)) & 1
+    sum_at_ref = (shapes >> (depth + ref)) & 1
+    total = shapes >> (depth + 1)
+    return (
+        total ^ ones if odd_complements(first_bit, shape_at_ref, sum_at_ref, last, depth) else total
+    )
 
 
-def odd_complements(first_bit: int, shape_at_ref: int, sum_at_ref: int, last: int) -> bool:
+def odd_complements(
+    first_bit: int, shape_at_ref: int, sum_at_ref: int, last: int, depth: int = 1
+) -> bool:
     """Return whether an odd number of members 1 to ``last`` start with 0. See "Cycle-On".
 
     ``shape_at_ref`` is ``u[q + 1]``, and ``sum_at_ref`` is ``S_j[q + 1]``.
     """
-    same_for_each = last * (1 + first_bit + shape_at_ref)
-    sum_of_steps = last * (last + 1) // 2
+    same_for_each = summed_ones(last, depth) * (1 + first_bit + shape_at_ref)
+    sum_of_steps = summed_ones(last, depth + 1)
     return (same_for_each + sum_of_steps + sum_at_ref) % 2 == 1

@@ -55,6 +55,16 @@ def wrapped(array: Array, dtype: Any) -> Array:
     return array.astype(dtype, copy=False)
 
 
+def modulo(array: Array, period: int) -> Array:
+    """Return the integers modulo any period, in an unsigned dtype."""
+    import numpy as np
+
+    if period.bit_count() == 1:
+        return np.asarray(wrapped(array, word_dtype(period.bit_length() - 1)) & (period - 1))
+    wide = {"i": np.int64, "u": np.uint64}.get(array.dtype.kind, object)
+    return np.asarray(array.astype(wide) % period, np.uint64)
+
+
 def broadcast_shape(first: Array, second: Array, names: tuple[str, str]) -> tuple[int, ...]:
     import numpy as np
 

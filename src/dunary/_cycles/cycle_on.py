@@ -12,8 +12,8 @@ from dunary._bits.checks import check_walk, integer
 from dunary._bits.kinds import Bools, Int
 from dunary._bits.values import BitsLike
 from dunary._cycles.driven import Driven
-from dunary._cycles.dynamic import Operand, term_of
-from dunary._cycles.sequence import Kind, Members
+from dunary._cycles.dynamic import Operand
+from dunary._cycles.sequence import Kind, integers_of
 from dunary._kernels.public import public
 
 if TYPE_CHECKING:
@@ -21,12 +21,13 @@ if TYPE_CHECKING:
 
 
 @public
-class CycleOn(Members[Kind]):
+class CycleOn(Operand[Kind]):
     """The sequence with ``s[0] == start`` and ``s[j] == s[j - 1] ^ d[j]``.
 
-    The driver ``d`` is a cycle or a dynamic number. ``start`` has its width, and members are the
-    same kind of value as ``start``. If ``d`` is an XOR of cycles, any member costs one jump for
-    each cycle; otherwise it costs at most one round of ``d``.
+    The driver ``d`` is a cycle of DUE or of Drop-T, another Cycle-On, or a dynamic number made of
+    any of those. ``start`` has its width, and members are the same kind of value as ``start``. If
+    ``d`` has no operator but XOR, any member costs one jump for each cycle in it. Otherwise it
+    costs at most one round of ``d``.
 
     ``len(s)`` is one round of ``d``, or two. It is a period, but not always the least.
 
@@ -36,6 +37,8 @@ class CycleOn(Members[Kind]):
     (32, 28158, 19761, 2014)
     >>> CycleOn.recover(19761, 2, X ^ Y ^ Z)
     2014
+    >>> CycleOn(0, s)[10**100 + 2] == s[1] ^ s[2]
+    True
     """
 
     _integers: Driven
@@ -54,9 +57,11 @@ class CycleOn(Members[Kind]):
     def __init__(self: CycleOn[Any], start: BitsLike, d: Operand[Any]) -> None: ...
     def __init__(self, start: BitsLike, d: Operand[Any]) -> None:
         if not isinstance(d, Operand):
-            raise TypeError(f"d must be a Cycle or a dynamic number, not {type(d).__name__}")
+            raise TypeError(
+                f"d must be a cycle, a CycleOn or a dynamic number, not {type(d).__name__}"
+            )
         bits = values.read(start, d.width).owned()
-        super().__init__(Driven(bits, term_of(d)), bits.kind)
+        super().__init__(Driven(bits, integers_of(d)), bits.kind)
         self._driver = d
 
     def _member(self, index: int) -> Any:
@@ -108,7 +113,11 @@ class CycleOn(Members[Kind]):
     def recover(member: bitarray, index: Int, d: Operand[Any]) -> bitarray: ...
     @staticmethod
     def recover(member: BitsLike, index: Int, d: Operand[Any]) -> Any:
-        """Return the start of the Cycle-On, driven by ``d``, that has ``member`` at ``index``."""
+        """Return the start of the Cycle-On, driven by ``d``, that has ``member`` at ``index``.
+
+        >>> CycleOn.recover("1011", 2, Cycle("0000"))
+        '0000'
+        """
         return CycleOn(member, d)[integer(index, "an index")]  # XORing it again undoes the change
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,6 +1,7 @@
 """``Driven``: the members of a Cycle-On. See "Cycle-On" in docs/mathematics.md."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property, reduce
 from itertools import accumulate, islice
 from operator import xor
@@ -9,9 +10,19 @@ from typing import NamedTuple
 from dunary._algebra import histories, running_sums
 from dunary._bits.checks import check_walk
 from dunary._bits.values import Bits, pack
-from dunary._cycles.expression import Expression, XorTerms
+from dunary._cycles.integers import Integers
 from dunary._cycles.orbit import LONG, Orbit
 from dunary._cycles.sequence import sample_each
+from dunary._cycles.xor_sums import XorSum
+
+MOST_NESTED = 64  # each takes a few frames of Python's stack
+
+
+class _Plain(NamedTuple):
+    """A driver that is the XOR of these."""
+
+    orbits: list[Orbit]
+    constant: int
 
 
 class _Reached(NamedTuple):
@@ -22,24 +33,40 @@ class _Reached(NamedTuple):
 class Driven:
     """The ``Integers`` in which member ``j`` is ``start`` XOR the driver's members 1 to ``j``."""
 
-    def __init__(self, start: Bits, driver: Orbit | Expression) -> None:
+    def __init__(self, start: Bits, driver: Integers) -> None:
         self.start = start
         self.driver = driver
         self.width = driver.width
+        self.nesting = driver.nesting + 1
+        if self.nesting > MOST_NESTED:
+            raise ValueError(f"Cycle-Ons may be nested {MOST_NESTED} deep, and no more")
         self._last_walked = _Reached(member=0, change=0)
 
     @cached_property
-    def _terms(self) -> XorTerms | None:
-        if isinstance(self.driver, Orbit):
-            return XorTerms(frozenset([self.driver]), 0)
-        return self.driver.xor_terms()
+    def _driving(self) -> XorSum | None:
+        return self.driver.xor_sum()
+
+    def xor_sum(self) -> XorSum | None:
+        return self._driving.driving(int(self.start)) if self._driving else None
+
+    @cached_property
+    def _two_laps(self) -> int | None:
+        """They cancel. None if a Cycle-On in the driver cannot be walked to its end."""
+        with suppress(ValueError, ZeroDivisionError):
+            return 2 * self.driver.length()
+        return None
 
     def _walked_change(self, index: int) -> int:
-        """Walk from the nearest change that is known. Two rounds of the driver cancel."""
-        known = [_Reached(0, 0), _Reached(2 * self.driver.length(), 0), self._last_walked]
+        """Walk from the nearest change that is known."""
+        known = [_Reached(0, 0), self._last_walked]
+        if index and self._two_laps:
+            index %= self._two_laps
+            known.append(_Reached(self._two_laps, 0))
         nearest = min(known, key=lambda reached: abs(reached.member - index))
         first = min(nearest.member, index) + 1
         count = abs(nearest.member - index)
+        if not count:
+            return nearest.change
         check_walk("a driver that is not an XOR of cycles", count, self.width)
         change = reduce(xor, islice(self.driver.walk(first, 1), count), nearest.change)
         self._last_walked = _Reached(index, change)
@@ -47,38 +74,37 @@ class Driven:
 
     def _change(self, index: int) -> int:
         """Return the XOR of the driver's members 1 to ``index``."""
-        index %= 2 * self.driver.length()
         if not index:
             return 0
-        if self._terms is None:
-            return self._walked_change(index)
-        change = self._terms.constant if index % 2 else 0
-        for orbit in self._terms.orbits:
-            change ^= orbit.running_sum(index)
-        return change
+        return self._driving.running_sum(index) if self._driving else self._walked_change(index)
 
     @cached_property
+    def _packed_driver(self) -> _Plain | None:
+        """Members are best made as bytes from long cycles of DUE, all of the one width."""
+        if self._driving is None or self.width <= LONG or self.driver.nesting:
+            return None
+        cycles = [term.cycle for term in self._driving.terms]
+        orbits = [each for each in cycles if isinstance(each, Orbit) and each.width == self.width]
+        return _Plain(orbits, *self._driving.constants) if len(orbits) == len(cycles) else None
+
+    @property
     def is_packed(self) -> bool:
-        """Whether members are best made as bytes: from long cycles, all of the one width."""
-        if self._terms is None or self.width <= LONG:
-            return False
-        return all(orbit.width == self.width for orbit in self._terms.orbits)
+        return self._packed_driver is not None
 
     def packed_at(self, index: int) -> Bits:
-        terms = self._terms
-        assert terms is not None
+        assert self._packed_driver
+        orbits, constant = self._packed_driver
 
         def write(dst: memoryview, start: memoryview) -> None:
-            if terms.orbits:
-                sums = [orbit.running_term(index) for orbit in terms.orbits]
-                running_sums.write_total(dst, start, sums)
+            if orbits:
+                running_sums.write_total(dst, start, [each.running_term(index) for each in orbits])
             else:
                 dst[:] = start
-            for orbit in terms.orbits:
+            for orbit in orbits:
                 if orbit.spin == -1:
                     histories.xor_into(dst, orbit.start.data)
-            if terms.constant and index % 2:
-                histories.xor_into(dst, pack(terms.constant, self.width).data)
+            if constant and index % 2:
+                histories.xor_into(dst, pack(constant, self.width).data)
 
         return self.start.mapped(write)
 
@@ -112,5 +138,9 @@ class Driven:
             return NotImplemented
         return self.driver == other.driver and self.start.data == other.start.data
 
-    def __hash__(self) -> int:
+    @cached_property
+    def _hash(self) -> int:
         return hash((self.start.data, self.driver))
+
+    def __hash__(self) -> int:
+        return self._hash

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Any, SupportsIndex, TypeAlias, cast
+from typing import Any, SupportsIndex, TypeAlias
 
 from dunary._bits.checks import brief
 from dunary._bits.values import is_array, is_integer
 from dunary._cycles.expression import OPERATIONS, Expression
-from dunary._cycles.orbit import Orbit
 from dunary._cycles.sequence import Kind, Members, integers_of
 from dunary._kernels.public import public
 
@@ -30,7 +29,7 @@ def _method(symbol: str, reflected: bool = False) -> Callable[[Operand[Any], Oth
 
 
 class Operand(Members[Kind]):
-    """A cycle or a dynamic number, which the operators combine."""
+    """A cycle of any kind or a dynamic number, which the operators combine."""
 
     __slots__ = ()
     __array_priority__ = 1000  # so that a NumPy scalar on the left leaves the operator to us
@@ -60,10 +59,6 @@ class Operand(Members[Kind]):
         return Dynamic("-", 0, self)
 
 
-def term_of(operand: Operand[Any]) -> Orbit | Expression:
-    return cast("Orbit | Expression", integers_of(operand))
-
-
 @public
 class Dynamic(Operand[int]):
     """Cycles and integers, combined member by member. Operators make one; do not call this.
@@ -77,7 +72,7 @@ class Dynamic(Operand[int]):
 
     def __init__(self, symbol: str, left: Operand[Any] | int, right: Operand[Any] | int) -> None:
         self._operands = (left, right)
-        terms = (side if isinstance(side, int) else term_of(side) for side in self._operands)
+        terms = (side if isinstance(side, int) else integers_of(side) for side in self._operands)
         super().__init__(Expression(symbol, *terms), "int")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -88,4 +83,8 @@ class Dynamic(Operand[int]):
         Dynamic.__init__(self, state["_symbol"], *state["_operands"])
 
     def __repr__(self) -> str:
-        return f"<dynamic number: {brief(len(self))} members of {self.width} bits>"
+        try:
+            members = f"{brief(len(self))} members"
+        except (ValueError, ZeroDivisionError):  # in finding the length of a Cycle-On in it
+            members = "members"
+        return f"<dynamic number: {members} of {self.width} bits>"

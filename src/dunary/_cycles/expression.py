@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -9,8 +10,9 @@ from itertools import repeat
 from typing import Any, NamedTuple, TypeAlias
 
 from dunary._bits.sizes import all_ones
-from dunary._cycles.orbit import Orbit
+from dunary._cycles.integers import Integers
 from dunary._cycles.sequence import sample_each
+from dunary._cycles.xor_sums import XorSum
 
 OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "^": operator.xor,
@@ -23,7 +25,7 @@ OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "%": operator.mod,
 }
 
-Leaf: TypeAlias = Orbit | int
+Leaf: TypeAlias = Integers | int  # a cycle of either kind, a Cycle-On or a constant
 
 
 class _Operation(NamedTuple):
@@ -33,23 +35,20 @@ class _Operation(NamedTuple):
     right: int
 
 
-class XorTerms(NamedTuple):
-    """The cycles and the constant whose XOR an expression is."""
-
-    orbits: frozenset[Orbit]
-    constant: int
-
-
 class Expression:
     """The ``Integers`` of one operation on two operands, modulo 2 to the wider one's width."""
 
-    def __init__(self, symbol: str, left: Expression | Leaf, right: Expression | Leaf) -> None:
+    def __init__(self, symbol: str, left: Leaf, right: Leaf) -> None:
         self.symbol = symbol
         self.operands = (left, right)
         sequences = [side for side in self.operands if not isinstance(side, int)]
         self.width: int = max(side.width for side in sequences)
-        # Lengths are powers of two, so the longest is a multiple of the other.
-        self._length: int = max(side.length() for side in sequences)
+        self.nesting: int = max(side.nesting for side in sequences)
+
+    @cached_property
+    def _length(self) -> int:
+        """A Cycle-On's may take a walk, so it is not sought until it is needed."""
+        return math.lcm(*(leaf.length() for leaf in self._leaves if not isinstance(leaf, int)))
 
     def length(self) -> int:
         return self._length
@@ -63,7 +62,7 @@ class Expression:
         """
         lines: dict[Leaf | _Operation, int] = {}
         line_of: dict[int, int] = {}  # by the id of a part
-        stack: list[Expression | Leaf] = [self]
+        stack: list[Leaf] = [self]
         while stack:
             part = stack[-1]
             line: Leaf | _Operation
@@ -121,21 +120,17 @@ class Expression:
     def __hash__(self) -> int:
         return hash(self.program)
 
-    def xor_terms(self) -> XorTerms | None:
-        """Return what this is the XOR of, or None if it is more than that."""
-        terms: list[XorTerms] = []
+    def xor_sum(self) -> XorSum | None:
+        sums: list[XorSum] = []
         for line in self.program:
             if isinstance(line, int):
-                terms.append(XorTerms(frozenset(), line))
-            elif isinstance(line, Orbit):
-                terms.append(XorTerms(frozenset([line]), 0))
-            elif line.symbol == "^":
-                left = terms[line.left]
-                right = terms[line.right]
-                constant = left.constant ^ right.constant
-                if constant >> line.width:  # or else spare a mask as long as the string
-                    constant &= all_ones(line.width)
-                terms.append(XorTerms(left.orbits ^ right.orbits, constant))
+                sums.append(XorSum(constants=(line,)))
+            elif isinstance(line, _Operation):
+                if line.symbol != "^":
+                    return None
+                sums.append(sums[line.left].xor(sums[line.right], line.width))
+            elif found := line.xor_sum():
+                sums.append(found)
             else:
                 return None
-        return terms[-1]
+        return sums[-1]

@@ -6,13 +6,19 @@ The public classes hold one of these. They add only the kind of value, and Pytho
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
+from dunary._cycles.xor_sums import XorSum
+
 
 class Integers(Protocol):
     @property
     def width(self) -> int: ...
 
+    @property
+    def nesting(self) -> int:
+        """How many Cycle-Ons lie one inside another in it."""
+
     def length(self) -> int:
-        """Return a period, which is a power of two."""
+        """Return a period, which is a power of two, or three times one."""
 
     def at(self, index: int) -> int:
         """Return one member. Any index wraps round."""
@@ -22,6 +28,9 @@ class Integers(Protocol):
 
     def sampled(self, indices: range, offsets: range) -> Iterator[int]:
         """Yield the cells at these offsets of these members: see ``raster.cells``."""
+
+    def xor_sum(self) -> XorSum | None:
+        """Return its closed form, or None if it takes more than XOR."""
 
 
 def taken(integers: Integers, indices: Iterable[int]) -> Iterator[int]:

@@ -10,6 +10,7 @@ from dunary._algebra.coefficients import bit_at, coefficient
 from dunary._bits import buffers
 from dunary._bits.sizes import all_ones, padding
 from dunary._bits.values import Bits
+from dunary._cycles.xor_sums import XorSum
 from dunary._kernels import short
 from dunary._pictures import raster
 
@@ -21,6 +22,7 @@ class Orbit:
     """The ``Integers`` of a cycle. Member ``k`` is ``start`` encoded ``k * spin`` times."""
 
     __slots__ = ("_position", "period", "ref", "spin", "start", "width")
+    nesting = 0
 
     def __init__(self, start: Bits, ref: int, spin: int) -> None:
         self.start = start
@@ -82,16 +84,14 @@ class Orbit:
             complements = jump.complements(coefficient, data, self.width, steps, self.ref)
             yield new_shape ^ ones if complements.of_output else new_shape
 
-    def running_sum(self, last: int) -> int:
-        """Return the XOR of members 1 to ``last``."""
-        start = int(self.start)
-        if self.spin == 1:
-            return jump.running_sum(start, self.width, last, self.ref)
-        # The sum to -last - 1 takes away members 0, -1, ..., -last. Member 0 is not wanted.
-        return jump.running_sum(start, self.width, -last - 1, self.ref) ^ start
+    def xor_sum(self) -> XorSum:
+        return XorSum.of(self)
+
+    def running_sum(self, last: int, depth: int) -> int:
+        return jump.running_sum(int(self.start), self.width, last, self.ref, self.spin, depth)
 
     def running_term(self, last: int) -> running_sums.Term:
-        """As ``running_sum``, for packed strings. In reverse, the start must be XORed in too."""
+        """The XOR of members 1 to ``last``, packed. In reverse, the start must be XORed in too."""
         return running_sums.Term(self.start, last if self.spin == 1 else -last - 1, self.ref)
 
     def position(self) -> int:

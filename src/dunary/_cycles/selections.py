@@ -30,7 +30,7 @@ def _length_of(indices: range) -> int:
 
 
 def _table(integers: Integers, needed: Array) -> Array:
-    """Return one period of a sequence of words, which has at most 256 members."""
+    """Return one period of a sequence of words, which has a few hundred members."""
     dtype = integer_arrays.word_dtype(integers.width)
     length = integers.length()
     with suppress(ZeroDivisionError):
@@ -49,7 +49,7 @@ def words(integers: Integers, indices: Any) -> Array:
         )
     item_size = np.dtype(integer_arrays.word_dtype(integers.width)).itemsize
     array = _checked_indices(indices, integers.width, item_size)
-    in_one_period = integer_arrays.wrapped(array, np.uint8) & (integers.length() - 1)
+    in_one_period = integer_arrays.modulo(array, integers.length())
     return np.asarray(_table(integers, in_one_period)[in_one_period])
 
 
@@ -57,7 +57,7 @@ def _packed_rows(integers: Integers, indices: Array) -> Array:
     width = integers.width
     if width <= WIDEST_WORD:
         return lines.rows_of(words(integers, indices), width)
-    in_one_period = integer_arrays.wrapped(indices, np.uint64) % integers.length()
+    in_one_period = integer_arrays.modulo(indices, integers.length())
     distinct, places = np.unique(in_one_period, return_inverse=True)
     members = taken(integers, distinct.tolist())
     packed = b"".join(values.pack(member, width).data for member in members)

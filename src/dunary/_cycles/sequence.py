@@ -1,4 +1,4 @@
-"""``Members``: what a ``Cycle``, a dynamic number and a ``CycleOn`` share as sequences."""
+"""``Members``: what cycles, dynamic numbers and Cycle-Ons share as sequences."""
 
 from __future__ import annotations
 
