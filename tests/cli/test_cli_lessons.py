@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from support import on_terminal
 
+import dunary
 from dunary import reference
 from dunary._cli import _COMMANDS
 
@@ -107,3 +108,14 @@ def test_help_groups_the_commands(cli):
     assert ["compress", "decompress", "inspect"] in groups
     assert [name for group in groups for name in group] == list(_COMMANDS)
     assert "..." not in "".join(sections)
+
+
+def test_an_integer_may_be_a_power(cli):
+    for typed, steps in [("10**100+7", 10**100 + 7), ("-3**2", -9), ("0x2 ** 5 - 1", 31)]:
+        expected = dunary.encode(2**16 - 2, steps, width=17)
+        assert cli("encode", "--int", "2**16-2", "--width", 17, "--steps", typed) == f"{expected}\n"
+    for typed in ("10^100", "1e100", "2**-1", "2**3**4", "2**"):
+        assert "as 10**100" in cli("encode", "--bits", "01", "--steps", typed, status=2)
+    assert "1,048,576 bits" in cli(
+        "encode", "--bits", "01", "--steps", "9**" + ("9" * 400), status=2
+    )

@@ -1,11 +1,14 @@
 """The one place where digits become numbers, and numbers become digits."""
 
+import math
 import re
 from typing import NamedTuple
 
 from dunary._bits.sizes import ceil_divide
 
 _IGNORED_IN_STR = " \t\r\n_"
+
+_WIDEST_POWER = 1 << 20  # bits, which take a moment to work out
 
 
 class Notation(NamedTuple):
@@ -56,14 +59,29 @@ def parse_str(text: str) -> Number:
     return Number(BINARY.parse(digits), len(digits))
 
 
+def _numeral(text: str) -> int:
+    has_prefix = text.strip().lstrip("+-")[1:2].isalpha()
+    return int(text, 0 if has_prefix else 10)
+
+
 def parse_integer(text: str) -> int:
     """Read an integer as people type it: decimal, unless it has ``0b``, ``0o`` or ``0x``.
 
-    >>> parse_integer("-0x10"), parse_integer("010"), parse_integer("1_000")
-    (-16, 10, 1000)
+    It may be a power, plus or minus an integer. One that is too large raises ``OverflowError``.
+
+    >>> parse_integer("-0x10"), parse_integer("010"), parse_integer("1_000"), parse_integer("2**8-1")
+    (-16, 10, 1000, 255)
     """
-    has_prefix = text.strip().lstrip("+-")[1:2].isalpha()
-    return int(text, 0 if has_prefix else 10)
+    if "**" not in text:
+        return _numeral(text)
+    power = re.fullmatch(r"([+-]?)(\w+)\*\*(\w+)([+-]\w+)?", re.sub(r" *([*+-]) *", r"\1", text))
+    if not power:
+        raise ValueError(f"{text:.40} is not a power")
+    base, exponent, rest = (_numeral(part or "0") for part in power.groups()[1:])
+    if base > 1 and (exponent > _WIDEST_POWER or exponent * math.log2(base) > _WIDEST_POWER):
+        raise OverflowError(f"a power may have {_WIDEST_POWER:,} bits, and no more")
+    size: int = base**exponent
+    return (-size if power[1] == "-" else size) + rest
 
 
 def could_be(text: str, notation: Notation) -> bool:

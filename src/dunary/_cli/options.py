@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,7 +15,7 @@ Decorator = Callable[[Command], Command]
 
 
 class Integer(click.ParamType):  # type: ignore[type-arg]  # generic only in recent Click
-    """An integer of any size or sign, with ``_``, ``0x``, ``0o`` or ``0b`` if the user likes."""
+    """An integer of any size or sign, as ``parse_integer`` reads it."""
 
     name = "integer"
 
@@ -26,9 +27,13 @@ class Integer(click.ParamType):  # type: ignore[type-arg]  # generic only in rec
         text = str(value).strip()
         try:
             number = parse_integer(text)
+        except OverflowError as error:
+            self.fail(str(error), param, ctx)
         except ValueError:
             ellipsis = "..." if len(text) > 40 else ""
-            self.fail(f"{text[:40]!r}{ellipsis} is not an integer", param, ctx)
+            is_like_a_power = re.search(r"[\^*]|\d[eE]\+?\d", text)
+            hint = "; write a power as 10**100 or 2**64-1" if is_like_a_power else ""
+            self.fail(f"{text[:40]!r}{ellipsis} is not an integer{hint}", param, ctx)
         if self.least is not None and number < self.least:
             self.fail(f"it must be at least {self.least}", param, ctx)
         if self.most is not None and number > self.most:
