@@ -119,3 +119,18 @@ def test_an_integer_may_be_a_power(cli):
     assert "1,048,576 bits" in cli(
         "encode", "--bits", "01", "--steps", "9**" + ("9" * 400), status=2
     )
+
+
+def test_a_range_of_widths(cli):
+    assert cli("table", "1-3", 5) == cli("table", 1, 2, 3, 5)
+    assert cli("table", "2-3", "--drop-t") == cli("table", 2, 3, "--drop-t")
+    assert cli("spectrum", "7-9", "2**4-1") == cli("spectrum", 7, 8, 9, 15)
+    assert "goes down" in cli("table", "8-1", status=2)
+    assert "100,000 widths" in cli("spectrum", "1-100001", status=2)
+    assert "not an integer" in cli("table", "1-", status=2)
+
+
+def test_help(cli):
+    assert cli("help") == cli("--help")
+    assert cli("help", "cycle-on") == cli("cycle-on", "--help")
+    assert "No such command" in cli("help", "nothing", status=2)

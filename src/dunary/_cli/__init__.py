@@ -43,6 +43,7 @@ _PURPOSES = {
     "Check the paper and this installation": {
         "paper": "about",
         "info": "about",
+        "help": "about",
     },
 }
 _COMMANDS = {name: module for names in _PURPOSES.values() for name, module in names.items()}

@@ -1,4 +1,4 @@
-"""``info`` and ``paper``."""
+"""``info``, ``paper`` and ``help``."""
 
 from collections import Counter
 
@@ -58,3 +58,22 @@ def paper(as_json: bool) -> None:
                 f"{verdicts['corrected']} are corrected, {verdicts['FAILS']} fail."
             )
             reports.lines(["", reports.wrapped("", count)])
+
+
+@click.command()
+@click.argument("name", required=False, metavar="[COMMAND]")
+@click.pass_context
+def help(ctx: click.Context, name: str | None) -> None:
+    """Show a command's options, or list the commands.
+
+    \b
+    Example:
+      dunary help encode
+    """
+    shown = ctx.find_root()
+    if name is not None:
+        assert isinstance(shown.command, click.Group)
+        _, command, _ = shown.command.resolve_command(shown, [name])
+        assert command
+        shown = click.Context(command, shown, name)
+    reports.lines([shown.get_help()])

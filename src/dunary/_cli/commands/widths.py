@@ -13,6 +13,8 @@ from dunary._cli import options, reports
 from dunary._cycles import surveys
 from dunary._cycles.partition import Partition
 
+_MOST_WIDTHS = 100_000
+
 
 def _partition(width: int, ref: int, limit: int) -> Partition:
     with options.usage():
@@ -49,8 +51,21 @@ def _drop_t_table(widths: Sequence[int], terminus: int, as_json: bool) -> None:
         reports.lines(line for width in widths for line in _drop_t_lines(width, terminus))
 
 
+def _each_width(ctx: click.Context, param: click.Parameter, typed: Sequence[str]) -> list[int]:
+    widths: list[int] = []
+    for text in typed:
+        ends = [text] if "**" in text or text.startswith("-") else text.split("-", 1)
+        first, last = (options.INTEGER.convert(ends[at], param, ctx) for at in (0, -1))
+        if first > last:
+            raise click.BadParameter(f"{text:.40} goes down; put the smaller width first")
+        if len(widths) + (last - first) >= _MOST_WIDTHS:
+            raise click.BadParameter(f"the limit is {_MOST_WIDTHS:,} widths")
+        widths += range(first, last + 1)
+    return widths
+
+
 _widths = click.argument(
-    "widths", type=options.INTEGER, nargs=-1, required=True, metavar="WIDTH..."
+    "widths", nargs=-1, required=True, metavar="WIDTH[-WIDTH]...", callback=_each_width
 )
 
 
@@ -72,7 +87,7 @@ def table(
 
     \b
     Examples:
-      dunary table 1 2 3 4
+      dunary table 1-8
       dunary table 8 --ref b1 --json
       dunary table 3 --drop-t --terminus 0
     """
@@ -131,7 +146,7 @@ def spectrum(
 
     \b
     Examples:
-      dunary spectrum 7 8 9 1000
+      dunary spectrum 7-9 1000
       dunary spectrum 6 --sums --ref 1 --list
     """
     if with_numbers and not sums:
