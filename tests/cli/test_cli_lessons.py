@@ -134,3 +134,18 @@ def test_help(cli):
     assert cli("help") == cli("--help")
     assert cli("help", "cycle-on") == cli("cycle-on", "--help")
     assert "No such command" in cli("help", "nothing", status=2)
+
+
+def test_the_sums_that_section_4_2_prints(cli):
+    def sums(*arguments):
+        return [
+            each["sums"] for each in json.loads(cli("spectrum", *arguments, "--sums", "--json"))
+        ]
+
+    assert sums(32) == [[{"sum": 137438953440, "count": 2**26}]]
+    assert sums(33, "--ref", 1) == [[{"sum": 274877906912, "count": 2**27}]]
+    assert sums(2**33) == [[{"sum": f"{2**33} * (2**{2**33} - 1)", "count": f"2**{2**33 - 34}"}]]
+    assert cli("spectrum", 32, "--sums").split()[-2:] == ["137438953440", str(2**26)]
+    assert "with --ref 1 they all have one" in cli("spectrum", 33, "--sums", status=2)
+    assert "limit of 28" in cli("spectrum", 29, "--sums", status=2)
+    assert "--list" in cli("spectrum", 32, "--sums", "--list", status=2)

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from dunary._files import system
 from dunary._files.file import errors_named
 
-_DECIMAL_BITS = 14_000  # under 4,300 digits, the most that Python reads back by default
+DECIMAL_BITS = 14_000  # under 4,300 digits, the most that Python reads back by default
 _FITTED_ROWS = 1000
 _READABLE_BITS = 64
 
@@ -24,13 +24,13 @@ def on_terminal() -> bool:
 
 def power_of_two(exponent: int, for_a_person: bool) -> int | str:
     """Return what reports write for ``2**exponent``, without building a huge integer."""
-    longest = _READABLE_BITS if for_a_person else _DECIMAL_BITS
+    longest = _READABLE_BITS if for_a_person else DECIMAL_BITS
     return 1 << exponent if exponent < longest else f"2**{exponent}"
 
 
 def _cell(value: object) -> str:
     """Write a value; an integer in decimal, or in hexadecimal if it is very long."""
-    return hex(value) if type(value) is int and value.bit_length() > _DECIMAL_BITS else str(value)
+    return hex(value) if type(value) is int and value.bit_length() > DECIMAL_BITS else str(value)
 
 
 def write(parts: Iterable[str]) -> None:
@@ -111,7 +111,7 @@ def _json_parts(value: object) -> Iterator[str]:
                 yield ", "
             yield from _json_parts(item)
         yield "]"
-    elif type(value) is int and value.bit_length() > _DECIMAL_BITS:
+    elif type(value) is int and value.bit_length() > DECIMAL_BITS:
         yield f'"{_cell(value)}"'
     else:
         yield json.dumps(value)

@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from dunary import drop_t
-from dunary._algebra import numbering
+from dunary._algebra import jump, numbering
 from dunary._bits.checks import MAX_WIDTH, checked_width, counted
 from dunary._bits.digits import BINARY
 from dunary._cli import options, reports
+from dunary._cli.messages import say
 from dunary._cycles import surveys
 from dunary._cycles.partition import Partition
 
@@ -115,7 +116,32 @@ def _facts(p: Partition, for_a_person: bool = False) -> dict[str, object]:
     return {"width": p.width, "ref": p.ref, "period": p.period, "count": count}
 
 
+def _shared_sum(p: Partition) -> int | str | None:
+    if p.width > reports.DECIMAL_BITS:  # it may be a gigabyte long
+        return f"{p.period // 2} * (2**{p.width} - 1)"
+    return jump.shared_sum(p.width, p.ref)
+
+
+def _with_known_sums(partitions: list[Partition], with_numbers: bool) -> list[Partition]:
+    """Keep those of one width whose sums can be found. The first was asked for, and must be."""
+    width = partitions[0].width
+    if width <= surveys.SUMS_LIMIT:
+        return partitions
+    limit = f"width {width:,} is past the limit of {surveys.SUMS_LIMIT} bits"
+    if with_numbers:
+        raise click.UsageError(f"{limit} for --list")
+    if not jump.has_one_sum(width, partitions[0].ref):
+        refs = [ref for ref in (0, 1) if jump.has_one_sum(width, ref)]
+        hint = f"; with --ref {refs[0]} they all have one" if refs else ""
+        raise click.UsageError(f"{limit} for cycles whose sums differ{hint}")
+    for p in partitions[1:]:
+        say(f"ref {p.ref} is left out: its sums differ, and {limit}")
+    return partitions[:1]
+
+
 def _sums(p: Partition, with_numbers: bool) -> Iterator[dict[str, Any]]:
+    if p.width > surveys.SUMS_LIMIT:
+        return iter([{"sum": _shared_sum(p), "count": _facts(p)["count"]}])
     if not with_numbers:
         return ({"sum": total, "count": count} for total, count in surveys.sums(p.width, p.ref))
     return (
@@ -136,7 +162,11 @@ def _sum_rows(partitions: Sequence[Partition], with_numbers: bool) -> Iterator[l
 @click.command()
 @_widths
 @_ref("0, and 1 too where it gives another period; higher ones give the period of 1")
-@click.option("--sums", is_flag=True, help="Count the cycles that have each sum, up to width 28.")
+@click.option(
+    "--sums",
+    is_flag=True,
+    help="Count the cycles that have each sum: to width 28, or wherever all sums are equal.",
+)
 @click.option("--list", "with_numbers", is_flag=True, help="With --sums, give the cycles' numbers.")
 @options.as_json
 def spectrum(
@@ -147,15 +177,17 @@ def spectrum(
     \b
     Examples:
       dunary spectrum 7-9 1000
+      dunary spectrum 33 --sums --ref 1
       dunary spectrum 6 --sums --ref 1 --list
     """
     if with_numbers and not sums:
         raise click.UsageError("--list goes with --sums")
     partitions = []
     for width in widths:
-        partitions.append(_partition(width, ref or 0, surveys.SUMS_LIMIT if sums else MAX_WIDTH))
+        of_width = [_partition(width, ref or 0, MAX_WIDTH)]
         if ref is None and numbering.is_doubled(width, 0):
-            partitions.append(Partition(width, 1))
+            of_width.append(Partition(width, 1))
+        partitions += _with_known_sums(of_width, with_numbers) if sums else of_width
     if as_json:
         reports.as_json(
             {**_facts(p), "sums": _sums(p, with_numbers)} if sums else _facts(p) for p in partitions
