@@ -142,3 +142,48 @@ def test_a_row_of_bools_comes_back_as_one():
     assert dunary.Partition(3).locate(row) == dunary.Partition(3).locate("011")
     assert dunary.unary.runs(row) == [1, 2]
     assert str(dunary.explain(row)) == str(dunary.explain("011"))
+
+
+@pytest.mark.parametrize(
+    ("of", "setting", "forward", "back"),
+    [
+        ("step", {"ref": 2}, reference.encode, reference.decode),
+        ("drop-t", {"terminus": 0}, reference.drop_t_encode, reference.drop_t_decode),
+        ("simmons", {}, reference.simmons_encode, reference.simmons_decode),
+    ],
+)
+def test_each_of_several_steps(of, setting, forward, back):
+    for steps, decode in [(5, False), (-5, False), (2, True), (-1, True), (0, False)]:
+        members = ["0110100"]
+        for _ in range(abs(steps)):
+            members.append((back if decode != (steps < 0) else forward)(members[-1], **setting))
+        found = dunary.explain(0b0110100, width=7, of=of, steps=steps, decode=decode, **setting)
+        assert [f"{step.result:07b}" for step in found.steps] == members[1:]
+        assert re.findall(r"^(?:Step \d+|Result) +(\d+)$", str(found), re.MULTILINE) == members
+        assert str(pickle.loads(pickle.dumps(found))) == str(found)
+
+
+@pytest.mark.parametrize("decode", [False, True])
+def test_simmons_working_adds_up(decode):
+    for bits in strings(5):
+        found = dunary.explain(bits, of="simmons", decode=decode)
+        assert int(bits, 2) ^ int(found.before, 2) == int(found.result, 2)
+        assert ("As DUE" in str(found)) == bits.startswith("1")
+        way = "step on" if decode else "step back"
+        as_due = (dunary.encode if decode else dunary.decode)(bits, ref=-1)
+        assert bits.startswith("0") or (way in str(found) and found.result == as_due)
+
+
+def test_the_limits_on_steps_and_their_json(cli):
+    for settings, cause in [
+        ({"steps": 10**100}, "4,096"),
+        ({"steps": 1025}, "2..20"),
+        ({"steps": 2, "of": "drop-t"}, "2..20"),
+        ({"steps": 2, "of": "construct"}, "takes no steps"),
+        ({"ref": 1, "of": "simmons"}, "no reference"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            dunary.explain(bytes(128), **settings)
+    found = json.loads(cli("explain", "--bits", "1011", "--of", "simmons", "-k", 2, "--json"))
+    steps = [{"before": "0110", "result": "1101"}, {"before": "0100", "result": "1001"}]
+    assert found == {"steps": steps, "result": "1001"}

@@ -9,15 +9,18 @@ from dunary._bits import values
 from dunary._bits.buffers import letting_go
 from dunary._bits.checks import checked_ref, integer, zero_or_one
 from dunary._bits.kinds import Int
-from dunary._bits.values import BitsLike
+from dunary._bits.values import Bits, BitsLike
 from dunary._kernels.public import public
-from dunary._paper.workings import Construction, DropT, Step
+from dunary._paper.workings import Construction, DropT, Explanation, Simmons, Step, Steps
 
 WIDEST = {
     "step": 1 << 20,
     "drop-t": 1 << 10,  # it has a round for each bit, so its layout grows as the square
     "construct": 1 << 20,
+    "simmons": 1 << 20,
 }
+MOST_STEPS = 1 << 12
+_MOST_SHOWN = 1 << 20  # bits, in all the steps
 
 
 def _check_width(of: str, width: int) -> None:
@@ -26,15 +29,33 @@ def _check_width(of: str, width: int) -> None:
         raise ValueError(f"explain takes from 1 bit to the limit of {limit}, not {width:,}")
 
 
-def check_settings(of: str, ref: Int, terminus: Int | None, parity: Int | None) -> None:
+def check_settings(of: str, steps: Int, ref: Int, terminus: Int | None, parity: Int | None) -> None:
     if not isinstance(of, str) or of not in WIDEST:
-        raise ValueError(f"of must be 'step', 'drop-t' or 'construct', not {of!r:.40}")
+        raise ValueError(f"of must be 'step', 'drop-t', 'construct' or 'simmons', not {of!r:.40}")
     if terminus is not None and of != "drop-t":
         raise ValueError(f"a terminus can be chosen only for drop-t, not for {of}")
     if parity is not None and of != "construct":
         raise ValueError(f"a parity can be chosen only for construct, not for {of}")
     if integer(ref, "ref") and of != "step":
-        raise ValueError(f"{of} takes no ref, as it always uses the last bit")
+        reason = "has no reference" if of == "simmons" else "always uses the last bit"
+        raise ValueError(f"{of} takes no ref, as it {reason}")
+    if abs(integer(steps, "steps")) > MOST_STEPS:
+        raise ValueError(f"explain shows each step, up to the limit of {MOST_STEPS:,}")
+    if steps != 1 and of == "construct":
+        raise ValueError("construct takes no steps, as each would double the string")
+
+
+def _in_turn(given: Bits, count: int, of: str, **settings: Any) -> list[Explanation]:
+    rounds = given.width if of == "drop-t" else 1
+    if count * rounds * given.width > _MOST_SHOWN:
+        raise ValueError(
+            f"{count:,} steps of {given.width:,} bits show more than the limit of 2**20"
+        )
+    found: list[Explanation] = []
+    for _ in range(count):
+        value = found[-1].result if found else given.value()
+        found.append(explain(value, of=of, steps=1, width=given.width, **settings))
+    return found
 
 
 @overload
@@ -52,11 +73,21 @@ def explain(
     x: BitsLike, *, of: Literal["construct"], parity: Int | None = None, width: Int | None = None,
     decode: bool = False,
 ) -> Construction: ...  # fmt: skip
+@overload
+def explain(
+    x: BitsLike, *, of: Literal["simmons"], width: Int | None = None, decode: bool = False
+) -> Simmons: ...  # fmt: skip
+@overload
+def explain(
+    x: BitsLike, *, steps: Int, of: str = "step", ref: Int = 0, terminus: Int | None = None,
+    parity: Int | None = None, width: Int | None = None, decode: bool = False,
+) -> Any: ...  # fmt: skip
 @public
 @letting_go
 def explain(
     x: BitsLike,
     *,
+    steps: Int = 1,
     of: str = "step",
     ref: Int = 0,
     terminus: Int | None = None,
@@ -84,21 +115,36 @@ def explain(
     [['1', '10'], ['1', '1'], ['1']]
     >>> [each.runs for each in explain("011", of="construct").halves]
     [['1', '000'], ['00', '1', '0']]
+
+    ``of="simmons"`` lays out the running XOR. With ``steps`` other than 1, the answer's ``steps``
+    are the explanation of each in turn. A negative count goes the other way.
+
+    >>> [step.result for step in explain("0000", steps=3).steps]
+    ['0111', '1100', '0101']
     """
-    check_settings(of, ref, terminus, parity)
+    check_settings(of, steps, ref, terminus, parity)
     if values.is_integer(x):
         _check_width(of, values.read_integer(x, width).width)  # before it is made that long
     given = values.read(x, width)
     _check_width(of, given.width)
-    make: type[Step | DropT | Construction]
+    make: type[Explanation]
+    setting: dict[str, int] = {}
     if of == "drop-t":
         make = DropT
         setting = {"terminus": 1 if terminus is None else zero_or_one(terminus, "terminus")}
     elif of == "construct":
         make = Construction
         setting = {"parity": 0 if parity is None else zero_or_one(parity, "parity")}
+    elif of == "simmons":
+        make = Simmons
     else:
         make = Step
         setting = {"ref": checked_ref(ref, given.width)}
-    remake = partial(explain, of=of, width=given.width, decode=decode, **setting)
-    return make(given.owned(), decode, remake, **setting)
+    steps = integer(steps, "steps")
+    remake = partial(explain, of=of, steps=steps, width=given.width, decode=decode, **setting)
+    if steps == 1:
+        return make(given.owned(), decode, remake, **setting)
+    goes_back = bool(decode) != (steps < 0)
+    return Steps(
+        given.owned(), remake, _in_turn(given, abs(steps), of, decode=goes_back, **setting)
+    )

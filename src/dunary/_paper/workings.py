@@ -1,10 +1,10 @@
-"""What ``explain`` returns: a step, Drop-T or a construction, in the parts that the paper shows."""
+"""What ``explain`` returns: each encoding, in the parts that the paper shows."""
 
 import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from dunary import drop_t
+from dunary import drop_t, simmons
 from dunary._algebra.construct import construct, deconstruct
 from dunary._algebra.transform import encode
 from dunary._bits import values
@@ -47,11 +47,13 @@ class Explanation:
     def _working(self, layout: Layout) -> Iterator[str]:
         raise NotImplementedError
 
+    def _lines(self, layout: Layout, first_label: str, last_label: str) -> Iterator[str]:
+        yield from layout.line(first_label, self._given.text())
+        yield from self._working(layout)
+        yield from layout.line(last_label, self._result_text())
+
     def __repr__(self) -> str:
-        layout = Layout()
-        start = layout.line("String", self._given.text())
-        end = layout.line("Result", self._result_text())
-        return "\n".join([*start, *self._working(layout), *end])
+        return "\n".join(self._lines(Layout(), "String", "Result"))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._remake, (self._given.value(),)
@@ -143,4 +145,39 @@ class Construction(Explanation):
                 yield from layout.line(f"{name} half", f"a {terminus} in front gives {coded}")
                 yield from layout.one_above_another({CODES: codes, RUNS: runs})
                 yield from layout.line("Joined", plain)
+        yield ""
+
+
+class Simmons(Explanation):
+    """Simmons' encoding: the bits that are XORed in from ``before``, and the ``result``."""
+
+    def __init__(self, given: Bits, decode: bool, remake: Callable[[Any], Any]) -> None:
+        super().__init__(given, decode, remake)
+        value: Any = given.value()
+        self.result = (simmons.decode if decode else simmons.encode)(value, width=given.width)
+        running = given.text() if decode else self._result_text()
+        self.before = f"0{running[:-1]}"
+
+    def _working(self, layout: Layout) -> Iterator[str]:
+        other = "the one before it" if self._decode else "the result's bit before it"
+        yield from layout.line("Rule", f"XOR each bit with {other}")
+        rows = {"Bits": self._given.text(), "Bits before": self.before, "XOR": self._result_text()}
+        yield from layout.one_above_another({label: list(bits) for label, bits in rows.items()})
+        if self._given.text().startswith("1"):
+            way = "on" if self._decode else "back"
+            yield from layout.line("As DUE", f"it starts with 1, so this is a step {way} at ref -1")
+
+
+class Steps(Explanation):
+    """Several ``steps`` in turn, each an explanation of its own, and the last ``result``."""
+
+    def __init__(self, given: Bits, remake: Callable[[Any], Any], steps: list[Any]) -> None:
+        super().__init__(given, False, remake)
+        self.steps = steps
+        self.result = steps[-1].result if steps else given.value()
+
+    def _working(self, layout: Layout) -> Iterator[str]:
+        for number, step in enumerate(self.steps, 1):
+            yield ""
+            yield from step._lines(layout, f"Step {number}", "Gives")  # noqa: SLF001
         yield ""

@@ -9,9 +9,13 @@ from dunary._cli import inputs, options, reports
 from dunary._cli.needs import Needs
 from dunary._cli.sources import Input, Source
 from dunary._paper import explanation
+from dunary._paper.workings import Steps
 
 
 def _facts(of: str, found: Any, given: Input) -> dict[str, object]:
+    if isinstance(found, Steps):
+        steps = (_facts(of, step, given) for step in found.steps)
+        return {"steps": steps, "result": given.reported(found.result)}
     if of == "construct":
         halves = [half._asdict() for half in found.halves]
         return {
@@ -20,6 +24,8 @@ def _facts(of: str, found: Any, given: Input) -> dict[str, object]:
             "result": values.read(found.result).text(),
         }
     result = given.reported(found.result)
+    if of == "simmons":
+        return {"before": found.before, "result": result}
     if of == "drop-t":
         rounds = [each._asdict() for each in found.rounds]
         return {"terminus": found.terminus, "rounds": rounds, "result": result}
@@ -30,8 +36,11 @@ def _facts(of: str, found: Any, given: Input) -> dict[str, object]:
 @inputs.takes()
 @click.option(
     "--of", type=click.Choice(list(explanation.WIDEST)), default="step",
-    help="What to explain: one step (default), Drop-T, or a construction.",
+    help="What to explain: DUE's step (default), Drop-T, a construction or Simmons' encoding.",
 )  # fmt: skip
+@click.option(
+    "-k", "--steps", type=options.INTEGER, default=1, metavar="K", help="Show each of K in turn."
+)
 @options.ref
 @click.option("--terminus", type=options.BIT, metavar="0|1", help="Drop-T's; 1 by default.")
 @click.option("--parity", type=options.BIT, metavar="0|1", help="A construction's; 0 by default.")
@@ -44,8 +53,9 @@ def explain(source: Source, of: Any, decode: bool, as_json: bool, **settings: An
     Examples:
       dunary explain --text Hello
       dunary explain --bits 1100110 --decode
+      dunary explain --bits 0000 --steps 8
       dunary explain --bits 011 --of drop-t
-      dunary explain --bits 011 --of construct
+      dunary explain --bits 1011 --of simmons
     """
     with options.usage():
         explanation.check_settings(of, **settings)
