@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from support import as_text, noise, process
 
+import dunary
 from dunary import Cycle, CycleOn, reference
 from dunary._files import cycle_on
 
@@ -118,3 +119,20 @@ def test_a_refusal_writes_nothing(cli, files, arguments, status, cause):
     files(start=b"ab", long=b"abc", empty=b"")
     assert cause in cli("cycle-on", "start", *arguments.split(), status=status)
     assert sorted(os.listdir()) == ["empty", "long", "start"]
+
+
+def test_explain_has_a_row_for_each_index(cli, tmp_path):
+    words = ["cycle-on", "--int", 2014, "--width", 16, "--with", 1, "--with", "9,width=4,reverse"]
+    rows = json.loads(cli(*words, "--explain", "--json"))["rows"]
+    x, y = dunary.Cycle(1, width=16), dunary.Cycle(9, width=4, spin=-1)
+    assert rows == [
+        {"index": j, "drivers": [x[j], y[j]], "xor": x[j] ^ y[j] if j else None, "member": member}
+        for j, member in enumerate(dunary.CycleOn(2014, x ^ y))
+    ]
+    (tmp_path / "start").write_bytes(b"Hi")
+    assert cli("cycle-on", "start", "--with", 1, "--explain", "--limit", 2).splitlines() == [
+        "index\tdriver 1\tXOR\tmember",
+        "0\t0001\t-\t4869",
+        "1\t8001\t8001\tc868",
+    ]
+    assert "--limit" in cli(*words, "--explain", "--at", 3, status=2)

@@ -141,15 +141,21 @@ class Drivers:
                 raise ValueError(f"a file's width is its own, which is {width:,} bits")
             return self._rule(width, file.settings)
 
-    def cycle_on(self, given: Input) -> CycleOn[Any]:
+    def cycles(self, given: Input) -> list[Cycle[Any]]:
         check_has_cycle(given.width)
         starts: list[tuple[Any, Rule]] = [*self.integers(given.width)]
         for file in self.files:
             start = file.source.load(_NEEDS)
             starts.append((start.value, self.rule_of(file, start.width)))
         check_widest([rule for _, rule in starts], given.width)
-        cycles = (Cycle(start, **rule._asdict()) for start, rule in starts)
-        return CycleOn(given.value, reduce(xor, cycles))
+        return [Cycle(start, **rule._asdict()) for start, rule in starts]
+
+    def cycle_on(self, given: Input) -> CycleOn[Any]:
+        return driven_by(given, self.cycles(given))
+
+
+def driven_by(given: Input, cycles: Sequence[Cycle[Any]]) -> CycleOn[Any]:
+    return CycleOn(given.value, reduce(xor, cycles))
 
 
 def check_widest(rules: Sequence[Rule], width: int) -> None:

@@ -2,15 +2,21 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from functools import reduce
+from itertools import starmap
+from operator import xor
+from typing import Any
 
 import click
 
+from dunary._bits import values
 from dunary._bits.checks import check_has_cycle
 from dunary._cli import drivers, inputs, listings, options, outputs, progress, reports
 from dunary._cli.needs import check_memory
 from dunary._cli.sources import Source
 from dunary._cycles.cycle import Cycle
 from dunary._cycles.cycle_on import CycleOn
+from dunary._cycles.sequence import integers_of
 from dunary._files import cycle_on as on_files
 from dunary._files import spooling
 from dunary._files.file import File, Readable
@@ -51,6 +57,36 @@ def _list(source: Source, typed: drivers.Drivers, limit: int | None, as_json: bo
     listings.report(given, members, facts, as_json)
 
 
+def _explain(source: Source, typed: drivers.Drivers, limit: int | None, as_json: bool) -> None:
+    """Nothing is XORed in at index 0, which has the starts."""
+    given = listings.load(source)
+    cycles = typed.cycles(given)
+    members = listings.listed(drivers.driven_by(given, cycles), limit)
+    walks = [integers_of(cycle).walk(0, 1) for cycle in cycles]
+
+    def written(number: int) -> int | str:
+        return given.reported(values.as_kind(number, given.width, type(given.value).__name__))
+
+    def row(index: int, member: Any) -> dict[str, Any]:
+        driving = [next(walk) for walk in walks]
+        return {
+            "index": index,
+            "drivers": map(written, driving),
+            "xor": written(reduce(xor, driving)) if index else None,
+            "member": given.reported(member),
+        }
+
+    rows = starmap(row, enumerate(members))
+    if as_json:
+        reports.as_json({"rows": rows})
+        return
+    names = [f"driver {number}" for number, _ in enumerate(cycles, 1)]
+    reports.table(
+        ["index", *names, "XOR", "member"],
+        ([r["index"], *r["drivers"], r["xor"] if r["index"] else "-", r["member"]] for r in rows),
+    )
+
+
 @click.command("cycle-on")
 @inputs.takes()
 @inputs.answer
@@ -60,6 +96,7 @@ def _list(source: Source, typed: drivers.Drivers, limit: int | None, as_json: bo
     "--recover", type=options.INTEGER, metavar="INDEX",
     help="The input is the member at this index. Give the start.",
 )  # fmt: skip
+@click.option("--explain", is_flag=True, help="List the drivers' members and their XOR too.")
 @options.ref
 @options.reverse
 @listings.limit
@@ -72,6 +109,7 @@ def cycle_on(
     driver_files: Sequence[str],
     at: int | None,
     recover: int | None,
+    explain: bool,
     ref: int,
     reverse: bool,
     limit: int | None,
@@ -87,7 +125,7 @@ def cycle_on(
 
     \b
     Examples:
-      dunary cycle-on --int 2014 --width 16 --with 1 --with 99 --with 6408
+      dunary cycle-on --int 2014 --width 16 --with 1 --with 99 --with 6408 --explain
       dunary cycle-on --int 2014 --width 16 --with 1 --with 99,ref=3,width=8,reverse
       dunary cycle-on data.bin --with-file driver.bin --at 1000 -o member.bin
       dunary cycle-on member.bin --with-file driver.bin --recover 1000 -o start.bin
@@ -97,13 +135,15 @@ def cycle_on(
     index = recover if at is None else at  # XORing the same members in again undoes them
     if index is not None and limit is not None:
         raise click.UsageError("--at and --recover list nothing, so they take no --limit")
+    if index is not None and explain:
+        raise click.UsageError("--explain lists from the start; in place of an index, give --limit")
     if output is not None and (index is None or as_json):
         raise click.UsageError("-o goes with --at or --recover, and not with --json")
     typed = drivers.Drivers(source, typed_drivers, driver_files, ref, reverse)
     if not typed:
         raise click.UsageError("give a driving cycle, by --with or --with-file")
     if index is None:
-        _list(source, typed, limit, as_json)
+        (_explain if explain else _list)(source, typed, limit, as_json)
         return
     if as_json:
         given = source.load(listings.NEEDS)
