@@ -83,7 +83,7 @@ def test_the_paper_breaks_between_words_and_ends_with_a_count(cli):
     piped = cli("paper")
     assert shown.split() == piped.split()
     total = len(piped.splitlines()) - 2
-    assert piped.endswith(f"{total} claims: {total - 5} hold, 5 are corrected, 0 fail.\n")
+    assert piped.endswith(f"{total} claims: {total - 3} hold, 3 are corrected, 0 fail.\n")
 
 
 @pytest.mark.parametrize(

@@ -112,7 +112,8 @@ def test_the_widest_spectrum(cli):
 def test_the_paper_holds_but_for_its_corrections(cli):
     findings = json.loads(cli("paper", "--json"))
     others = [(f["section"], f["verdict"]) for f in findings if f["verdict"] != "holds"]
-    assert others == [(s, "corrected") for s in ("1.2", "3", "3", "4.1", "Conclusion")]
+    assert others == [(s, "corrected") for s in ("1.2", "3", "Conclusion")]
+    assert [f["section"] for f in findings if f["detail"].startswith("note: ")] == ["3", "4.1"]
     assert sum(f["section"] == "Table 1" for f in findings) == 36
 
 

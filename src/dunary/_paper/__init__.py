@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dunary._paper.claims import CLAIMS
+from dunary._paper.claims import CLAIMS, Note
 
 
 class Finding(NamedTuple):
@@ -20,9 +20,11 @@ class Finding(NamedTuple):
 def findings() -> Iterator[Finding]:
     for section, claim, check in CLAIMS:
         try:
-            counter_example = check()
+            detail = check()
         except Exception as error:  # broken code may raise anything
             yield Finding(section, claim, "FAILS", str(error) or type(error).__name__)
         else:
-            verdict = "corrected" if counter_example else "holds"
-            yield Finding(section, claim, verdict, counter_example or "")
+            if isinstance(detail, Note):
+                yield Finding(section, claim, "holds", f"note: {detail}")
+            else:
+                yield Finding(section, claim, "corrected" if detail else "holds", detail or "")

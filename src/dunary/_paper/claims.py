@@ -1,7 +1,7 @@
 """The paper's examples, laws and table, each with a check. Literal values are as it printed them.
 
 A check returns None if the claim holds, or a counter-example if it holds only as corrected.
-It raises if neither is so.
+It returns a ``Note`` if it holds, but is easily misread. It raises if none of those is so.
 """
 
 import json
@@ -30,6 +30,10 @@ _CYCLE_ON = [
 ]
 _WIDEST_WITNESS = 10  # bits; each more doubles the walk
 _SMALL = [(width, ref) for width in range(1, 9) for ref in range(width)]
+
+
+class Note(str):
+    pass
 
 
 def _claim(section: str, claim: str) -> Callable[[Check], None]:
@@ -144,7 +148,7 @@ def _() -> str:
         if ref or width.bit_count() > 1:
             members = 2 ** (width - 1).bit_length()
             _same(_shape(width, ref), (2**width // members, {members}))
-    return f"n must be the length less 1: 8 bits at b1 have {len(_walk(0, 8, 1))} members, not 16"
+    return Note(f"n is the length less 1, so 8 bits at b1 have {len(_walk(0, 8, 1))} members")
 
 
 # Section 4
@@ -164,7 +168,7 @@ def _() -> str:
     early = dunary.CycleOn(0, dunary.Cycle(0, width=4))
     _same(early.first_return() < len(early), True)
     values = " ".join(map(str, early))
-    return f"that can be before it repeats: 0 driven by the 4-bit cycle of 0 gives {values}"
+    return Note(f"that can be before it repeats: 0 driven by the 4-bit cycle of 0 gives {values}")
 
 
 @_claim("4.1", "cycles of 2**n bits at b0 hold each member's inverse (n to 3)")
@@ -253,6 +257,21 @@ _example("5.2", "011 constructs 10000010", "10000010", lambda: dunary.construct(
 def _() -> None:
     for bits in (f"{x:b}" for x in range(1, 256)):
         _same(dunary.simmons.encode(bits), dunary.decode(bits, ref=-1))
+
+
+@_claim("Related", "what XOR and DUE share: a step is x XOR x shifted, or its inverse (to 8 bits)")
+def _() -> None:
+    for width, ref in _SMALL:
+        for x in range(1 << width):
+            run_starts = (x ^ (x >> 1)) | (1 << (width - 1))
+            mask = 0 if (x >> ref) & 1 else (1 << width) - 1
+            _same(dunary.encode(x, ref=ref, width=width), run_starts ^ mask)
+
+
+_example(
+    "Related", "so the XOR of section 4.1's three cycles is itself a cycle", True,
+    lambda: list(_driver()) == list(dunary.Cycle(1 ^ 99 ^ 6408, width=16)),
+)  # fmt: skip
 
 
 @_claim("Conclusion", "one file becomes millions of different files")
