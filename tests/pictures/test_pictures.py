@@ -148,3 +148,8 @@ def test_plot_samples_to_fit_and_keeps_the_users_title():
         dunary.plot(cycle, Figure().subplots(2))
     with pytest.raises(TypeError, match="not str"):
         dunary.plot("0101")
+
+
+def test_the_axis_says_which_way_the_references_run():
+    axes = dunary.plot(dunary.drop_t.Cycle(5, width=12), Figure().subplots())
+    assert "from b11 at the left down to b0" in axes.get_xlabel()

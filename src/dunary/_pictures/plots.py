@@ -46,8 +46,8 @@ def _ticks(places: range, pixels: float, apart: int) -> tuple[range, list[str]]:
     return cells, [f"{places[cell]:,}" for cell in cells]
 
 
-def _draw_grid(axes: Axes, rows: Sequence[str], aspect: float, stride: int = 1) -> None:
-    """Each cell covers ``stride`` members and bits."""
+def _draw_grid(axes: Axes, rows: Sequence[str], bits: int, aspect: float, stride: int = 1) -> None:
+    """A member has so many ``bits``. Each cell covers ``stride`` members and bits."""
     grid = np.array([np.frombuffer(row.encode(), np.uint8) == ord("1") for row in rows])
     height, width = grid.shape
     axes.imshow(
@@ -61,7 +61,8 @@ def _draw_grid(axes: Axes, rows: Sequence[str], aspect: float, stride: int = 1) 
         extent=(-0.5, (width * stride) - 0.5, (height * stride) - 0.5, -0.5),
     )
     axes.grid(False)
-    axes.set(xlabel="bits from the left", ylabel="member")
+    references = f"references run from b{bits - 1} at the left down to b0"
+    axes.set(xlabel=f"bits from the left\n{references}", ylabel="member")
 
 
 def _side_for(pixels: float) -> int:
@@ -78,7 +79,7 @@ def draw_on(axes: Axes | None, sequence: Drawable) -> Axes:
     if not isinstance(axes, Axes):
         raise TypeError(f"ax must be one Matplotlib Axes, not {type(axes).__name__}")
     raster = fitted(sequence, _side_for(min(axes.bbox.size)))
-    _draw_grid(axes, list(raster.rows()), aspect=1, stride=raster.indices.step)
+    _draw_grid(axes, list(raster.rows()), sequence.width, aspect=1, stride=raster.indices.step)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     if not any(axes.get_title(place) for place in ("left", "center", "right")):
@@ -95,7 +96,7 @@ def cycle_plot(raster: Raster, rows: Sequence[str], name: str, file_format: str)
         cell_height = max(cell_width, ceil_divide(_LEAST_HEIGHT, len(rows)))
     figure = Figure((cell_width * columns / _DPI, cell_height * len(rows) / _DPI), dpi=_DPI)
     axes = figure.add_axes((0, 0, 1, 1), frameon=False)
-    _draw_grid(axes, rows, aspect=cell_height / cell_width)
+    _draw_grid(axes, rows, raster.sequence.width, aspect=cell_height / cell_width)
     axes.apply_aspect()
     label_pixels = 40 + (14 * len(f"{raster.offsets[-1]:,}"))
     axes.set_xticks(*_ticks(raster.offsets, axes.bbox.width, label_pixels))
