@@ -8,7 +8,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import FIXTURES, channels, noise, on_terminal, process, prose, tar_of
+from support import (
+    COMMAND,
+    DUZ,
+    FIXTURES,
+    channels,
+    noise,
+    on_terminal,
+    process,
+    prose,
+    pseudo_terminal,
+    tar_of,
+)
 
 import dunary
 
@@ -148,3 +159,13 @@ def test_scan_gives_commands_that_do_what_it_says(cli):
         assert f"{os.path.getsize('a b.duz'):,} bytes" in about
     Path("random").write_bytes(noise(5000))
     assert "dunary compress" not in cli("scan", "random")
+
+
+@pytest.mark.parametrize(("command", "words"), [(COMMAND, ["compress"]), (DUZ, [])])
+def test_a_terminal_is_told_the_sizes(tmp_path, command, words):
+    (tmp_path / "a").write_bytes(bytes(4100))
+    master, terminal = pseudo_terminal()
+    process(*words, "a", command=command, cwd=tmp_path, stderr=terminal)
+    assert b": a: 4,100 to 41 bytes, ratio 100.000 (a.duz)" in os.read(master, 9999)
+    os.close(master), os.close(terminal)
+    assert process("compress", "a", "-f", cwd=tmp_path).stderr == b""

@@ -26,6 +26,12 @@ class Sizes(NamedTuple):
     data: int
     archive: int
 
+    def say(self, name: str, was_compressed: bool, output: str | None = None) -> None:
+        before, after = self if was_compressed else self[::-1]
+        ratio = f", ratio {self.data / self.archive:.3f}" if self.archive else ""
+        where = f" ({output})" if output else ""
+        say(f"{name}: {before:,} to {after:,} bytes{ratio}{where}")
+
 
 def has_suffix(path: str) -> bool:
     return os.path.splitext(path)[1].lower() == SUFFIX

@@ -3,8 +3,8 @@
 import os
 import re
 import stat
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise, takewhile
 
 import click
@@ -13,8 +13,8 @@ from dunary._archive.streams import options as archive_options
 from dunary._archive.streams.files import Limits
 from dunary._cli import archiving, options, outputs
 from dunary._cli.messages import say
-from dunary._files import system, writing
-from dunary._files.file import STANDARD_INPUT, opening
+from dunary._files import reading, system, writing
+from dunary._files.file import STANDARD_ERROR, STANDARD_INPUT, opening
 
 _ZSTD_FLAG = re.compile(r"-[cdfkqrtlvzT\d]+|--(rm|keep|stdout|decompress|list|quiet|verbose)")
 _TAKE_A_NUMBER = {"-k": "--steps", "-r": "--ref", "-l": "--level"}  # and in zstd take nothing
@@ -68,20 +68,27 @@ def _is_pipe(path: str) -> bool:
         return stat.S_ISFIFO(os.stat(path).st_mode)
 
 
-@contextmanager
-def _writer(
-    path: str | None, output: str | None, force: bool, name_for: Callable[[str], str]
-) -> Iterator[writing.Writer]:
+def _write(
+    path: str | None,
+    output: str | None,
+    force: bool,
+    work: Callable[[writing.Writer], archiving.Sizes],
+    compresses: bool,
+) -> None:
+    """As zstd does, it reports on a file that it has written. A script gets no report."""
     is_derived = False
     if output == "-":
         output = None
     elif output is None and path is not None and not _is_pipe(path):
-        output, is_derived = name_for(path), True
+        output = (archiving.with_suffix if compresses else archiving.without_suffix)(path)
+        is_derived = True
     with archiving.target(path, output, force, is_fresh=is_derived) as file:
         outputs.check_takes_binary(file)
         writer = writing.SparseWriter(file)
-        yield writer
+        sizes = work(writer)
         writer.finish()
+    if output is not None and system.is_terminal(STANDARD_ERROR):
+        sizes.say(reading.input_name(path), compresses, output)
 
 
 @click.command(cls=_UnlikeZstd)
@@ -89,7 +96,7 @@ def _writer(
 @_output
 @click.option(
     "-l", "--level", type=options.INTEGER, default=3, metavar="LEVEL",
-    help="zstd's level, up to 22; 3 by default.",
+    help="zstd's level, up to 22, which also sets how hard it searches; 3 by default.",
 )  # fmt: skip
 @click.option(
     "--record", type=options.INTEGER, metavar="N", help="Records have N bytes; do not search."
@@ -123,8 +130,8 @@ def compress(
         chosen = archive_options.checked(level, record, steps, ref)
 
     def work(path: str | None) -> None:
-        with _writer(path, output, force, archiving.with_suffix) as writer:
-            archiving.compress(path, writer, chosen)
+        pack = partial(archiving.compress, path, chosen=chosen)
+        _write(path, output, force, pack, compresses=True)
 
     archiving.each(_inputs(paths, output), work)
 
@@ -152,7 +159,7 @@ def decompress(
         archiving.decompress(path, None, Limits(max_size))
 
     def restore(path: str | None) -> None:
-        with _writer(path, output, force, archiving.without_suffix) as writer:
-            archiving.decompress(path, writer, Limits(max_size))
+        unpack = partial(archiving.decompress, path, limits=Limits(max_size))
+        _write(path, output, force, unpack, compresses=False)
 
     archiving.each(_inputs(paths, output), check if test else restore)

@@ -44,12 +44,6 @@ class Job:
     shows_progress: bool
     done: list[Sizes] = field(default_factory=list)
 
-    def _say_sizes(self, name: str, sizes: Sizes, output: str | None = None) -> None:
-        before, after = sizes if self.action == "compress" else sizes[::-1]
-        ratio = f", ratio {sizes.data / sizes.archive:.3f}" if sizes.archive else ""
-        where = f" ({output})" if output else ""
-        messages.say(f"{name}: {before:,} to {after:,} bytes{ratio}{where}")
-
     def _work(self, path: str | None, writer: writing.Writer | None, output: str | None) -> Sizes:
         is_quiet = not self.shows_progress
         if writer and self.action == "compress":
@@ -61,13 +55,13 @@ class Job:
         self.done.append(sizes)
         is_piped = output is None and self.action != "test"
         if self.loudness >= (USUAL if len(self.inputs) == 1 and not is_piped else VERBOSE):
-            self._say_sizes(reading.input_name(path), sizes, output)
+            sizes.say(reading.input_name(path), self.action == "compress", output)
 
     def report_total(self) -> None:
         needed = VERBOSE if self.output == STANDARD_STREAM else USUAL
         if len(self.inputs) > 1 and self.done and self.loudness >= needed:
             total = Sizes(*map(sum, zip(*self.done, strict=True)))
-            self._say_sizes(counted(len(self.done), "file"), total)
+            total.say(counted(len(self.done), "file"), self.action == "compress")
 
     def _agrees(self, question: str) -> bool:
         can_ask = (
