@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import bit_strings, on_terminal
+from support import bit_strings, on_terminal, strings
 
 import dunary
 from dunary import reference

@@ -69,8 +69,8 @@ def parse_integer(text: str) -> int:
 
     It may be a power, plus or minus an integer. One that is too large raises ``OverflowError``.
 
-    >>> parse_integer("-0x10"), parse_integer("010"), parse_integer("1_000"), parse_integer("2**8-1")
-    (-16, 10, 1000, 255)
+    >>> [parse_integer(text) for text in ("-0x10", "010", "1_000", "2**8-1")]
+    [-16, 10, 1000, 255]
     """
     if "**" not in text:
         return _numeral(text)
