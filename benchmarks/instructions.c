@@ -26,7 +26,7 @@ int main(int count, char **words) {
     else if (!strcmp(name, "dense-steps")) k->multiply(out, in, nothing, 0xff7, 0, true, true);
     else if (!strcmp(name, "uint32")) k->affine_words(out, in, 32, 32, 1, 0, 1, 0);
     else if (!strcmp(name, "locate")) k->locate_words(out, more, in, 32, 32, 0, 64);
-    else if (!strcmp(name, "drop-t")) k->reverse(out, in, 8 * size), k->moebius(out, (In){dst, size});
+    else if (!strcmp(name, "drop-t")) k->moebius(out, in, 8 * size, false, false);
     else if (!strcmp(name, "count-ones")) k->count_ones((Out){&ones, 8}, work, (In){&gap, 8}, 1, false);
     else if (!strcmp(name, "split-lanes")) archive->split_lanes(out, in, 4);
     else return 1;

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 import dunary
 from dunary import _kernels
-from dunary._algebra import trips, writers
+from dunary._algebra import moebius, trips, writers
 from dunary._archive.stages import blocks
 from dunary._cli import run
 from dunary._files import passes
@@ -58,6 +58,7 @@ def small_tiles(monkeypatch):
     """Shrinks every threshold, so that small inputs take the paths of very large ones."""
     monkeypatch.setattr(trips, "ROW", 2048)
     monkeypatch.setattr(trips, "_TILE_STATE", 8192)
+    monkeypatch.setattr(moebius, "PART", 1024)
     monkeypatch.setattr(writers, "TURN", 1000)
     monkeypatch.setattr(threads, "SHARE", 2048)
     monkeypatch.setattr(passes, "_BUFFER", 8192)

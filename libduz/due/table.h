@@ -19,8 +19,9 @@
     ROW(affine_words, OUT(0, dst), IN(1, src), NUMBER(2, bits), NUMBER(3, width),                   \
         NUMBER(4, strides), NUMBER(5, top), NUMBER(6, taps), NUMBER(7, constant))                   \
     ROW(reverse, OUT(0, dst), IN(1, src), NUMBER(2, end))                                           \
-    ROW(exchange_mirrored, OUT(0, front), OUT(1, back))                                             \
-    ROW(moebius, OUT(0, dst), IN(1, src))                                                           \
+    ROW(moebius, OUT(0, dst), IN(1, src), NUMBER(2, end), FLAG(3, flips), FLAG(4, mirrors))         \
+    ROW(moebius_columns, OUT(0, work), NUMBER(1, pitch), NUMBER(2, start), NUMBER(3, stop),         \
+        FLAG(4, is_mirrored))                                                                       \
     ROW(moebius_words, OUT(0, dst), IN(1, src), NUMBER(2, bits), NUMBER(3, width), FLAG(4, flip),   \
         FLAG(5, inverse))                                                                           \
     ROW(moebius_rows, OUT(0, dst), IN(1, src), NUMBER(2, width), FLAG(3, flip), FLAG(4, inverse))   \

@@ -11,6 +11,7 @@ from support import as_text, bit_strings, noise, strings
 
 import dunary
 from dunary import drop_t, reference, simmons, unary
+from dunary._algebra import moebius
 
 TRANSFORMS = [
     (simmons.encode, reference.simmons_encode),
@@ -64,11 +65,17 @@ def test_by_halves(bits):
 
 
 @pytest.mark.parametrize("size", [64, 65, 129, 511, 1024, 4096, 4097, 9000, 32768, 70001, 131073])
-def test_long_drop_t(backend, small_tiles, size):
+@pytest.mark.parametrize("part", [1024, 16384, 1 << 20])
+def test_long_drop_t(backend, small_tiles, monkeypatch, size, part):
+    monkeypatch.setattr(moebius, "PART", part)
+    complement = str.maketrans("01", "10")
     for bits in (as_text(noise(size)), as_text(noise(size))[size % 7 + 1 :]):
         expected = by_halves(bits)
         assert drop_t.encode(bits) == expected
         assert drop_t.decode(expected) == drop_t.encode(drop_t.encode(expected)) == bits
+        bits, expected = bits.translate(complement), expected.translate(complement)
+        assert drop_t.encode(bits, terminus=0) == expected
+        assert drop_t.decode(expected, terminus=0) == bits
 
 
 @pytest.mark.parametrize("terminus", [0, 1])

@@ -2,6 +2,7 @@
 
 import ctypes
 import inspect
+import io
 import mmap
 import random
 import signal
@@ -119,7 +120,12 @@ def everything():
                 _kernels.active.split_lanes(lanes, data, record)
                 _kernels.active.join_lanes(memoryview(in_place), lanes, record)
             results += [bytes(lanes), bytes(in_place)]
-        results.append(dunary.compress(np.arange(size, dtype="<u2")))
+        archive = dunary.compress(np.arange(size, dtype="<u2"))
+        results += [
+            archive,
+            dunary.decompress(archive * 2),
+            dunary.open(io.BytesIO(archive)).read(),
+        ]
         results += each_text_kernel(jumble(size, size)[:size])
         for width in (1, 2, 4, 8):
             results += each_column_kernel(size, width)
@@ -138,7 +144,7 @@ def test_buffers_beside_an_unreadable_page(backend, small_tiles, monkeypatch, at
     _kernels.active = kernels = Fenced(_kernels.active, at_end)
     assert everything() == expected
     primitives = {name for name in dir(kernels.kernels) if not name.startswith("_")}
-    assert kernels.called == primitives - {"address", "prepare", "unfilled"}
+    assert kernels.called == primitives - {"address", "prepare", "unfilled", "hdf5_callbacks"}
 
 
 @pytest.mark.parametrize(("at_end", "offset"), [(False, -1), (True, 5)])
@@ -174,6 +180,8 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("fold", (bytearray(4), bytes(4), -1, 0)),
         ("affine_words", (bytearray(4), bytes(4), 64, 64, 1, 0, 0, 0)),
         ("reverse", (bytearray(4), bytes(4), 33)),
+        ("moebius", (bytearray(4), bytes(4), 24, False, False)),
+        ("moebius_columns", (bytearray(2048), 512, 0, 1024, False)),
         ("moebius_words", (bytearray(4), bytes(4), 8, 9, 0, 0)),
         ("count_ones", (bytearray(8), bytearray(4), bytes(8), 2, 0)),
         ("count_bytes", (bytearray(8), bytearray(4), bytes(8))),
@@ -243,7 +251,7 @@ def test_each_kernel_has_a_twin_with_as_many_arguments(backend):
     names = {name for name in dir(_kernels.active) if not name.startswith("_")}
     for name in names - {"address", "prepare", "unfilled"}:
         count = len(inspect.signature(getattr(twins, name)).parameters)
-        with pytest.raises(TypeError, match=f"takes {count} arguments"):
+        with pytest.raises(TypeError, match=f"takes (exactly )?{count} arguments"):
             getattr(_kernels.active, name)()
 
 

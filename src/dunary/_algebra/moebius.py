@@ -5,62 +5,50 @@ XOR of those at each ``i`` with ``i & j == i``. That transform is its own invers
 """
 
 from dunary import _kernels
-from dunary._algebra import histories
 from dunary._bits import buffers
-from dunary._bits.sizes import ceil_power
 from dunary._kernels import GRAIN, threads
 
-
-def _reverse(dst: memoryview, src: memoryview, width: int) -> None:
-    def reverse_part(part: slice) -> None:
-        _kernels.active.reverse(dst[part], src, width - 8 * part.start)
-
-    threads.parallel_map(reverse_part, threads.shares(len(dst)))
+PART = 1 << 20  # bytes that are transformed at once, and stay in the cache
 
 
-def _reverse_in_place(work: memoryview) -> None:
-    size = len(work)
-
-    def exchange(part: slice) -> None:
-        _kernels.active.exchange_mirrored(work[part], work[size - part.stop : size - part.start])
-
-    threads.parallel_map(exchange, threads.split(size // 2, threads.count(size), GRAIN))
-    if size % 2:
-        middle = work[size // 2 : (size // 2) + 1]
-        _kernels.active.reverse(middle, bytes(middle), 8)
-
-
-def _transform(dst: memoryview, src: memoryview, terminus: int) -> None:
+def _transform(dst: memoryview, src: memoryview, end: int, terminus: int, mirrors: bool) -> None:
+    """Transform each part, and then mix the parts. The arguments are those of the kernel."""
     size = len(dst)
     # Terminus 0 is the same between two complements. All ones transforms to a first bit alone,
     # and back, so flipping that bit on each side does for both.
-    if terminus == 0:
-        if src is not dst:
-            dst[:] = src
-            src = dst
-        dst[0] ^= 0x80
-    stride = ceil_power(size // threads.count(size))
-    parts = [slice(start, start + stride) for start in range(0, size, stride)]
-    threads.parallel_map(lambda part: _kernels.active.moebius(dst[part], src[part]), parts)
-    while stride < size:  # the levels that join the threads' parts
-        for start in range(stride, size, 2 * stride):
-            later = dst[start : start + stride]
-            histories.xor_into(later, dst[start - stride :])
-        stride *= 2
-    if terminus == 0:
-        dst[0] ^= 0x80
+    flips = terminus == 0
+
+    def transform_parts(share: slice) -> None:
+        for start in range(share.start, share.stop, PART):
+            stop = min(start + PART, size)
+            target = dst[size - stop : size - start] if mirrors else dst[start:stop]
+            source = (src, end - (8 * start)) if end else (src[start:stop], 0)
+            _kernels.active.moebius(target, *source, flips and not start, mirrors)
+
+    def mix_parts(columns: slice) -> None:
+        _kernels.active.moebius_columns(dst, PART, columns.start, columns.stop, mirrors)
+
+    if size <= PART:
+        transform_parts(slice(0, size))
+    else:
+        threads.parallel_map(transform_parts, threads.shares(size, PART))
+        threads.parallel_map(mix_parts, threads.split(PART, threads.count(size), GRAIN))
+    if flips:
+        dst[-1 if mirrors else 0] ^= 0x01 if mirrors else 0x80
 
 
 def write_forward(dst: memoryview, src: memoryview, width: int, terminus: int) -> None:
-    _reverse(dst, src, width)
-    _transform(dst, dst, terminus)
+    _transform(dst, src, width, terminus, mirrors=False)
 
 
 def write_backward(dst: memoryview, src: memoryview, width: int, terminus: int) -> None:
     if width % 8 == 0:
-        _transform(dst, src, terminus)
-        _reverse_in_place(dst)
+        _transform(dst, src, 0, terminus, mirrors=True)
         return
     with buffers.scratch(len(src)) as transformed:  # the padding must be shifted out
-        _transform(transformed, src, terminus)
-        _reverse(dst, transformed, width)
+
+        def reverse_part(part: slice) -> None:
+            _kernels.active.reverse(dst[part], transformed, width - (8 * part.start))
+
+        _transform(transformed, src, 0, terminus, mirrors=False)
+        threads.parallel_map(reverse_part, threads.shares(len(dst)))

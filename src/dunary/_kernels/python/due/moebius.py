@@ -34,34 +34,52 @@ def reverse(dst: memoryview, src: Bytes, end: int) -> None:
         slab[: len(part) - 1] |= part[1:] >> (8 - padding)
 
 
-def exchange_mirrored(front: memoryview, back: memoryview) -> None:
-    """Fill each of two buffers of one size with the bits of the other, last first."""
-    forward = as_array(front)
-    backward = as_array(back)[::-1]
-    for part in slabs(forward):
-        forward[part], backward[part] = _mirrored(backward[part]), _mirrored(forward[part])
+def _levels(rows: Array) -> None:
+    """For each stride, XOR the first half of each group of rows into its second half."""
+    stride = 1
+    while stride < len(rows):
+        whole = len(rows) - (len(rows) % (2 * stride))
+        groups = rows[:whole].reshape(-1, 2, stride, *rows.shape[1:])
+        groups[:, 1] ^= groups[:, 0]
+        short_half = rows[whole + stride :]
+        short_half ^= rows[whole : whole + len(short_half)]
+        stride *= 2
 
 
-def moebius(dst: memoryview, src: Bytes) -> None:
+def moebius(dst: memoryview, src: Bytes, end: int, flips: bool, mirrors: bool) -> None:
     """Write at each offset ``j`` the XOR of the bits at each ``i`` with ``i & j == i``.
 
-    That is one level for each stride: XOR the first half of each group into its second half.
+    Those are the bits of ``src``, or unless ``end`` is 0 what ``reverse`` makes of them. ``flips``
+    toggles the first beforehand, and ``mirrors`` writes the result last bit first.
     """
-    array = as_array(dst)
-    for part in slabs(array):
-        slab = array[part]
-        slab[:] = as_array(src)[part]
-        for stride in (1, 2, 4):
-            slab ^= (slab >> stride) & _lower_halves(stride, 8)
-    stride = 1  # now in bytes
-    while stride < len(array):
-        whole = len(array) - (len(array) % (2 * stride))
-        word_size = min(stride, 8)
-        groups = array[:whole].view(f"u{word_size}").reshape(-1, 2, stride // word_size)
-        groups[:, 1] ^= groups[:, 0]
-        short_half = array[whole + stride :]
-        short_half ^= array[whole : whole + len(short_half)]
-        stride *= 2
+    words = np.zeros(-(-len(dst) // 8), "<u8")
+    array = words.view(np.uint8)[: len(dst)]
+    if end:
+        reverse(array.data, src, end)
+    else:
+        array[:] = as_array(src)
+    array[0] ^= 0x80 if flips else 0
+    for part in slabs(words):
+        slab = words[part]
+        for stride in (1, 2, 4):  # a byte's first bit is its highest
+            slab ^= (slab >> stride) & _lower_halves(stride, 64)
+        for stride in (8, 16, 32):  # and a word's first byte is its lowest
+            slab ^= (slab & _lower_halves(stride, 64)) << stride
+    _levels(words)
+    if mirrors:
+        reverse(dst, array.data, 8 * len(dst))
+    else:
+        dst[:] = array.data
+
+
+def moebius_columns(work: memoryview, pitch: int, start: int, stop: int, is_mirrored: bool) -> None:
+    """Do the levels from ``pitch`` bytes up, in some columns. A mirror's rows run from its end."""
+    array = as_array(work)[:: -1 if is_mirrored else 1]
+    for stride in set_bits((1 << len(array).bit_length()) - pitch if pitch < len(array) else 0):
+        for row in range(stride, len(array), pitch):
+            if row & stride:
+                later = array[row + start : row + stop]
+                later ^= array[row - stride + start :][: len(later)]
 
 
 def moebius_rows(dst: memoryview, src: Bytes, width: int, flip: bool, inverse: bool) -> None:
