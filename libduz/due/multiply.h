@@ -138,18 +138,30 @@ static void pipe_bytes(Pipeline *p, uint8_t *dst, const uint8_t *src, size_t siz
 /* One step alone keeps its whole state in registers. */
 typedef struct {
     const uint8_t *block;
-    vec previous, complement;
+    vec previous;
+    bool complements;
 } OneStep;
 
-/* Loading again one byte earlier is cheaper than moving bytes across a vector. But in place, the
- * byte before the block has been overwritten. */
+/* Each bit XORed with the one before it. `earlier` has the byte before each. */
+INLINE vec stepped(vec v, vec earlier, bool complements) {
+#ifdef HAS_AVERAGE
+    const vec shifted = averaged(v, all_or_none(true)); /* with a 1 in each byte's first bit */
+    const vec spill = earlier << 7;
+    return v ^ shifted ^ (complements ? spill | in_each_byte(0x7f) : ~spill & in_each_byte(0x80));
+#else
+    return v ^ bytes_down(v, 1) ^ bytes_up(earlier, 7) ^ all_or_none(complements);
+#endif
+}
+
+/* Loading again one byte earlier is cheaper than moving bytes across a vector, unless that load is the
+ * only one to span two cache lines. And in place, the byte before the block has been overwritten. */
 INLINE void step_block(vec v[DEPTH], void *context) {
     OneStep *step = context;
-    const vec before_the_first = bytes_back(step->previous, v[0], 1);
-    step->previous = v[DEPTH - 1];
     EACH(i) {
-        const vec earlier = i ? load(step->block + (i * VEC) - 1) : before_the_first;
-        v[i] ^= bytes_down(v[i], 1) ^ bytes_up(earlier, 7) ^ step->complement;
+        const bool moves = !i || (VEC == LINE / 2 && i % 2 == 0);
+        const vec earlier = moves ? bytes_back(step->previous, v[i], 1) : load(step->block + (i * VEC) - 1);
+        step->previous = v[i];
+        v[i] = stepped(v[i], earlier, step->complements);
     }
     step->block += BLOCK;
 }
@@ -158,8 +170,9 @@ INLINE void step_block(vec v[DEPTH], void *context) {
  * neighbouring bits, so only the pipeline's carry knows of it. */
 static void step_bytes(Pipeline *p, uint8_t *dst, const uint8_t *src, size_t size, Flow flow) {
     const size_t whole = size - (size % BLOCK);
-    OneStep step = {src, bytes_down(p->carry[0][0], 7) ^ p->complement_input, p->complement_output};
-    map_blocks(dst, src, whole, flow, step_block, &step);
+    OneStep step = {src, bytes_down(p->carry[0][0], 7) ^ p->complement_input, p->complement_output[0]};
+    if (step.complements) map_blocks(dst, src, whole, flow, step_block, &step); /* in each copy it is a constant */
+    else map_blocks(dst, src, whole, flow, step_block, &step);
     p->carry[0][0] = bytes_up(step.previous ^ p->complement_input, 7);
     pipe_bytes(p, dst + whole, src + whole, size - whole, flow);
 }

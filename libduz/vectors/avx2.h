@@ -34,6 +34,10 @@ INLINE vec lookup(vec v, const uint8_t table[16], unsigned shift) {
     return (vec)_mm256_shuffle_epi8(tables, (__m256i)((v >> shift) & 0x0f0f0f0f0f0f0f0f));
 }
 
+#define HAS_AVERAGE
+
+INLINE vec averaged(vec a, vec b) { return (vec)_mm256_avg_epu8((__m256i)a, (__m256i)b); }
+
 #define HAS_RUNNING_XOR
 #define SPAN 2
 typedef uint64_t Flips; /* a bit for each byte */

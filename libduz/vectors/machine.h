@@ -10,6 +10,7 @@
  *   HAS_LOOKUP       lookup(v, table, shift), of the low (shift 0) or high (4) nibble of each byte;
  *                    larger_bytes(a, b); and bytes_summed(v), over each lane
  *   HAS_BIT_TRICKS   byte_counts(v), of ones; bytes_mirrored(v); and running_in_bytes(v)
+ *   HAS_AVERAGE      averaged(a, b), of each byte and rounded up, if that saves an instruction
  *   HAS_RUNNING_XOR  its own SPAN, Flips, start_running and finish_running: see running.h
  *   HAS_VARIABLE_SHIFTS  if one instruction shifts each element by its own count
  *   HAS_GATHER       on 32-bit words: gathered(table, v); lesser_words(a, b); widened_bytes(from);
