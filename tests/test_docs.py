@@ -28,6 +28,10 @@ def text(page):
     return PAGES[page].read_text("utf-8")
 
 
+def figures(report):
+    return [float(each.replace(",", "")) for each in re.findall(r"\d[\d,.]*", report)]
+
+
 def blocks(page, language):
     return re.findall(f"^```{language}\n(.*?)^```$", text(page), re.MULTILINE | re.DOTALL)
 
@@ -48,7 +52,10 @@ def test_shell_examples(page, tmp_path):
         done = subprocess.run(
             ["bash", "-c", PRELUDE + command], cwd=tmp_path, capture_output=True, text=True
         )
-        assert done.stdout.split() == expected.split(), command
+        if " bytes, ratio " in expected:  # another version of zstd may move the last digits
+            assert figures(done.stdout) == pytest.approx(figures(expected), rel=0.02), command
+        else:
+            assert done.stdout.split() == expected.split(), command
         assert bool(done.returncode) == expected.startswith("dunary: "), command
 
 
@@ -88,3 +95,24 @@ def test_the_examples_in_private_modules(tmp_path, monkeypatch):
 def test_every_public_name_and_command_is_in_the_manual():
     assert [n for n in PUBLIC if not re.search(rf"`{n}\b", text("python.md"))] == []
     assert [name for name in _COMMANDS if f"`{name}`" not in text("command.md")] == []
+
+
+def test_every_public_function_has_an_example():
+    found = [getattr(dunary, name) for name in PUBLIC]
+    found += [
+        getattr(each, name) for each in found if inspect.ismodule(each) for name in each.__all__
+    ]
+    classes = [each for each in found if inspect.isclass(each)]
+    found += [
+        method
+        for each in classes
+        for name, method in inspect.getmembers(each, inspect.isfunction)
+        if not name.startswith("_")
+    ]
+    functions = [each for each in found if inspect.isfunction(each)]
+    assert len(functions) > 50
+    assert [each.__qualname__ for each in functions if ">>>" not in each.__doc__] == []
+
+
+def test_no_page_shows_doctests_own_marks():
+    assert [page for page in PAGES if "<BLANKLINE>" in text(page)] == []

@@ -28,7 +28,7 @@ class Cycle(Operand[Kind]):
     """All the strings that ``x`` becomes when it is encoded again and again.
 
     Only ``x`` is stored. Members are the same kind of value as ``x``, and indices wrap round.
-    With ``spin=-1`` the cycle runs in the decode direction.
+    The ``spin`` is its direction: 1 encodes from each member to the next, and -1 decodes.
 
     >>> c = Cycle("0000")
     >>> len(c), c[1], c[10**100 - 1], c.index("1111"), "0001" in c
@@ -115,7 +115,11 @@ class Cycle(Operand[Kind]):
         return super()._walk(index, direction)
 
     def index(self, y: BitsLike, start: int = 0, stop: int | None = None) -> int:
-        """Return the ``k`` from 0 with ``self[k] == y``. Raise ``ValueError`` if there is none."""
+        """Return the ``k`` from 0 with ``self[k] == y``. Raise ``ValueError`` if there is none.
+
+        >>> Cycle("0000").index("1100")
+        2
+        """
         index = self._integers.index_of(membership.read(y, self.width))
         if index is None:
             raise ValueError("the string is not in this cycle")
@@ -128,7 +132,11 @@ class Cycle(Operand[Kind]):
         return target is not None and self._integers.index_of(target) is not None
 
     def count(self, value: Any) -> int:
-        """Return 1 for a member, and otherwise 0."""
+        """Return 1 for a member, and otherwise 0.
+
+        >>> Cycle("0000").count("1100")
+        1
+        """
         return int(value in self)
 
     @property

@@ -79,6 +79,9 @@ class Partition:
         """Return the ``(number, position)`` at which ``self[number][position]`` is ``x``.
 
         For an array of integers, up to a width of 64, these are two unsigned arrays of its shape.
+
+        >>> Partition(16).locate(2014)
+        (934, 24)
         """
         if found := short.locate(x, self._width, self._ref):
             return found

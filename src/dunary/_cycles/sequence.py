@@ -141,6 +141,10 @@ class Members(Sequence[Kind]):
         """Return the first index of a string, of any kind. Raise ``ValueError`` if there is none.
 
         It walks, and gives up with ``ValueError`` after 2**34 bits.
+
+        >>> from dunary import Cycle
+        >>> (Cycle("0000") + 1).index(13)
+        2
         """
         index = self._find(membership.read(value, self.width), start, stop)
         if index is None:
@@ -152,7 +156,12 @@ class Members(Sequence[Kind]):
         return target is not None and self._find(target, 0, None) is not None
 
     def count(self, value: Any) -> int:
-        """Return how many members are this string, of any kind."""
+        """Return how many members are this string, of any kind.
+
+        >>> from dunary import Cycle
+        >>> (Cycle("0000") & 1).count(1)
+        4
+        """
         target = membership.read_if_possible(value, self.width)
         if target is None:
             return 0
