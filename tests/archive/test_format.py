@@ -282,6 +282,7 @@ REFUSED = [
     (archive(block(2, CONSTANT, b"ab")), "block's length"),
     (archive(block(2, PLANNED, bytes(2**16 + 3))), "block's length"),
     (archive(block(99, ZSTD, FRAME + b"x")), "frame"),
+    (archive(block(99, ZSTD, FRAME + zstandard.compress(b""))), "frame"),
     (archive(A, block(99, CHAINED, FRAME, context=2)), "context"),
     (archive(A).replace(A, A + A), "do not add up|byte 24: the block there"),
     (archive(A, steps=1, ref=8), "reference"),

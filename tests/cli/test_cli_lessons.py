@@ -111,7 +111,7 @@ def test_help_groups_the_commands(cli):
 
 
 def test_an_integer_may_be_a_power(cli):
-    for typed, steps in [("10**100+7", 10**100 + 7), ("-3**2", -9), ("0x2 ** 5 - 1", 31)]:
+    for typed, steps in [("10**100+7", 10**100 + 7), ("-3**2+1", -8), ("0x2 ** 5 - 1", 31)]:
         expected = dunary.encode(2**16 - 2, steps, width=17)
         assert cli("encode", "--int", "2**16-2", "--width", 17, "--steps", typed) == f"{expected}\n"
     for typed in ("10^100", "1e100", "2**-1", "2**3**4", "2**"):
