@@ -124,7 +124,7 @@ def test_a_broken_encoder_fails_the_paper(cli, monkeypatch, fault):
     def broken(x, steps=1, **options):
         return encode(x, **{"steps": steps, **options, **fault})
 
-    monkeypatch.setattr(dunary, "encode", broken)
+    monkeypatch.setattr("dunary._paper.claims.encode", broken)
     assert "claims fail" in cli("paper", status=1)
 
 

@@ -12,10 +12,15 @@ from importlib.resources import files
 from operator import attrgetter
 from typing import Any
 
-import dunary
+from dunary import drop_t, simmons, unary
+from dunary._algebra.construct import construct
+from dunary._algebra.transform import decode, encode
 from dunary._bits.checks import brief
 from dunary._cycles import surveys
+from dunary._cycles.cycle import Cycle
+from dunary._cycles.cycle_on import CycleOn
 from dunary._paper import sums
+from dunary._search.census import census
 
 Check = Callable[[], str | None]
 CLAIMS: list[tuple[str, str, Check]] = []
@@ -51,11 +56,11 @@ def _example(section: str, claim: str, printed: object, compute: Callable[[], ob
 
 def _walk(x: int, width: int, ref: int = 0, steps: int = 1) -> list[int]:
     """List a cycle by single steps as the paper does, ``x`` last."""
-    members = [dunary.encode(x, steps, ref=ref, width=width)]
+    members = [encode(x, steps, ref=ref, width=width)]
     while members[-1] != x:
         if len(members) > 4 * width:
             raise ValueError(f"{brief(x)} does not come back in {len(members)} steps")
-        members.append(dunary.encode(members[-1], steps, ref=ref, width=width))
+        members.append(encode(members[-1], steps, ref=ref, width=width))
     return members
 
 
@@ -75,7 +80,7 @@ def _shape(width: int, ref: int) -> tuple[int, set[int]]:
 
 
 def _driver(ref: int = 0) -> Any:
-    x, y, z = (dunary.Cycle(start, width=16, ref=ref) for start in (1, 99, 6408))
+    x, y, z = (Cycle(start, width=16, ref=ref) for start in (1, 99, 6408))
     return x ^ y ^ z
 
 
@@ -84,25 +89,25 @@ def _driver(ref: int = 0) -> Any:
 
 @_claim("1.2", "a unary code stands for a non-negative integer")
 def _() -> str:
-    lengths = [dunary.unary.decode(code) for code in ("0", "01", "011")]
+    lengths = [unary.decode(code) for code in ("0", "01", "011")]
     _same(lengths, [[1], [2], [3]])
     return f"the shortest code, 0, stands for {lengths[0][0]}, so none stands for zero"
 
 
 _example(
     "1.2", "four is 0111 or 1000", ["0111", "1000"],
-    lambda: [dunary.unary.encode([4], terminus) for terminus in (0, 1)],
+    lambda: [unary.encode([4], terminus) for terminus in (0, 1)],
 )  # fmt: skip
 _example(
     "1.2", "0111011110110100 holds the codes of 4 5 3 2 1 1", [4, 5, 3, 2, 1, 1],
-    lambda: dunary.unary.decode("0111011110110100"),
+    lambda: unary.decode("0111011110110100"),
 )  # fmt: skip
 _example(
     "1.3", "its segments are 0 111 0 1111 0 11 0 1 00", [1, 3, 1, 4, 1, 2, 1, 1, 2],
-    lambda: dunary.unary.runs("0111011110110100"),
+    lambda: unary.runs("0111011110110100"),
 )  # fmt: skip
-_example("2.1", '"Hello" encodes as printed', _HELLO_ENCODED, lambda: dunary.encode(_HELLO))
-_example("2.2", 'that decodes to "Hello"', _HELLO, lambda: dunary.decode(_HELLO_ENCODED))
+_example("2.1", '"Hello" encodes as printed', _HELLO_ENCODED, lambda: encode(_HELLO))
+_example("2.2", 'that decodes to "Hello"', _HELLO, lambda: decode(_HELLO_ENCODED))
 
 # Section 3
 
@@ -115,7 +120,7 @@ def _() -> None:
 
 _example(
     "3", "all 2**32 strings of 32 bits lie in disjoint cycles", (True, 2**32),
-    lambda: attrgetter("ok", "elements")(dunary.census(32)),
+    lambda: attrgetter("ok", "elements")(census(32)),
 )  # fmt: skip
 _example(
     "3", "0000 encodes round 7 12 5 15 8 3 10 0", [7, 12, 5, 15, 8, 3, 10, 0], lambda: _walk(0, 4)
@@ -155,17 +160,17 @@ def _() -> str:
 
 _example(
     "4.1", "the Cycle-On of 2014 has the 32 values printed", _CYCLE_ON,
-    lambda: [*dunary.CycleOn(2014, _driver()), 2014][1:],
+    lambda: [*CycleOn(2014, _driver()), 2014][1:],
 )  # fmt: skip
 _example(
     "4.1", "at b1 to b15 the Cycle-Of has 16 members, and the Cycle-On still 32", {(16, 32)},
-    lambda: {(len(_walk(1, 16, p)), len(dunary.CycleOn(2014, _driver(p)))) for p in range(1, 16)},
+    lambda: {(len(_walk(1, 16, p)), len(CycleOn(2014, _driver(p)))) for p in range(1, 16)},
 )  # fmt: skip
 
 
 @_claim("4.1", "a Cycle-On halts when its start comes up again")
 def _() -> str:
-    early = dunary.CycleOn(0, dunary.Cycle(0, width=4))
+    early = CycleOn(0, Cycle(0, width=4))
     _same(early.first_return() < len(early), True)
     values = " ".join(map(str, early))
     return Note(f"that can be before it repeats: 0 driven by the 4-bit cycle of 0 gives {values}")
@@ -178,12 +183,10 @@ def _() -> None:
             _same({x ^ (2**width - 1) for x in cycle}, set(cycle))
 
 
-_example(
-    "4.1", "2014 does not encode to 28158", False, lambda: dunary.encode(2014, width=16) == 28158
-)
+_example("4.1", "2014 does not encode to 28158", False, lambda: encode(2014, width=16) == 28158)
 _example(
     "4.1", "a member and its index give back the start", {2014},
-    lambda: {dunary.CycleOn.recover(x, j, _driver()) for j, x in enumerate(_CYCLE_ON, 1)},
+    lambda: {CycleOn.recover(x, j, _driver()) for j, x in enumerate(_CYCLE_ON, 1)},
 )  # fmt: skip
 
 
@@ -238,25 +241,25 @@ def _() -> None:
 
 # Section 5 and after
 
-_example("5.1", "Drop-T takes 011 to 101", "101", lambda: dunary.drop_t.encode("011"))
-_example("5.1", "decoding takes 101 back", "011", lambda: dunary.drop_t.decode("101"))
-_example("5.1", "Drop-T takes 000 to itself", "000", lambda: dunary.drop_t.encode("000"))
+_example("5.1", "Drop-T takes 011 to 101", "101", lambda: drop_t.encode("011"))
+_example("5.1", "decoding takes 101 back", "011", lambda: drop_t.decode("101"))
+_example("5.1", "Drop-T takes 000 to itself", "000", lambda: drop_t.encode("000"))
 
 
 @_claim("5.1", "with terminus 0, lengths 1 to 3 have the cycles printed")
 def _() -> None:
     for text in ("0", "1", "00 01 10", "11", "000 011 110", "001 100 010", "101", "111"):
         cycle = text.split()
-        _same([dunary.drop_t.encode(x, terminus=0) for x in cycle], cycle[1:] + cycle[:1])
+        _same([drop_t.encode(x, terminus=0) for x in cycle], cycle[1:] + cycle[:1])
 
 
-_example("5.2", "011 constructs 10000010", "10000010", lambda: dunary.construct("011"))
+_example("5.2", "011 constructs 10000010", "10000010", lambda: construct("011"))
 
 
 @_claim("Related", "Simmons' encoding is decoding at b[n-1], where that bit is 1 (to 8 bits)")
 def _() -> None:
     for bits in (f"{x:b}" for x in range(1, 256)):
-        _same(dunary.simmons.encode(bits), dunary.decode(bits, ref=-1))
+        _same(simmons.encode(bits), decode(bits, ref=-1))
 
 
 @_claim("Related", "what XOR and DUE share: a step is x XOR x shifted, or its inverse (to 8 bits)")
@@ -265,27 +268,27 @@ def _() -> None:
         for x in range(1 << width):
             run_starts = (x ^ (x >> 1)) | (1 << (width - 1))
             mask = 0 if (x >> ref) & 1 else (1 << width) - 1
-            _same(dunary.encode(x, ref=ref, width=width), run_starts ^ mask)
+            _same(encode(x, ref=ref, width=width), run_starts ^ mask)
 
 
 _example(
     "Related", "so the XOR of section 4.1's three cycles is itself a cycle", True,
-    lambda: list(_driver()) == list(dunary.Cycle(1 ^ 99 ^ 6408, width=16)),
+    lambda: list(_driver()) == list(Cycle(1 ^ 99 ^ 6408, width=16)),
 )  # fmt: skip
 
 
 @_claim("Conclusion", "one file becomes millions of different files")
 def _() -> None:
     data = bytes(range(256)) * 1024  # a period is a power of two, so it is past the last miss
-    _same([dunary.encode(data, 1 << j) == data for j in range(23)], [False] * 22 + [True])
+    _same([encode(data, 1 << j) == data for j in range(23)], [False] * 22 + [True])
 
 
 @_claim("Conclusion", "cycling is simple encryption")
 def _() -> str:
     plain = b"Attack at dawn"
     key = 77
-    cycle = dunary.Cycle(plain)
-    found = cycle.index(dunary.encode(plain, key))
+    cycle = Cycle(plain)
+    found = cycle.index(encode(plain, key))
     _same(found, key)
     return f"14 bytes have only {len(cycle)} keys, and one known pair gives the key: {found}"
 
