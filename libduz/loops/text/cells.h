@@ -1,7 +1,8 @@
 /* Deals cells out to their columns, and back. In a column, each ends with 0 and the next one's column. */
 
-INLINE size_t zeros_in(Text at, Text stop) {
-    size_t count = 0;
+/* A cell's size has 32 bits. With a wider count, Clang 14 crashes on this loop for AVX-512. */
+INLINE uint32_t zeros_in(Text at, Text stop) {
+    uint32_t count = 0;
     for (; at < stop; at++) count += !*at;
     return count;
 }
