@@ -225,7 +225,7 @@ def test_decompress_leaves_no_cycle_that_holds_its_output(short_spans, monkeypat
 
 def flushed(opener, lines):
     stored = io.BytesIO()
-    with opener(stored, "wt") as file:
+    with opener(stored, "wt", newline="") as file:
         for line in lines:
             file.write(line)
             file.flush()

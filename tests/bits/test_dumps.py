@@ -80,7 +80,7 @@ def test_dumps_without_the_tools(cli, text):
     ],
 )
 def test_refusals(cli, text, cause):
-    Path("in").write_text(text)
+    Path("in").write_text(text, newline="")
     assert cause in cli("encode", "in", "--format", "hex", status=1)
 
 

@@ -93,7 +93,7 @@ def test_a_file_with_no_digits_is_the_empty_string(cli):
     ],
 )
 def test_numbers_that_may_have_lost_zeros_need_their_width(cli, notation, text, answer):
-    Path("in").write_text(text)
+    Path("in").write_text(text, newline="")
     assert "--group" in cli("encode", "in", "--format", notation, status=1)
     assert "--group" in cli("encode", f"--{notation}", text, status=2)
     assert cli("encode", "in", "--format", notation, "--group", 8) == answer + "\n"
@@ -125,7 +125,7 @@ def test_numbers_that_may_have_lost_zeros_need_their_width(cli, notation, text, 
     ],
 )
 def test_what_is_not_in_doubt_is_read(cli, notation, text, digits):
-    Path("in").write_text(text, "utf-8")
+    Path("in").write_text(text, "utf-8", newline="")
     assert cli("encode", "in", "--format", notation) == cli("encode", f"--{notation}", digits)
 
 

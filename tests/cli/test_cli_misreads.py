@@ -7,7 +7,7 @@ from support import process
 
 
 def same(cli, text, notation="bits", *more, status=0):
-    Path("in").write_text(text)
+    Path("in").write_text(text, newline="")
     return cli("encode", "in", "--steps", 0, "--format", notation, *more, status=status)
 
 
