@@ -1,29 +1,23 @@
 """``register``."""
 
 from importlib.util import find_spec
-from typing import IO, Any
 
 from dunary._archive.streams import opening
 from dunary._codecs import hdf5
 from dunary._kernels.public import public
 
 
-def _opened(file: IO[bytes], mode: str = "rb", **options: Any) -> IO[Any]:
-    """Both libraries close the file themselves, and add any layer of text."""
-    return opening.open(file, mode, **options)
-
-
 def _teach_fsspec() -> None:
     from fsspec.compression import register_compression
 
-    register_compression("duz", _opened, "duz", force=True)
+    register_compression("duz", opening.open, "duz", force=True)
 
 
 def _teach_smart_open() -> None:
     from smart_open import compression
 
     if ".duz" not in compression.get_supported_extensions():  # or it would log a warning
-        compression.register_compressor(".duz", _opened)
+        compression.register_compressor(".duz", opening.open)
 
 
 _TEACHERS = {"h5py": hdf5.register_filter, "fsspec": _teach_fsspec, "smart_open": _teach_smart_open}
