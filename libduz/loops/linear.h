@@ -1,11 +1,6 @@
 /* Floats as a line through some integers. Included for each WIDTH: see columns.h.
  *
  * A quotient lies between the product and the sum, so a compiler has nothing to fuse. */
-#if WIDTH == 1
-typedef struct {
-    double gain, divisor, offset;
-} Line;
-#endif
 
 #if WIDTH >= 4
 static void OF_WIDTH(add_line)(void *column, const Value4 *integers, size_t count, Line line, bool rounds_early) {

@@ -11,6 +11,11 @@ typedef struct {
     uint64_t stripes, rate, row, lowest, merged, token_count, bits;
 } Model;
 
+/* The `doubles` of add_line. */
+typedef struct {
+    double gain, divisor, offset;
+} Line;
+
 /* One of the `slots` of the kernels on patterns. */
 enum { FIXED, FLOATING, DOUBLE, TIME };
 typedef struct {

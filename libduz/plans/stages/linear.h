@@ -4,9 +4,7 @@ INLINE bool is_a_fair_size(double size) { return 0x1p-70 <= size && size <= 0x1p
 
 static Result check_linear(Node *node) {
     REQUIRE(HAS(node, .numbers = 4, .children = 2) && node->shape.width >= 4 && node->numbers.at[3] <= 1);
-    struct {
-        double gain, divisor, offset;
-    } line;
+    Line line;
     memcpy(&line, node->numbers.at, sizeof line);
     REQUIRE(is_a_fair_size(line.gain) && is_a_fair_size(line.divisor) && is_a_fair_size(line.gain / line.divisor));
     REQUIRE(line.offset == 0 || is_a_fair_size(__builtin_fabs(line.offset)));
@@ -18,6 +16,6 @@ static Result check_linear(Node *node) {
 static Result linear_back(const Node *node, Out out, const Tools *tools) {
     TRY(restore(&node->children[0], out, tools));
     COLUMN(integers, &node->children[1]);
-    const In doubles = {node->numbers.at, 3 * sizeof(double)};
+    const In doubles = {node->numbers.at, sizeof(Line)};
     return tools->backend.archive->add_line(out, in_of(integers), node->shape.width, doubles, node->numbers.at[3]);
 }
