@@ -75,11 +75,13 @@ def moebius(dst: memoryview, src: Bytes, end: int, flips: bool, mirrors: bool) -
 def moebius_columns(work: memoryview, pitch: int, start: int, stop: int, is_mirrored: bool) -> None:
     """Do the levels from ``pitch`` bytes up, in some columns. A mirror's rows run from its end."""
     array = as_array(work)[:: -1 if is_mirrored else 1]
-    for stride in set_bits((1 << len(array).bit_length()) - pitch if pitch < len(array) else 0):
+    stride = pitch
+    while stride < len(array):
         for row in range(stride, len(array), pitch):
             if row & stride:
                 later = array[row + start : row + stop]
                 later ^= array[row - stride + start :][: len(later)]
+        stride *= 2
 
 
 def moebius_rows(dst: memoryview, src: Bytes, width: int, flip: bool, inverse: bool) -> None:
