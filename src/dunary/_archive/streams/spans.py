@@ -88,9 +88,8 @@ def _chained(span: Span, cost: int, zstd: Compressor) -> Block | None:
 def _planned(span: Span, settings: Settings, zstd: Compressor) -> list[Block]:
     if len(span.data) < _SHORTEST_PLANNED:
         return []
-    from dunary._archive.streams import (
-        planning,  # the search is slow to load, and readers need none
-    )
+    # The search is slow to load, and readers need none.
+    from dunary._archive.streams import planning
 
     return planning.planned_blocks(as_column(span.data), span.parts, settings, zstd)
 
