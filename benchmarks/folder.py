@@ -11,11 +11,10 @@ import os
 import sys
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
 
 import numpy as np
 import zstandard
-from measure import MIB, fastest, line
+from measure import MIB, beside_the_first, fastest, line
 
 import dunary
 
@@ -62,9 +61,7 @@ def main(paths):
         sys.exit(__doc__)
     line(f"{len(found)} files", "Mean size", "Total size", "Time to compress", "Time to restore")
     line(*["---"] * 5)
-    totals = found.sum(axis=0) / found[:, 0].sum(axis=0)
-    for index, (name, (size, there, back)) in enumerate(zip(CONTENDERS, totals, strict=True)):
-        mean = geometric_mean(found[:, index, 0] / found[:, 0, 0])
+    for name, (mean, size, there, back) in zip(CONTENDERS, beside_the_first(found), strict=True):
         line(name, f"{mean:.3f}", f"{size:.3f}", f"{there:.1f}", f"{back:.1f}")
     print(f"\nEach file was read as far as {MOST_READ // MIB} MiB.")
 

@@ -12,12 +12,11 @@ import os
 import sys
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
 
 import h5py
 import hdf5plugin
 import numpy as np
-from measure import MIB, fastest, line
+from measure import MIB, beside_the_first, fastest, line
 
 import dunary
 
@@ -75,9 +74,7 @@ def measured(array, chunks):
 
 def cells(arrays, chunks_of):
     found = np.array([measured(array, chunks_of(array)) for array in arrays])
-    totals = found.sum(axis=0) / found[:, 0].sum(axis=0)
-    for index, (_, write, reading) in enumerate(totals):
-        size = geometric_mean(found[:, index, 0] / found[:, 0, 0])
+    for size, _, write, reading in beside_the_first(found):
         yield f"{size:.3f} / {write:.1f} / {reading:.1f}"
 
 

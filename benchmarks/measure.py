@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import contextmanager
 from functools import cache
+from statistics import geometric_mean
 
 import dunary
 from dunary import _kernels
@@ -93,6 +94,16 @@ def fastest(*functions, budget=1.5, least=5, before=None):
             times[function].append(seconds(function, before))
         order.reverse()
     return [min(times[function]) for function in functions]
+
+
+def beside_the_first(found):
+    """`found` has a size and two times for each file and contender. Yields each contender's.
+
+    They are ratios to the first one's: the geometric mean of the sizes, and then the three totals.
+    """
+    totals = found.sum(axis=0) / found[:, 0].sum(axis=0)
+    for index, own in enumerate(totals):
+        yield geometric_mean(found[:, index, 0] / found[:, 0, 0]), *own
 
 
 @contextmanager

@@ -56,10 +56,11 @@ def start_up(unduz, work):
 
 
 def folder_rows(unduz, library, folder, work):
-    times = []
+    times, archives = [], []
     for path in sorted(folder.iterdir()):
         data = path.read_bytes()
         archive = dunary.compress(data)
+        archives.append(archive)
         (work / "one.duz").write_bytes(archive)
         out = ctypes.create_string_buffer(len(data))
         sizes = ctypes.c_size_t(len(data)), ctypes.c_size_t(len(archive))
@@ -73,9 +74,7 @@ def folder_rows(unduz, library, folder, work):
         mean = geometric_mean(found) / geometric_mean(python)
         line(f"{name}, {folder.name}", f"total {sum(found) / sum(python):.2f}", f"mean {mean:.2f}")
     joined = work / "joined.duz"
-    joined.write_bytes(
-        b"".join(dunary.compress(path.read_bytes()) for path in sorted(folder.iterdir()))
-    )
+    joined.write_bytes(b"".join(archives))
     own, other = fastest(
         spawner(unduz, "-c", joined), partial(dunary.decompress, joined.read_bytes())
     )
