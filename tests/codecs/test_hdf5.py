@@ -104,10 +104,12 @@ def test_threads(file):
     def round_trip(number):
         data = GRID + number
         dataset = file.create_dataset(str(number), data=data, chunks=(20, 70), **dunary.hdf5())
-        return (dataset[:] == data).all() and len(stored_chunks(dataset))
+        return (dataset[:] == data).all()
 
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(round_trip, range(16))) == [3] * 16
+        assert list(pool.map(round_trip, range(16))) == [True] * 16
+    # In h5py 3.11, to read a raw chunk beside another thread can crash, whatever the filter.
+    assert [len(stored_chunks(dataset)) for dataset in file.values()] == [3] * 16
 
 
 def test_a_chunk_of_several_blocks(file):
