@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import h5py
@@ -110,6 +111,21 @@ def test_threads(file):
         assert list(pool.map(round_trip, range(16))) == [True] * 16
     # In h5py 3.11, to read a raw chunk beside another thread can crash, whatever the filter.
     assert [len(stored_chunks(dataset)) for dataset in file.values()] == [3] * 16
+
+
+def test_the_filters_class_outlives_its_registering(monkeypatch):
+    """Of two threads that make it at once, the cache keeps only the later one's."""
+    make, made, was_alive = library._filter_class.__wrapped__, [], []
+
+    def uncached():
+        filter_class = make()
+        made.append(weakref.ref(filter_class))
+        return filter_class
+
+    monkeypatch.setattr(library, "_filter_class", uncached)
+    monkeypatch.setattr(h5py.h5z, "register_filter", lambda _: was_alive.append(bool(made[0]())))
+    dunary.hdf5()
+    assert was_alive == [True]
 
 
 def test_a_chunk_of_several_blocks(file):

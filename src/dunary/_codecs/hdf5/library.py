@@ -118,4 +118,5 @@ def _filter_class() -> _FilterClass:
 
 def register() -> None:
     """It takes the place of the plugin, if HDF5 has loaded that."""
-    h5py.h5z.register_filter(ctypes.addressof(_filter_class()))
+    filter_class = _filter_class()  # held here, as a racing thread may replace it in the cache
+    h5py.h5z.register_filter(ctypes.addressof(filter_class))
