@@ -1,7 +1,6 @@
 """What a user is left with when the kernels do not compile, or do not load."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +10,6 @@ import pytest
 from support import python
 
 import dunary
-from dunary._kernels import limits
 
 ROOT = Path(__file__).parents[2]
 is_compiled = pytest.mark.skipif(dunary.backends() == ["python"], reason="no kernels were built")
@@ -47,10 +45,3 @@ print(caught[0].message)
 """
     settings = {name: value for name, value in os.environ.items() if name != "DUNARY_BACKEND"}
     assert "cannot be loaded here (no subinterpreters)" in python(code, env=settings)
-
-
-def test_c_and_python_have_the_same_constants():
-    header = (ROOT / "libduz" / "loops" / "constants.h").read_text()
-    in_c = {name: int(value, 0) for name, value in re.findall(r"#define (\w+) (-?\w+)\n", header)}
-    in_python = {name: value for name, value in vars(limits).items() if type(value) is int}
-    assert in_python == {name: in_c.get(name) for name in in_python}

@@ -19,7 +19,7 @@ from dunary._kernels.limits import ZERO_BYTE
 
 MOST_NAME = 40  # bytes
 _MOST_GROWTH = 4  # times the text's size, if each byte is a 0 and a cell
-_END_SIZE = 2
+END_SIZE = 2  # bytes after a cell in its column, which are not the text's
 
 
 class Label(NamedTuple):
@@ -57,7 +57,7 @@ class Cells(Stage):
     @classmethod
     def of(cls, text: Array, lexed: Lexed, column_of_row: Array, labels: Sequence[Label]) -> Self:
         zeros = len(text) - np.count_nonzero(text)
-        joined = new_column(len(text) + int(zeros) + (_END_SIZE * (len(lexed.ends) + 1)), 1)
+        joined = new_column(len(text) + int(zeros) + (END_SIZE * (len(lexed.ends) + 1)), 1)
         all_sizes = new_column(256, 8)
         _kernels.active.split_cells(joined, all_sizes, text, *lexed[:2], column_of_row)
         sizes = all_sizes[: len(labels)].tolist()
@@ -71,9 +71,9 @@ class Cells(Stage):
         columns = [_take_column(size, numbers) for size in numbers]
         bounded(len(columns), "a count of columns", 1, ZERO_BYTE)
         sizes, labels = zip(*columns, strict=True)
-        most = (_MOST_GROWTH * stated.shape.length) + _END_SIZE
-        bounded(min(sizes), "the size of a column of cells", _END_SIZE, most)
-        bounded(sum(sizes), "the size of all the cells", _END_SIZE, most)
+        most = (_MOST_GROWTH * stated.shape.length) + END_SIZE
+        bounded(min(sizes), "the size of a column of cells", END_SIZE, most)
+        bounded(sum(sizes), "the size of all the cells", END_SIZE, most)
         return cls(sizes, labels)
 
     def numbers(self) -> tuple[int, ...]:

@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dunary._archive.format.plans import Payload
-from dunary._archive.stages.cells import Cells
+from dunary._archive.stages.cells import END_SIZE, Cells
 from dunary._archive.stages.patterns import Patterns
 from dunary._archive.stages.trees import Branch
 from dunary._archive.streams.chains import chain_of, stored_size_of
 from dunary._kernels.text import MINUTE, YEAR, Kind, Slot
-
-_END_SIZE = 2  # bytes after a cell in its column, which are not the text's
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ def found_in(branch: Branch, payloads: Sequence[Payload]) -> list[ColumnSummary]
         kind, size, coded = "text", child.size, child
         if isinstance(stage := child.stage, Patterns):
             kind = " + ".join([_kind(each.slot) for each in stage.fillings]) or "strings"
-            size -= _END_SIZE * stage.cell_count
+            size -= END_SIZE * stage.cell_count
             coded = max(child.children[1:], key=lambda each: stored_size_of(each, payloads))
         sizes = (size, stored_size_of(child, payloads))
         shown = name.decode(errors="backslashreplace")
