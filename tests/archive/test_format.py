@@ -230,6 +230,12 @@ def near(*numbers):
     return tree(node("near", *numbers, children=[ZEROS] * 2), size=64)
 
 
+def near_beside(length):
+    """Returns an archive in which 16 values lean on that many."""
+    leaning = node("near", 1, 16, 1, 0, 0, 0, 1, 0, 0, leans=[1], children=[ZEROS] * 2)
+    return tree(node("regions", 0, length, 1, 16, children=[ZEROS, leaning]), size=length + 16)
+
+
 def contexts(stripes=32, row=0, bits=8, stream=b"\0\x80\0\0" * 32):
     return tree(
         node("contexts", 0, 0, 1, stripes, 0, row, 0, 0, 1, bits, payloads=3), b"\1", stream, b""
@@ -331,6 +337,8 @@ REFUSED = [
     (near(1, 16, 1, 0, 0, 0, 1, 8), "neighbour's place"),
     (near(1, 16, 1, 0, 0, 0, 16, 0), "neither near nor far"),
     (near(1, 16, 1, 0, 0, 1, 0, 2), "term's source"),
+    (near_beside(15), "driver differs in length"),
+    (near_beside(17), "driver differs in length"),
     (contexts(stripes=16), "16 stripes"),
     (contexts(row=2), "length of a row"),
     (contexts(bits=13), "bits of a table"),
