@@ -131,6 +131,10 @@ CONTAINERS = {
     "npy after npy": (npy(GRID) + npy(TABLE, version=(2, 0)), [AS_GRID, AS_TABLE]),
     "Fortran order": (npy(GRID.T), [AS_GRID]),
     "24-bit WAV": (wav(SOUND, 1, 3), [(SOUND, (3, (Field(3),), ()))]),
+    "WAV with an odd chunk": (
+        wav(SOUND).replace(b"data", b"LIST\3\0\0\0odd\0data", 1),
+        [AS_SOUND],
+    ),
     "safetensors": (
         safetensors(a=LITTLE, b=np.frombuffer(SOUND, "<i2")),
         [(bytes(LITTLE), (4, (Field(4),), (50,))), (SOUND, (2, (Field(2),), ()))],

@@ -1,5 +1,6 @@
 """The HDF5 filter, through h5py. tests/libduz has the plugin."""
 
+import gc
 import itertools
 import os
 import weakref
@@ -73,6 +74,28 @@ def test_the_type_the_shape_and_the_level_reach_the_writer(file, monkeypatch, dt
     expected = hints.of_array(data.dtype, data.shape)
     has_too_many_fields = len(expected.fields) > 8
     assert seen == [(-2, expected._replace(fields=()) if has_too_many_fields else expected)]
+
+
+@pytest.mark.parametrize("was_collecting", [True, False])
+def test_the_collector_is_off_inside_the_filter_and_as_it_was_after(
+    file, monkeypatch, was_collecting
+):
+    """It might close one of h5py's objects, and so enter HDF5 while that is at work."""
+    seen = []
+
+    def watch(name):
+        convert = getattr(chunks, name)
+        monkeypatch.setattr(chunks, name, lambda *x: seen.append(gc.isenabled()) or convert(*x))
+
+    watch("compressed")
+    watch("restored")
+    (gc.enable if was_collecting else gc.disable)()
+    try:
+        dataset = file.create_dataset("x", data=GRID, chunks=GRID.shape, **dunary.hdf5())
+        assert (dataset[:] == GRID).all()
+        assert (seen, gc.isenabled()) == ([False, False], was_collecting)
+    finally:
+        gc.enable()
 
 
 def test_a_bad_level_is_refused_at_once():
