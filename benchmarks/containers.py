@@ -75,8 +75,11 @@ def containers(files, columns):
     yield "the same as Feather", feather, arrays
     starts = [data[:JOINED_BYTES] for data in files]
     yield f"the first {JOINED_BYTES:,} bytes of each file, joined", b"".join(starts), starts
+
+
+def source_code():
     sources = [path.read_bytes() for path in sorted(Path(np.__file__).parent.rglob("*.py"))]
-    yield "tar of NumPy's source code", tar_of(sources), sources
+    return "tar of NumPy's source code", tar_of(sources), sources
 
 
 def inputs(types_path):
@@ -109,7 +112,7 @@ def main(types_path):
     os.environ["DUNARY_THREADS"] = "1"
     line("Input", "dunary", "xz", "Over its parts", "Compress", "Decompress")
     line(*["---"] * 6)
-    for container in inputs(types_path):
+    for container in [*inputs(types_path), source_code()]:
         measure(*container)
 
 

@@ -7,7 +7,6 @@ to hdf5plugin's zstd at level 3: the geometric mean of the sizes, and the total 
 """
 
 import io
-import json
 import os
 import sys
 from functools import partial
@@ -16,6 +15,7 @@ from pathlib import Path
 import h5py
 import hdf5plugin
 import numpy as np
+from arrays import arrays_in
 from measure import MIB, beside_the_first, fastest, line
 
 import dunary
@@ -28,20 +28,6 @@ FILTERS = {
     "`dunary.hdf5(1)`": dunary.hdf5(1),
     "`dunary.hdf5()`": dunary.hdf5(),
 }
-
-
-def array_of(path, types):
-    """Returns a file's numbers with their own type and rows, or None if NumPy has no such type."""
-    fields = types["fields"]
-    try:
-        dtype = np.dtype(fields[0] if len(set(fields)) == 1 else ",".join(fields))
-    except TypeError:
-        return None
-    data = path.read_bytes()[types["offset"] :]
-    channels = len(fields) if dtype.names is None else 1
-    axes = [length for length in (types["row"], channels) if length and length > 1]
-    values = np.frombuffer(data, dtype, len(data) // dtype.itemsize)
-    return values[: len(values) - (len(values) % np.prod(axes, dtype=int))].reshape(-1, *axes)
 
 
 def whole_rows(array):
@@ -80,9 +66,7 @@ def cells(arrays, chunks_of):
 
 def main(listing):
     os.environ["DUNARY_THREADS"] = "1"
-    files = json.loads(listing.read_text()).items()
-    found = (array_of(listing.parent / name, types) for name, types in files if types["fields"])
-    arrays = [array for array in found if array is not None]
+    arrays = list(arrays_in(listing).values())
     line(f"{len(arrays)} arrays", "Chunks of 1 MiB", "`chunks=True`")
     line(*["---"] * 3)
     for row in zip(FILTERS, cells(arrays, whole_rows), cells(arrays, lambda _: True), strict=True):
