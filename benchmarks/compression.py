@@ -25,11 +25,11 @@ from typed_peers import PEERS, by_zstd, packed
 
 import dunary
 from dunary._archive.format.sources import MemorySource
+from dunary._archive.inspection import summary
 from dunary._archive.layouts import record_sizes
 from dunary._archive.search import coders, efforts, floats, neighbours, numbers, splitters, tables
 from dunary._archive.search.drafts import Output, Proposal, Role
 from dunary._archive.stages.records import Field, Records
-from dunary._archive.streams import summary
 
 SOUND_SUFFIXES = (".wav", ".aiff")
 SHORT_ARRAY = 32 << 10

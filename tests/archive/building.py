@@ -8,7 +8,7 @@ from dunary._archive.format import plans, version2
 from dunary._archive.format.numbers import to_leb128, zigzag
 from dunary._archive.format.plans import Node
 from dunary._archive.format.sources import MemorySource
-from dunary._archive.streams import summary
+from dunary._archive.inspection import summary
 
 STORED, ZSTD, CONSTANT, CHAINED, PLANNED = range(5)
 checksum = xxhash.xxh3_64_digest

@@ -12,8 +12,8 @@ from support import channels
 
 import dunary
 from dunary._archive.format.sources import MemorySource
+from dunary._archive.inspection import summary
 from dunary._archive.stages import blocks, trees
-from dunary._archive.streams import summary
 
 
 def rng():

@@ -21,7 +21,7 @@ import dunary
 from dunary import _kernels
 from dunary._archive.layouts import records
 from dunary._archive.layouts.text import columns
-from dunary._archive.streams import planning
+from dunary._archive.planning import groups as planning
 
 
 def columns_of(packed):

@@ -1,6 +1,8 @@
 """Archives. Data goes down to be compressed. It comes up through ``stages`` alone to be restored.
 
-streams/    cuts the input into spans and blocks, and runs the threads
+inspection/ what ``inspect`` shows
+streams/    one writer and one reader, which run the threads
+planning/   a span in, blocks out
 search/     a column in, a tree of stages out: the efforts, the proposals and the one chooser
 layouts/    bytes in, likely layouts out: containers, boundaries, records, rows and text
 stages/     a module for each stage, forward and back

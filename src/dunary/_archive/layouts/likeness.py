@@ -10,9 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dunary._archive.layouts import entropies, lags, record_sizes, samples
+from dunary._archive.layouts import entropies, lags, record_sizes
 from dunary._archive.layouts.hints import Hint
 from dunary._archive.layouts.parts import SHORTEST_PART, Group, Part
+from dunary._archive.stages import samples
 from dunary._bits.values import Array
 
 LARGE_PART = 128 << 10  # bytes; from here a part's own search and tables cost little beside it

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dunary._archive.layouts import samples
 from dunary._archive.layouts.record_sizes import FEWEST_RECORDS
+from dunary._archive.stages import samples
 from dunary._archive.stages.records import Field, columns_of, record_size
 from dunary._archive.stages.stage import SIGNED
 from dunary._bits.values import Array

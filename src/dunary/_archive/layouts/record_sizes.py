@@ -6,7 +6,8 @@ The costs of all lags suggest a few sizes. The entropy of each size's byte lanes
 import numpy as np
 
 from dunary._archive.format.envelope import MAX_RECORD
-from dunary._archive.layouts import entropies, lags, samples
+from dunary._archive.layouts import entropies, lags
+from dunary._archive.stages import samples
 from dunary._bits.values import Array
 
 FEWEST_RECORDS = 32  # with fewer, a field's stages cost more than they can save

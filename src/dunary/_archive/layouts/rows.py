@@ -8,7 +8,8 @@ import sys
 
 import numpy as np
 
-from dunary._archive.layouts import lags, samples
+from dunary._archive.layouts import lags
+from dunary._archive.stages import samples
 from dunary._archive.stages.predict import LEAST_OWN_LAG
 from dunary._archive.stages.records import Field, Records, read_field
 from dunary._archive.stages.stage import SIGNED

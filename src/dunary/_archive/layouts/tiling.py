@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dunary import _kernels
-from dunary._archive.layouts import entropies, floats, samples
+from dunary._archive.layouts import entropies, floats
 from dunary._archive.layouts.entropies import BIT
+from dunary._archive.stages import samples
 from dunary._archive.stages.records import FIELD_SIZES, Field
 from dunary._bits.values import Array
 from dunary._kernels.limits import FIELD_TYPES, FIELD_WAYS, MOST_PROBED

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from operator import sub
 
 from dunary._archive.format.envelope import Member
-from dunary._archive.layouts import entropies, samples
+from dunary._archive.layouts import entropies
 from dunary._archive.search import repeats
 from dunary._archive.search.drafts import Column, Contest, Output, Proposal, Role
-from dunary._archive.stages import frames
+from dunary._archive.stages import frames, samples
 from dunary._archive.stages.bins import Bins
 from dunary._archive.stages.constant import Constant
 from dunary._archive.stages.due import Due

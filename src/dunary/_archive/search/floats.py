@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dunary._archive.layouts import floats, samples
+from dunary._archive.layouts import floats
 from dunary._archive.search import decimals, lattices
 from dunary._archive.search.drafts import Contest, Output, Proposal, Role, side_and_integers
+from dunary._archive.stages import samples
 from dunary._archive.stages.decimal import Decimal
 from dunary._archive.stages.factor import Factor
 from dunary._archive.stages.fixed import Fixed

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from dunary._archive.layouts import samples
+from dunary._archive.stages import samples
 from dunary._archive.stages.linear import LEAST_SIZE, MOST_SIZE, Linear
 from dunary._bits.values import Array
 

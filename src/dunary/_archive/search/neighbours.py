@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dunary import _kernels
-from dunary._archive.layouts import samples
 from dunary._archive.layouts.rows import of_column
 from dunary._archive.search import fitting
 from dunary._archive.search.drafts import Contest, Draft, Effort, Output, Proposal, Role
 from dunary._archive.search.terms import FULL_DRIVERS, Terms
+from dunary._archive.stages import samples
 from dunary._archive.stages.bins import Bins
 from dunary._archive.stages.near import WIDTHS, Grid, Near, from_lowest
 from dunary._archive.stages.predict import Predict

@@ -9,7 +9,7 @@ from operator import sub
 
 import numpy as np
 
-from dunary._archive.layouts import rows, samples
+from dunary._archive.layouts import rows
 from dunary._archive.search import predictions
 from dunary._archive.search.drafts import (
     Column,
@@ -22,6 +22,7 @@ from dunary._archive.search.drafts import (
 )
 from dunary._archive.search.predictions import Source
 from dunary._archive.stages import dictionary as dictionary_stage
+from dunary._archive.stages import samples
 from dunary._archive.stages.dictionary import Census, Dictionary
 from dunary._archive.stages.factor import Factor
 from dunary._archive.stages.predict import LEAST_OWN_LAG

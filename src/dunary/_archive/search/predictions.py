@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dunary._archive.layouts import samples
+from dunary._archive.stages import samples
 from dunary._archive.stages.predict import MOST_WEIGHT, Predict, Term
 from dunary._archive.stages.stage import SIGNED
 from dunary._bits.values import Array

@@ -4,10 +4,10 @@ That is the commonest chunk of a Zarr or HDF5 array.
 """
 
 from dunary._archive.layouts import records
-from dunary._archive.layouts.samples import PICKS
 from dunary._archive.search import coders, numbers
 from dunary._archive.search.drafts import Column, Draft, Role
 from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.samples import PICKS
 from dunary._archive.stages.steps import Steps
 
 _WIDTH = 2  # wider numbers may be floats, and bytes may be a bitmap

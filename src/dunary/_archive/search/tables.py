@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dunary._archive.layouts import entropies, samples
+from dunary._archive.layouts import entropies
 from dunary._archive.search import coders
 from dunary._archive.search.drafts import Contest, Proposal, Role
 from dunary._archive.stages import contexts as stage
+from dunary._archive.stages import samples
 from dunary._archive.stages.bins import Bins
 from dunary._archive.stages.contexts import Contexts, Model
 from dunary._archive.stages.lanes import Lanes

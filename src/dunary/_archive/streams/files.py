@@ -7,8 +7,9 @@ from typing import NamedTuple
 from dunary._archive.format import MAGIC, archives, envelope
 from dunary._archive.format.envelope import UNCHANGED, Member
 from dunary._archive.format.errors import ArchiveError
+from dunary._archive.planning.settings import Settings
 from dunary._archive.streams import options, reader, writer
-from dunary._archive.streams.options import Options, Settings
+from dunary._archive.streams.options import Options
 from dunary._bits.kinds import Int
 from dunary._files import access, reading, spooling, writing
 from dunary._files.file import File, Path

@@ -13,9 +13,10 @@ from dunary._archive.format.numbers import Data
 from dunary._archive.format.sources import MemorySource
 from dunary._archive.layouts import hints
 from dunary._archive.layouts.hints import Hint
+from dunary._archive.planning.settings import Settings
 from dunary._archive.stages import blocks, due
 from dunary._archive.streams import inputs, options, reader, writer
-from dunary._archive.streams.options import Options, Settings
+from dunary._archive.streams.options import Options
 from dunary._bits import buffers
 from dunary._bits.kinds import Int
 from dunary._kernels import threads

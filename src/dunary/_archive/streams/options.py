@@ -5,23 +5,9 @@ from typing import Any, NamedTuple
 from dunary._algebra import jump
 from dunary._archive.format.envelope import MAX_RECORD, UNCHANGED, Member
 from dunary._archive.layouts.hints import Hint
+from dunary._archive.planning.settings import Settings
 from dunary._archive.stages import frames
 from dunary._bits.checks import checked_ref, integer, integer_between
-
-
-class Settings(NamedTuple):
-    level: int  # zstd's, which also says how hard to search
-    hint: Hint | None = None  # about all of the data; with none, its headers are read
-    is_a_member: bool = False  # if the data has taken steps that the caller chose
-
-    @property
-    def record(self) -> int | None:
-        """The size of a record, if the caller gave one."""
-        return self.hint.item_size if self.hint and not self.hint.is_aligned else None
-
-    @property
-    def is_an_array(self) -> bool:
-        return self.hint is not None and self.hint.is_aligned
 
 
 class Options(NamedTuple):

@@ -10,8 +10,8 @@ from functools import partial
 from types import TracebackType
 from typing import Any
 
+from dunary._archive.planning.settings import Settings
 from dunary._archive.streams import inputs, sources, unclosed
-from dunary._archive.streams.options import Settings
 from dunary._archive.streams.writer import Writer
 
 _ZEROS = 1 << 20  # bytes at a time, in a seek

@@ -7,11 +7,11 @@ from dunary._archive.format import blocks, envelope
 from dunary._archive.format.envelope import MAX_BLOCK, UNCHANGED, Member
 from dunary._archive.format.numbers import Data
 from dunary._archive.layouts.containers.scanner import Scanner
+from dunary._archive.planning import spans
+from dunary._archive.planning.settings import Settings
+from dunary._archive.planning.spans import Span
 from dunary._archive.stages import frames
 from dunary._archive.stages.stage import new_column
-from dunary._archive.streams import spans
-from dunary._archive.streams.options import Settings
-from dunary._archive.streams.spans import Span
 from dunary._kernels import threads
 from dunary._kernels.tasks import Pipeline
 

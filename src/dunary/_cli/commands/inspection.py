@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import click
 
-from dunary._archive.streams import files, summary
-from dunary._archive.streams.groups import FieldSummary, GroupSummary, RegionSummary
-from dunary._archive.streams.summary import ArchiveSummary, BlockSummary
-from dunary._archive.streams.text_columns import ColumnSummary
+from dunary._archive.inspection import summary
+from dunary._archive.inspection.groups import FieldSummary, GroupSummary, RegionSummary
+from dunary._archive.inspection.summary import ArchiveSummary, BlockSummary
+from dunary._archive.inspection.text_columns import ColumnSummary
+from dunary._archive.streams import files
 from dunary._bits.checks import counted
 from dunary._cli import messages, options, reports
 from dunary._files import reading

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dunary import _kernels
-from dunary._archive.layouts import samples
 from dunary._archive.layouts.text import labels
 from dunary._archive.layouts.text.dialects import Lexing
+from dunary._archive.stages import samples
 from dunary._archive.stages.cells import Cells, Label, Lexed
 from dunary._archive.stages.stage import new_column
 from dunary._bits.values import Array

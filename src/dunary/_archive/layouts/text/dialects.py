@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dunary._archive.layouts import samples
+from dunary._archive.stages import samples
 from dunary._bits.values import Array
 from dunary._kernels.limits import MOST_NESTED_KEYS
 from dunary._kernels.text import Dialect

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dunary._archive.layouts import samples
 from dunary._archive.layouts.text import templates
+from dunary._archive.stages import samples
 from dunary._bits.values import Array
 from dunary._kernels import limits
 from dunary._kernels.text import NUMBER_START, Kind, Slot

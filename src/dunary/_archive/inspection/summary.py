@@ -8,10 +8,10 @@ from dunary._archive.format.envelope import UNCHANGED, Method
 from dunary._archive.format.errors import Malformed, in_block
 from dunary._archive.format.sources import Source
 from dunary._archive.format.version1 import Lane, lane_size
+from dunary._archive.inspection import groups
+from dunary._archive.inspection.chains import ByteSummary
+from dunary._archive.inspection.groups import FieldSummary, GroupSummary, RegionSummary
 from dunary._archive.stages import blocks as block_stage
-from dunary._archive.streams import groups
-from dunary._archive.streams.chains import ByteSummary
-from dunary._archive.streams.groups import FieldSummary, GroupSummary, RegionSummary
 from dunary._bits.checks import counted
 
 

@@ -4,6 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from dunary._archive.format.plans import Payload
+from dunary._archive.inspection import text_columns
+from dunary._archive.inspection.chains import (
+    ByteSummary,
+    chain_of,
+    main_line,
+    of_a_lane,
+    stored_size_of,
+)
+from dunary._archive.inspection.text_columns import ColumnSummary
 from dunary._archive.stages.decimal import Decimal
 from dunary._archive.stages.fixed import Fixed
 from dunary._archive.stages.lanes import Lanes
@@ -11,15 +20,6 @@ from dunary._archive.stages.linear import Linear
 from dunary._archive.stages.records import Field, Records, with_offsets
 from dunary._archive.stages.regions import Regions
 from dunary._archive.stages.trees import Branch
-from dunary._archive.streams import text_columns
-from dunary._archive.streams.chains import (
-    ByteSummary,
-    chain_of,
-    main_line,
-    of_a_lane,
-    stored_size_of,
-)
-from dunary._archive.streams.text_columns import ColumnSummary
 
 
 @dataclass(frozen=True)

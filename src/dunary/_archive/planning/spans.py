@@ -9,14 +9,13 @@ from typing import NamedTuple
 from dunary._archive.format.blocks import HEADER, SHORT_CONTEXT, Block, brief
 from dunary._archive.format.envelope import Method
 from dunary._archive.format.numbers import Data
-from dunary._archive.layouts import samples
 from dunary._archive.layouts.parts import Part
+from dunary._archive.planning.settings import Settings
 from dunary._archive.search import repeats
 from dunary._archive.search.margin import to_beat
-from dunary._archive.stages import frames
+from dunary._archive.stages import frames, samples
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import as_column
-from dunary._archive.streams.options import Settings
 
 _SHORTEST_PLANNED = 48  # bytes; a plan and its entries take about as many
 _CONTEXT_KEY = 32  # bytes; shorter repeats of the context are as easily found in the span
@@ -89,9 +88,9 @@ def _planned(span: Span, settings: Settings, zstd: Compressor) -> list[Block]:
     if len(span.data) < _SHORTEST_PLANNED:
         return []
     # The search is slow to load, and readers need none.
-    from dunary._archive.streams import planning
+    from dunary._archive.planning import groups
 
-    return planning.planned_blocks(as_column(span.data), span.parts, settings, zstd)
+    return groups.planned_blocks(as_column(span.data), span.parts, settings, zstd)
 
 
 def blocks_of(span: Span, settings: Settings) -> list[Block]:

@@ -9,6 +9,9 @@ from dunary._archive.format.errors import Malformed
 from dunary._archive.format.plans import Node
 from dunary._archive.layouts import likeness
 from dunary._archive.layouts.parts import Group, Part
+from dunary._archive.planning import applying
+from dunary._archive.planning.applying import Applied
+from dunary._archive.planning.settings import Settings
 from dunary._archive.search import efforts
 from dunary._archive.search.chooser import Chooser
 from dunary._archive.search.drafts import Column, Effort, Role
@@ -16,9 +19,6 @@ from dunary._archive.search.margin import to_beat
 from dunary._archive.stages import blocks, regions
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.plain import Bytes
-from dunary._archive.streams import applying
-from dunary._archive.streams.applying import Applied
-from dunary._archive.streams.options import Settings
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels import threads

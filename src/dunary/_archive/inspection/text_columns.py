@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dunary._archive.format.plans import Payload
+from dunary._archive.inspection.chains import chain_of, stored_size_of
 from dunary._archive.stages.cells import END_SIZE, Cells
 from dunary._archive.stages.patterns import Patterns
 from dunary._archive.stages.trees import Branch
-from dunary._archive.streams.chains import chain_of, stored_size_of
 from dunary._kernels.text import MINUTE, YEAR, Kind, Slot
 
 
