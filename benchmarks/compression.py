@@ -28,7 +28,7 @@ from dunary._archive.format.sources import MemorySource
 from dunary._archive.inspection import summary
 from dunary._archive.layouts import record_sizes
 from dunary._archive.search import coders, efforts, floats, neighbours, numbers, splitters, tables
-from dunary._archive.search.drafts import Output, Proposal, Role
+from dunary._archive.search.candidates import Child, Proposal, Role
 from dunary._archive.stages.records import Field, Records
 
 SOUND_SUFFIXES = (".wav", ".aiff")
@@ -53,9 +53,9 @@ class Measured(NamedTuple):
     decompress: float
 
 
-def records_as_lanes(contest):
-    for size in record_sizes.likely_sizes(contest.column.values):
-        yield Proposal(Records(0, (Field(1),) * size), [Output(Role.LANE)] * size)
+def records_as_lanes(state):
+    for size in record_sizes.likely_sizes(state.column.values):
+        yield Proposal(Records(0, (Field(1),) * size), [Child(Role.LANE)] * size)
 
 
 def size_by(rounds, data):

@@ -50,7 +50,7 @@ def jumble(count, seed):
     return b"".join(scrap() for _ in range(count))
 
 
-class Made:
+class Inputs:
     """Gives a stage back the columns that it made."""
 
     def __init__(self, stage):
@@ -62,9 +62,9 @@ class Made:
 
 def undone(stage, column):
     out = np.empty_like(column)
-    stage.back(out, Made(stage))
+    stage.back(out, Inputs(stage))
     assert out.tobytes() == column.tobytes()
-    return [stage.numbers(), *(each.tobytes() for each in stage.columns)]
+    return [stage.parameters(), *(each.tobytes() for each in stage.columns)]
 
 
 def each_text_kernel(text):

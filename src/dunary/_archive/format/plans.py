@@ -30,9 +30,9 @@ class Node(NamedTuple):
     """One stage, as it is stored. Nodes are numbered from 0, each before its children."""
 
     name: str
-    numbers: tuple[int, ...] = ()
+    parameters: tuple[int, ...] = ()
     payload_count: int = 0
-    leans: tuple[int, ...] = ()  # the numbers of earlier nodes, whose columns it reads
+    dependencies: tuple[int, ...] = ()  # the numbers of earlier nodes, whose columns it reads
     children: tuple["Node", ...] = ()  # one for each column that it makes
 
 
@@ -47,11 +47,11 @@ def node_count(root: Node) -> int:
 
 def _numbers_of(node: Node, names: dict[str, int]) -> Iterator[int]:
     yield names.setdefault(node.name, len(names))
-    yield len(node.numbers)
-    yield from node.numbers
+    yield len(node.parameters)
+    yield from node.parameters
     yield node.payload_count
-    yield len(node.leans)
-    yield from node.leans
+    yield len(node.dependencies)
+    yield from node.dependencies
     yield len(node.children)
     for child in node.children:
         yield from _numbers_of(child, names)
@@ -88,9 +88,9 @@ def _take_node(numbers: Iterator[int], names: list[str], depth: int) -> Node:
     name = take_name(numbers, names)
     own = take_list(numbers)
     payload_count = next(numbers)
-    leans = take_list(numbers)
+    dependencies = take_list(numbers)
     children = [_take_node(numbers, names, depth + 1) for _ in range(next(numbers))]
-    return Node(name, own, payload_count, leans, tuple(children))
+    return Node(name, own, payload_count, dependencies, tuple(children))
 
 
 def from_bytes(plan: bytes) -> Node:

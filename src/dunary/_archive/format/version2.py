@@ -70,50 +70,52 @@ def _bins_numbers(numbers: tuple[int, ...]) -> tuple[int, ...]:
     return centre, precision
 
 
-def _prediction(numbers: tuple[int, ...], drivers: list[int]) -> tuple[tuple[int, ...], ...]:
-    """Return its numbers and its leans. It takes no steps itself: those were a link before it."""
+def _prediction(numbers: tuple[int, ...], references: list[int]) -> tuple[tuple[int, ...], ...]:
+    """Return its parameters and dependencies. Its steps, if any, were a link before it."""
     terms = list(numbers)
-    leans = []
+    dependencies = []
     for start in range(0, len(terms), 3):
         if back := terms[start]:
-            leans.append(drivers[-bounded(back, "a driver's distance", 1, len(drivers))])
-            terms[start] = len(leans)
-    return (0, *terms), tuple(leans)
+            dependencies.append(
+                references[-bounded(back, "a driver's distance", 1, len(references))]
+            )
+            terms[start] = len(dependencies)
+    return (0, *terms), tuple(dependencies)
 
 
-def _tree(chain: list[_Link], number: int, drivers: list[int]) -> tuple[Node, int]:
-    """Return the node that is to have that number, and the number of the field's driver."""
+def _tree(chain: list[_Link], number: int, references: list[int]) -> tuple[Node, int]:
+    """Return the node that is to have that number, and the number of the field's reference."""
     link, *rest = chain
     if link.name == "lanes":
         return _lanes(link), number
     children: list[Node] = []
     for side in link.sides:
-        children.append(_tree(side, number + 1 + sum(map(node_count, children)), drivers=[])[0])
-    driver = number
+        children.append(_tree(side, number + 1 + sum(map(node_count, children)), references=[])[0])
+    reference = number
     if rest:
-        child, driver = _tree(rest, number + 1 + sum(map(node_count, children)), drivers)
+        child, reference = _tree(rest, number + 1 + sum(map(node_count, children)), references)
         children.append(child)
     node = Node(link.name, link.numbers, link.payload_count, children=tuple(children))
     if link.name == "bins":
-        return node._replace(numbers=_bins_numbers(link.numbers)), driver
+        return node._replace(parameters=_bins_numbers(link.numbers)), reference
     if link.name == "predict":
-        numbers, leans = _prediction(link.numbers, drivers)
-        return node._replace(numbers=numbers, leans=leans), number
-    return node, driver
+        numbers, dependencies = _prediction(link.numbers, references)
+        return node._replace(parameters=numbers, dependencies=dependencies), number
+    return node, reference
 
 
 def from_bytes(plan: bytes) -> Node:
     names, numbers = plans.names_and_numbers(plan)
     children = []
-    drivers: list[int] = []
+    references: list[int] = []
     next_number = 1
     try:
         layout = [next(numbers)]  # the head, and then three numbers for each field
         for _ in range(min(next(numbers), MAX_RECORD + 1)):
             layout += (next(numbers), next(numbers), next(numbers))
-            child, driver = _tree(_take_chain(numbers, names, depth=0), next_number, drivers)
+            child, reference = _tree(_take_chain(numbers, names, depth=0), next_number, references)
             children.append(child)
-            drivers.append(driver)
+            references.append(reference)
             next_number += node_count(child)
     except StopIteration:
         raise Malformed("the plan is cut short") from None

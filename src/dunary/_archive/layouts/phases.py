@@ -1,8 +1,8 @@
 """Finds which field a record starts with.
 
 Tiling cannot tell: after a header, the blue of one pixel and the red and green of the next tile as
-well as a pixel does. But a field can drive only those of its own record. So the record is taken to
-start where its fields rise and fall together the most.
+well as a pixel does. But a field can predict only those of its own record. So the record is taken
+to start where its fields rise and fall together the most.
 """
 
 from collections.abc import Sequence

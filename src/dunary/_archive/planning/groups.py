@@ -13,8 +13,8 @@ from dunary._archive.planning import applying
 from dunary._archive.planning.applying import Applied
 from dunary._archive.planning.settings import Settings
 from dunary._archive.search import efforts
+from dunary._archive.search.candidates import Column, Effort, Role
 from dunary._archive.search.chooser import Chooser
-from dunary._archive.search.drafts import Column, Effort, Role
 from dunary._archive.search.margin import to_beat
 from dunary._archive.stages import blocks, regions
 from dunary._archive.stages.frames import Compressor
@@ -56,13 +56,13 @@ def _for_each_block(parts: Sequence[Part]) -> Iterator[list[Part]]:
 def _planned(data: Array, group: Group, chooser: Chooser) -> Applied | None:
     """Return None if the group is best left to zstd, where it shares repeats with the rest."""
     values = regions.gathered(data, group.places)
-    draft = chooser.plan(
+    candidate = chooser.plan(
         Column(values, Role.PART, hint=group.hint, is_joined=len(group.places) > 1)
     )
-    if isinstance(draft.stage, Bytes) and _SPARSEST_SHARE * draft.cost > len(values):
+    if isinstance(candidate.stage, Bytes) and _SPARSEST_SHARE * candidate.cost > len(values):
         return None
-    draft = chooser.finished(draft)
-    return applying.applied(draft) if draft.cost < to_beat(len(values)) else None
+    candidate = chooser.finished(candidate)
+    return applying.applied(candidate) if candidate.cost < to_beat(len(values)) else None
 
 
 def _joined(

@@ -14,14 +14,14 @@ from operator import is_not
 
 from dunary._archive.format.plans import ENTRY_SIZE, Payload
 from dunary._archive.search import coders, shortcuts, trials
-from dunary._archive.search.drafts import (
+from dunary._archive.search.candidates import (
+    Candidate,
     Column,
-    Contest,
-    Draft,
     Effort,
     Proposal,
     Role,
     Round,
+    SearchState,
 )
 from dunary._archive.search.margin import to_beat
 from dunary._archive.stages.frames import Compressor
@@ -34,12 +34,12 @@ _WORTH_A_ROUND = 64  # bytes; of less, a stage could hardly save what its own no
 
 
 def _node_cost(stage: Stage, payloads: Sequence[Payload]) -> int:
-    in_the_plan = _NODE_BYTES + (_NUMBER_BYTES * len(stage.numbers()))
+    in_the_plan = _NODE_BYTES + (_NUMBER_BYTES * len(stage.parameters()))
     return in_the_plan + sum([ENTRY_SIZE + len(data) for _, data in payloads])
 
 
-def _total(drafts: Sequence[Draft]) -> int:
-    return sum([draft.cost for draft in drafts])
+def _total(candidates: Sequence[Candidate]) -> int:
+    return sum([candidate.cost for candidate in candidates])
 
 
 class Chooser:
@@ -53,83 +53,89 @@ class Chooser:
         )
         self._worth_a_round = _WORTH_A_ROUND
 
-    def plan(self, part: Column) -> Draft:
+    def plan(self, part: Column) -> Candidate:
         is_quick = self._effort.takes_shortcuts
-        return (is_quick and shortcuts.draft_of(part, self._zstd)) or self.choose(part)
+        return (is_quick and shortcuts.candidate_of(part, self._zstd)) or self.choose(part)
 
-    def choose(self, column: Column, rounds: Sequence[Round] | None = None) -> Draft:
+    def choose(self, column: Column, rounds: Sequence[Round] | None = None) -> Candidate:
         rounds = self._effort.rounds if rounds is None else rounds
-        draft = self._coded(column, coders.plain_coder(column))
+        candidate = self._coded(column, coders.plain_coder(column))
         if column.role is Role.PART:
-            self._worth_a_round = max(_WORTH_A_ROUND, draft.cost // self._effort.slight_share)
+            self._worth_a_round = max(_WORTH_A_ROUND, candidate.cost // self._effort.slight_share)
         for index, current in enumerate(rounds):
-            if column.role in current.roles or draft.parts:
-                draft = self._improved(draft, current, rounds[:index])
-        return draft
+            if column.role in current.roles or candidate.children:
+                candidate = self._improved(candidate, current, rounds[:index])
+        return candidate
 
-    def finished(self, draft: Draft) -> Draft:
+    def finished(self, candidate: Candidate) -> Candidate:
         """Run each coder that has seen only a sample on all of its column, and count anew."""
-        _, column, stage, parts, payloads = draft
+        _, column, stage, children, payloads = candidate
         if payloads is None:
             payloads = stage.forward(column.values, self._zstd).payloads
-        parts = list(map(self.finished, parts))
-        return Draft(_node_cost(stage, payloads) + _total(parts), column, stage, parts, payloads)
+        children = list(map(self.finished, children))
+        return Candidate(
+            _node_cost(stage, payloads) + _total(children), column, stage, children, payloads
+        )
 
-    def _improved(self, draft: Draft, current: Round, earlier: Sequence[Round]) -> Draft:
-        """Play one round: for the columns that a draft's stage makes, and then for its own."""
-        is_half_done = draft.column.role is Role.INTEGERS  # its column was worth a round
-        if draft.cost < (_WORTH_A_ROUND if is_half_done else self._worth_a_round):
-            return draft
-        if draft.parts:
-            parts = [self._improved(part, current, earlier) for part in draft.parts]
-            if any(map(is_not, parts, draft.parts)):
-                saved = _total(draft.parts) - _total(parts)
-                draft = draft._replace(cost=draft.cost - saved, parts=parts)
-        if draft.column.role not in current.roles:
-            return draft
-        contest = Contest(draft.column, self._effort, draft)
-        for proposal in current.propose(contest):
+    def _improved(
+        self, candidate: Candidate, current: Round, earlier: Sequence[Round]
+    ) -> Candidate:
+        """Play one round: for the columns that a candidate's stage makes, and then for its own."""
+        is_half_done = candidate.column.role is Role.INTEGERS  # its column was worth a round
+        if candidate.cost < (_WORTH_A_ROUND if is_half_done else self._worth_a_round):
+            return candidate
+        if candidate.children:
+            children = [self._improved(child, current, earlier) for child in candidate.children]
+            if any(map(is_not, children, candidate.children)):
+                saved = _total(candidate.children) - _total(children)
+                candidate = candidate._replace(cost=candidate.cost - saved, children=children)
+        if candidate.column.role not in current.roles:
+            return candidate
+        state = SearchState(candidate.column, self._effort, candidate)
+        for proposal in current.propose(state):
             if current.is_exact:
-                contest.best = self.finished(contest.best)
-            limit = to_beat(contest.best.cost, current.margin)
+                state.best = self.finished(state.best)
+            limit = to_beat(state.best.cost, current.margin)
             cost_of = self._costed_exactly if current.is_exact else self._costed
-            rival = cost_of(draft.column, proposal, earlier, limit + int(limit * current.doubt))
+            rival = cost_of(
+                candidate.column, proposal, earlier, limit + int(limit * current.tolerance)
+            )
             if rival and rival.cost < limit:
-                contest.best = rival
-        return contest.best
+                state.best = rival
+        return state.best
 
     def _costed(
         self, column: Column, proposal: Proposal, rounds: Sequence[Round], limit: int
-    ) -> Draft | None:
-        """Return a proposal's draft. Give up if it reaches the limit with columns still to go."""
-        stage, outputs = proposal
+    ) -> Candidate | None:
+        """Return a proposal's candidate. Give up if it reaches the limit with columns to go."""
+        stage, roles = proposal
         if stage.IS_CODER:
             return self._coded(column, stage)
         made = stage.forward(column.values, self._zstd)
         cost = _node_cost(stage, made.payloads)
-        pairs = list(zip(made.columns, outputs, strict=True))
-        # Fields go in order, as each may lean on those before. Otherwise the last is the dearest.
-        order = 1 if outputs[0].earlier is None else -1
-        parts: list[Draft] = []
+        pairs = list(zip(made.columns, roles, strict=True))
+        # Fields go in order, as each may depend on those before. Otherwise the last is the dearest.
+        order = 1 if roles[0].earlier is None else -1
+        children: list[Candidate] = []
         for values, (role, rows, earlier) in pairs[::order]:
             if cost >= limit:
                 return None
-            may_lean_on = tuple(parts) if earlier is None else earlier
-            parts.append(self.choose(Column(values, role, rows, may_lean_on), rounds))
-            cost += parts[-1].cost
-        return Draft(cost, column, stage, parts[::order], made.payloads)
+            may_depend_on = tuple(children) if earlier is None else earlier
+            children.append(self.choose(Column(values, role, rows, may_depend_on), rounds))
+            cost += children[-1].cost
+        return Candidate(cost, column, stage, children[::order], made.payloads)
 
     def _costed_exactly(
         self, column: Column, proposal: Proposal, rounds: Sequence[Round], limit: int
-    ) -> Draft | None:
+    ) -> Candidate | None:
         """The same for whole columns, unless its samples show that a proposal is far behind."""
         if proposal.stage.IS_CODER:
-            return self.finished(Draft(0, column, proposal.stage, (), None))
-        draft = self._costed(column, proposal, rounds, limit)
-        return self.finished(draft) if draft and draft.cost < limit else None
+            return self.finished(Candidate(0, column, proposal.stage, (), None))
+        candidate = self._costed(column, proposal, rounds, limit)
+        return self.finished(candidate) if candidate and candidate.cost < limit else None
 
-    def _coded(self, column: Column, coder: Stage) -> Draft:
+    def _coded(self, column: Column, coder: Stage) -> Candidate:
         trial = trials.of_coder(coder, column.values, self._effort, self._trial_zstd)
         cost = _node_cost(coder, trial.payloads) + trial.unseen
         is_final = trial.is_whole and self._trial_zstd is self._zstd
-        return Draft(cost, column, coder, (), trial.payloads if is_final else None)
+        return Candidate(cost, column, coder, (), trial.payloads if is_final else None)

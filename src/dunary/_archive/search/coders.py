@@ -6,7 +6,7 @@ from operator import sub
 from dunary._archive.format.envelope import Member
 from dunary._archive.layouts import entropies
 from dunary._archive.search import repeats
-from dunary._archive.search.drafts import Column, Contest, Output, Proposal, Role
+from dunary._archive.search.candidates import Child, Column, Proposal, Role, SearchState
 from dunary._archive.stages import frames, samples
 from dunary._archive.stages.bins import Bins
 from dunary._archive.stages.constant import Constant
@@ -34,7 +34,7 @@ _LONGEST_KEY = 64  # bytes
 _LEAST_REPEATED = 60  # percent; the guess errs high, so less than this is little
 
 _OF_BYTES = (Role.PART, Role.CELLS, Role.TEXT, Role.LANE, Role.STEPPED_LANE)
-_STEPPED_LANE = [Output(Role.STEPPED_LANE)]
+_STEPPED_LANE = [Child(Role.STEPPED_LANE)]
 
 
 def _centre(picks: Array) -> int:
@@ -65,10 +65,10 @@ def plain_coder(column: Column) -> Stage:
     return bins_for(picks)
 
 
-def without_matches(contest: Contest) -> Iterator[Proposal]:
+def without_matches(state: SearchState) -> Iterator[Proposal]:
     """In noisy bytes, zstd takes short matches that cost more than they save."""
-    size = len(contest.column.values)
-    if size // frames.SPARSE_SHARE < contest.best.cost < size:  # sparse bytes get both anyway
+    size = len(state.column.values)
+    if size // frames.SPARSE_SHARE < state.best.cost < size:  # sparse bytes get both anyway
         yield Proposal(Bytes(wants_matches=False))
 
 
@@ -82,14 +82,14 @@ def _member(values: Array, steps: int) -> Member:
     return Member(steps, ref=-8 if starts_with_zero else -1)
 
 
-def due(contest: Contest) -> Iterator[Proposal]:
-    values = contest.column.values
-    if contest.column.role is Role.LANE:
+def due(state: SearchState) -> Iterator[Proposal]:
+    values = state.column.values
+    if state.column.role is Role.LANE:
         sample = samples.windows(values, _LANE_VALUES, _LANE_WINDOWS)
         [[as_they_are, of_changes]] = entropies.of_each_lane(sample, 1).tolist()
         if of_changes < as_they_are:
             yield Proposal(Due(_member(values, _XOR_DELTA)), _STEPPED_LANE)
-    elif _SPARSE_SHARE * contest.best.cost < len(values):
+    elif _SPARSE_SHARE * state.best.cost < len(values):
         for steps in (_XOR_DELTA, _RUN_STARTS):
             yield Proposal(Due(_member(values, steps)), _STEPPED_LANE)
 
@@ -110,13 +110,13 @@ def _has_repeats(values: Array, cost: int) -> bool:
     return repeats.percent(values.view(UNSIGNED[1]), key_size) >= _LEAST_REPEATED
 
 
-def lanes(contest: Contest) -> Iterator[Proposal]:
-    values = contest.column.values
-    cost = contest.best.cost
-    if cost < _WORTH_LANES or contest.best.integers is not contest.best:
+def lanes(state: SearchState) -> Iterator[Proposal]:
+    values = state.column.values
+    cost = state.best.cost
+    if cost < _WORTH_LANES or state.best.integers is not state.best:
         return  # its integers, or their residuals, have had their turn
-    if contest.column.role is Role.INTEGERS and contest.best.parts:
+    if state.column.role is Role.INTEGERS and state.best.children:
         return
     if _has_simple_bytes(values, cost) or _has_repeats(values, cost):
-        role = Role.STEPPED_LANE if contest.column.role is Role.RESIDUALS else Role.LANE
-        yield Proposal(Lanes(), [Output(role)] * values.itemsize)
+        role = Role.STEPPED_LANE if state.column.role is Role.RESIDUALS else Role.LANE
+        yield Proposal(Lanes(), [Child(role)] * values.itemsize)

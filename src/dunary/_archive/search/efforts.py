@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 from dunary._archive.search import coders, floats, neighbours, numbers, splitters, tables, text
-from dunary._archive.search.drafts import Effort, Role, Round
+from dunary._archive.search.candidates import Effort, Role, Round
 
-_DOUBT = 0.2  # a sample overstates the cost of bins by up to this, as it has too few classes
+_SAMPLING_TOLERANCE = (
+    0.2  # a sample overstates the cost of bins by up to this, as it has too few classes
+)
 
 _NUMBERS = (Role.FIELD, Role.INTEGERS)
 _CODED = (*_NUMBERS, Role.RESIDUALS, Role.PART, Role.LANE, Role.STEPPED_LANE)
@@ -36,9 +38,17 @@ _QUICK_ROUNDS = tuple(
 def _slow_rounds(margin: float) -> tuple[Round, ...]:
     """These are slower to read. They come last, so that only the layout that has won pays."""
     return (
-        Round(neighbours.near, _NUMBERS, is_exact=True, doubt=_DOUBT, margin=margin),
-        Round(floats.fixed_for_near, (Role.FIELD,), is_exact=True, doubt=_DOUBT, margin=margin),
-        Round(splitters.one_channel, (Role.PART,), is_exact=True, doubt=_DOUBT),
+        Round(
+            neighbours.near, _NUMBERS, is_exact=True, tolerance=_SAMPLING_TOLERANCE, margin=margin
+        ),
+        Round(
+            floats.fixed_for_near,
+            (Role.FIELD,),
+            is_exact=True,
+            tolerance=_SAMPLING_TOLERANCE,
+            margin=margin,
+        ),
+        Round(splitters.one_channel, (Role.PART,), is_exact=True, tolerance=_SAMPLING_TOLERANCE),
         Round(tables.contexts, _CODED, is_exact=True, margin=margin),
         Round(splitters.sparse_numbers, (Role.PART,), is_exact=True),
     )
@@ -65,9 +75,9 @@ _USUAL = Effort(
     fewest_for_contexts=65_536 + 1,
     rates=(5,),
     fewest_for_near=65_536 + 1,
-    least_promise=0.015,
+    least_expected_gain=0.015,
     order=16,
-    most_drivers=2,
+    most_references=2,
     stripes=(5120,),
     fitted_share=8,
 )
@@ -82,9 +92,9 @@ _THOROUGH = Effort(
     fewest_for_contexts=2048,
     rates=(3, 4, 5, 6),
     fewest_for_near=4096,
-    least_promise=0.001,
+    least_expected_gain=0.001,
     order=32,
-    most_drivers=8,
+    most_references=8,
     stripes=(5120, 2560, 10240),
     fitted_share=2,
 )

@@ -64,9 +64,9 @@ def solved(products: Array, fewest_terms: int, per_set: int, length: int) -> Fit
     mean_errors = {set_count: of_sets.tolist(), 1: errors[:, 0].tolist()}
 
     def bits_a_value(count: int, sets: int) -> float:
-        """A fit flatters its own sample, by about one part for each term and each value."""
-        flattery = (2 * count * sets) / (per_set * set_count)
-        coded = bits_of(mean_errors[sets][count - 1] * (1 + flattery))
+        """A fit does too well on its own sample, by about one part for each term and each value."""
+        overfitting = (2 * count * sets) / (per_set * set_count)
+        coded = bits_of(mean_errors[sets][count - 1] * (1 + overfitting))
         return coded + (count * (_TERM_BITS + ((_WEIGHT_BITS * sets) / length)))
 
     counts = range(fewest_terms, len(errors) + 1)

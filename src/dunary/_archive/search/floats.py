@@ -6,7 +6,7 @@ import numpy as np
 
 from dunary._archive.layouts import floats
 from dunary._archive.search import decimals, lattices
-from dunary._archive.search.drafts import Contest, Output, Proposal, Role, side_and_integers
+from dunary._archive.search.candidates import Child, Proposal, Role, SearchState, side_and_integers
 from dunary._archive.stages import samples
 from dunary._archive.stages.decimal import Decimal
 from dunary._archive.stages.factor import Factor
@@ -23,38 +23,38 @@ _OUTLIERS = 2  # of those, that may be too large for the unit
 _EVEN_EXPONENTS = 2  # floats with so few, and one sign, are nearly in proportion to their bits
 
 
-def decimal(contest: Contest) -> Iterator[Proposal]:
-    values = contest.column.values
+def decimal(state: SearchState) -> Iterator[Proposal]:
+    values = state.column.values
     if values.itemsize >= 4 and (divisor := decimals.likely_divisor(samples.picks(values))):
-        yield Proposal(Decimal(divisor), side_and_integers(contest.column))
+        yield Proposal(Decimal(divisor), side_and_integers(state.column))
 
 
-def _may_be_floats(contest: Contest) -> bool:
-    values, best = contest.column.values, contest.best
+def _may_be_floats(state: SearchState) -> bool:
+    values, best = state.column.values, state.best
     if values.itemsize < 4 or best.cost < _WORTH_A_SEARCH:
         return False
-    if isinstance(best.stage, Decimal) and _EXACT_SHARE * best.parts[0].cost < best.cost:
+    if isinstance(best.stage, Decimal) and _EXACT_SHARE * best.children[0].cost < best.cost:
         return False
     return floats.are_usual(samples.picks(values))
 
 
-def _has_whole_decimals(contest: Contest) -> bool:
+def _has_whole_decimals(state: SearchState) -> bool:
     """Whatever spoils those, such as NaNs, would spoil any other lattice too."""
-    return isinstance(stage := contest.best.stage, Decimal) and stage.divisor == 1
+    return isinstance(stage := state.best.stage, Decimal) and stage.divisor == 1
 
 
-def linear(contest: Contest) -> Iterator[Proposal]:
+def linear(state: SearchState) -> Iterator[Proposal]:
     if (
-        _may_be_floats(contest)
-        and not _has_whole_decimals(contest)
-        and (stage := lattices.likely_stage(contest.column.values))
+        _may_be_floats(state)
+        and not _has_whole_decimals(state)
+        and (stage := lattices.likely_stage(state.column.values))
     ):
-        yield Proposal(stage, side_and_integers(contest.column))
+        yield Proposal(stage, side_and_integers(state.column))
 
 
-def _as_fixed(contest: Contest, only_if_uneven: bool) -> Iterator[Proposal]:
-    column = contest.column
-    if not _may_be_floats(contest):
+def _as_fixed(state: SearchState, only_if_uneven: bool) -> Iterator[Proposal]:
+    column = state.column
+    if not _may_be_floats(state):
         return
     values = column.values
     mantissa = MANTISSA_BITS[values.itemsize]
@@ -67,18 +67,18 @@ def _as_fixed(contest: Contest, only_if_uneven: bool) -> Iterator[Proposal]:
     highest = 1 + exponents.item(-1 - min(_OUTLIERS, len(exponents) - 1))
     lowest = highest - min(mantissa - dropped, MOST_FIXED_BITS)
     if 1 <= lowest < exponents.item(-1):
-        yield Proposal(Fixed(lowest, dropped), [Output(Role.INTEGERS, column.rows, column.earlier)])
+        yield Proposal(Fixed(lowest, dropped), [Child(Role.INTEGERS, column.rows, column.earlier)])
 
 
-def fixed(contest: Contest) -> Iterator[Proposal]:
-    best = contest.best
+def fixed(state: SearchState) -> Iterator[Proposal]:
+    best = state.best
     if best.integers is best or isinstance(best.stage, Decimal | Factor):
-        yield from _as_fixed(contest, only_if_uneven=True)
+        yield from _as_fixed(state, only_if_uneven=True)
 
 
-def fixed_for_near(contest: Contest) -> Iterator[Proposal]:
+def fixed_for_near(state: SearchState) -> Iterator[Proposal]:
     """Doubles are too wide for the near predictor, and their leading bits are not."""
-    values, best = contest.column.values, contest.best
-    is_long = len(values) >= contest.effort.fewest_for_near
+    values, best = state.column.values, state.best
+    is_long = len(values) >= state.effort.fewest_for_near
     if values.itemsize == 8 and is_long and isinstance(best.stage, Steps | Predict):
-        yield from _as_fixed(contest, only_if_uneven=False)
+        yield from _as_fixed(state, only_if_uneven=False)

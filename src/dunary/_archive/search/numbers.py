@@ -11,13 +11,13 @@ import numpy as np
 
 from dunary._archive.layouts import rows
 from dunary._archive.search import predictions
-from dunary._archive.search.drafts import (
+from dunary._archive.search.candidates import (
+    Candidate,
+    Child,
     Column,
-    Contest,
-    Draft,
-    Output,
     Proposal,
     Role,
+    SearchState,
     side_and_integers,
 )
 from dunary._archive.search.predictions import Source
@@ -35,7 +35,7 @@ _SAMPLE_SHARE = 32  # of a column, so that looking at it takes less time than co
 _FEWEST_SAMPLED = 256  # values; they show a table's repeats, and fix a weight to about a 32nd
 
 STEP_PICKS = 256  # values
-_STEP_DOUBT = STEP_PICKS // 6  # bits in all of them, by which the sample may mislead
+_STEP_TOLERANCE = STEP_PICKS // 6  # bits in all of them, by which the sample may mislead
 _EARLIER = np.arange(MOST_STEPS + 1)[:, np.newaxis]
 
 _VOTERS = 7  # differences whose divisor is one vote; by chance they share one once in 100
@@ -44,12 +44,12 @@ _VALUES_PER_ENTRY = 2  # at least; with fewer, the table costs what the column d
 _EARLY_PERCENT = 75  # of the entries; values in a random order show more in a column's first half
 _MOST_COUNTED = 1024  # values, in the sample that shows whether they come again
 
-_FURTHEST_DRIVER = 8  # fields back; an ECG's derived leads read the first two of six
+_FURTHEST_REFERENCE = 8  # fields back; an ECG's derived leads read the first two of six
 _WORTH_A_FIT = 1024  # bytes; for less, a fit takes longer than all the rest
 
 
-def _steps_taken(draft: Draft) -> int:
-    stage = draft.integers.stage
+def _steps_taken(candidate: Candidate) -> int:
+    stage = candidate.integers.stage
     return stage.count if isinstance(stage, Steps) else 0
 
 
@@ -63,12 +63,12 @@ def sampled_steps(values: Array) -> tuple[Array, list[int]]:
     return taken, np.frexp(spreads.astype(np.float32))[1].sum(axis=1).tolist()
 
 
-def steps(contest: Contest) -> Iterator[Proposal]:
+def steps(state: SearchState) -> Iterator[Proposal]:
     """Propose the first two counts that leave the shortest numbers, or nearly."""
-    _, (_, *bits) = sampled_steps(contest.column.values)
-    likely = [count for count, each in enumerate(bits, 1) if each <= min(bits) + _STEP_DOUBT]
+    _, (_, *bits) = sampled_steps(state.column.values)
+    likely = [count for count, each in enumerate(bits, 1) if each <= min(bits) + _STEP_TOLERANCE]
     for count in likely[:2]:
-        yield Proposal(Steps(count), [Output(Role.RESIDUALS)])
+        yield Proposal(Steps(count), [Child(Role.RESIDUALS)])
 
 
 def _likely_factor(values: list[int]) -> int:
@@ -79,10 +79,10 @@ def _likely_factor(values: list[int]) -> int:
     return votes[len(votes) // 2]
 
 
-def factor(contest: Contest) -> Iterator[Proposal]:
-    if contest.best.integers is not contest.best:
+def factor(state: SearchState) -> Iterator[Proposal]:
+    if state.best.integers is not state.best:
         return  # its integers have had their turn
-    picks = samples.picks(contest.column.values)
+    picks = samples.picks(state.column.values)
     as_unsigned = picks.tolist()
     if len(set(as_unsigned)) <= _VOTERS:
         return  # so few share a factor by chance, and a table suits them better
@@ -94,7 +94,7 @@ def factor(contest: Contest) -> Iterator[Proposal]:
     if common > 1:
         usual_remainder = sorted((value - lowest) % common for value in values)[len(values) // 2]
         stage = Factor((lowest + usual_remainder) % modulus, common)
-        yield Proposal(stage, side_and_integers(contest.column))
+        yield Proposal(stage, side_and_integers(state.column))
 
 
 def _commonest_first(found: Census, by_value: Array) -> Array:
@@ -110,12 +110,12 @@ def _keeps_growing(found: Census) -> bool:
     return 100 * in_first_half < _EARLY_PERCENT * len(found.table)
 
 
-def dictionary(contest: Contest) -> Iterator[Proposal]:
+def dictionary(state: SearchState) -> Iterator[Proposal]:
     """A table can close the gaps between values, or bring the commonest ones together."""
-    values = contest.column.values
+    values = state.column.values
     most = min(MOST_ENTRIES, len(values) // _VALUES_PER_ENTRY)
     counted = min(max(len(values) // _SAMPLE_SHARE, _FEWEST_SAMPLED), _MOST_COUNTED)
-    ordered = np.sort(samples.picks(contest.best.integers.column.values, counted))
+    ordered = np.sort(samples.picks(state.best.integers.column.values, counted))
     gaps = ordered[1:] - ordered[:-1]
     distinct = 1 + int(np.count_nonzero(gaps))
     repeated = len(ordered) - distinct
@@ -124,40 +124,42 @@ def dictionary(contest: Contest) -> Iterator[Proposal]:
         return
     # Where neighbouring values both occur, there are no gaps to close.
     has_gaps = 2 * int(np.count_nonzero(gaps == 1)) < min(repeated, distinct - 1)
-    is_smooth = _steps_taken(contest.best) > 0
+    is_smooth = _steps_taken(state.best) > 0
     may_be_lumpy = not is_smooth and values.itemsize > 1  # bins already tell all bytes apart
     if not (has_gaps or may_be_lumpy) or not (found := dictionary_stage.census(values, most)):
         return
 
     def listed(order: Array) -> Proposal:
-        return Proposal(Dictionary(len(order), (found, order)), side_and_integers(contest.column))
+        return Proposal(Dictionary(len(order), (found, order)), side_and_integers(state.column))
 
     by_value = np.argsort(found.table)
     if has_gaps:
         yield listed(by_value)
     if has_gaps and _keeps_growing(found):
         yield listed(np.arange(len(by_value)))  # as they first appear
-    if not _steps_taken(contest.best) and (len(by_value) > 256 or not has_gaps):
+    if not _steps_taken(state.best) and (len(by_value) > 256 or not has_gaps):
         yield listed(_commonest_first(found, by_value))
 
 
 def _sources(column: Column) -> list[Source]:
     """Return the nearest fields that are like this one, and the neighbours in the row above."""
     values = column.values
-    nearest = [each.integers for each in reversed(column.earlier[-_FURTHEST_DRIVER:])]
-    drivers = [each.column.values for each in nearest if each.cost >= _WORTH_A_FIT]
-    drivers = [each for each in drivers if (len(each), each.dtype) == (len(values), values.dtype)]
-    sources = [Source(driver, 0) for driver in drivers]
+    nearest = [each.integers for each in reversed(column.earlier[-_FURTHEST_REFERENCE:])]
+    references = [each.column.values for each in nearest if each.cost >= _WORTH_A_FIT]
+    references = [
+        each for each in references if (len(each), each.dtype) == (len(values), values.dtype)
+    ]
+    sources = [Source(reference, 0) for reference in references]
     if column.rows:
         row, *planes = column.rows
         own = [row - 1, row, row + 1, 2 * row, *planes, *(plane + row for plane in planes)]
         sources += [Source(None, lag) for lag in own if LEAST_OWN_LAG <= lag < len(values)]
-        sources += [Source(driver, row) for driver in drivers[:1]]
+        sources += [Source(reference, row) for reference in references[:1]]
     return sources
 
 
-def predict(contest: Contest) -> Iterator[Proposal]:
-    column, best = contest.column, contest.best
+def predict(state: SearchState) -> Iterator[Proposal]:
+    column, best = state.column, state.best
     if best.integers is not best or best.cost < _WORTH_A_FIT:
         return
     if column.rows is None and _steps_taken(best):  # noise has no rows
@@ -169,8 +171,8 @@ def predict(contest: Contest) -> Iterator[Proposal]:
     if column.rows or counts == {0}:
         counts.add(1)
     length = min(
-        max(len(column.values) // _SAMPLE_SHARE, _FEWEST_SAMPLED), contest.effort.fitted_values
+        max(len(column.values) // _SAMPLE_SHARE, _FEWEST_SAMPLED), state.effort.fitted_values
     )
     for count in sorted(counts):
         if stage := predictions.fitted(column.values, count, sources, length):
-            yield Proposal(stage, [Output(Role.RESIDUALS, column.rows)])
+            yield Proposal(stage, [Child(Role.RESIDUALS, column.rows)])

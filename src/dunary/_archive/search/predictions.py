@@ -27,7 +27,7 @@ _FIXED_POINT = 2.0**16  # so that a square, over the largest sample, stays under
 class Source(NamedTuple):
     """A term that has no weight yet."""
 
-    driver: Array | None  # None for the column itself
+    reference: Array | None  # None for the column itself
     lag: int
 
 
@@ -73,17 +73,19 @@ def fitted(column: Array, steps: int, sources: Sequence[Source], length: int) ->
     """Fit ``length`` of a column's values. Return None if no source explains any of them."""
     with_earlier = samples.spread(len(column), length) - np.arange(steps + 1)[:, np.newaxis]
     values = np.empty((1 + len(sources), *with_earlier.shape), column.dtype)
-    for taken, (driver, lag) in zip(values, [Source(None, 0), *sources], strict=True):
-        (column if driver is None else driver).take(with_earlier - lag, out=taken, mode="clip")
+    for taken, (reference, lag) in zip(values, [Source(None, 0), *sources], strict=True):
+        (column if reference is None else reference).take(
+            with_earlier - lag, out=taken, mode="clip"
+        )
     for _ in range(steps):
         values = values[:, :-1] - values[:, 1:]
     terms = []
-    drivers: list[Array] = []
+    references: list[Array] = []
     for row, exact in _weights(_products(values[:, 0])).items():
-        driver, lag = sources[row - 1]
+        reference, lag = sources[row - 1]
         weight = round(exact * (1 << WEIGHT_BITS))
         if 0 < abs(weight) <= MOST_WEIGHT:
-            if driver is not None:
-                drivers.append(driver)
-            terms.append(Term(0 if driver is None else len(drivers), lag, weight))
-    return Predict(steps, terms, drivers) if terms else None
+            if reference is not None:
+                references.append(reference)
+            terms.append(Term(0 if reference is None else len(references), lag, weight))
+    return Predict(steps, terms, references) if terms else None

@@ -1,11 +1,11 @@
-"""A short array of smooth integers needs no contest, which would take longer than coding it.
+"""A short array of smooth integers needs no search, which would take longer than coding it.
 
 That is the commonest chunk of a Zarr or HDF5 array.
 """
 
 from dunary._archive.layouts import records
 from dunary._archive.search import coders, numbers
-from dunary._archive.search.drafts import Column, Draft, Role
+from dunary._archive.search.candidates import Candidate, Column, Role
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.samples import PICKS
 from dunary._archive.stages.steps import Steps
@@ -20,8 +20,8 @@ def _is_dense(residuals: list[int]) -> bool:
     return sum([each + 1 in distinct for each in distinct]) >= _FEWEST_PAIRS
 
 
-def draft_of(column: Column, zstd: Compressor) -> Draft | None:
-    """Return an unfinished draft, or None if the array needs the chooser."""
+def candidate_of(column: Column, zstd: Compressor) -> Candidate | None:
+    """Return an unfinished candidate, or None if the array needs the chooser."""
     hint = column.hint
     if not hint or not hint.is_aligned or hint.axes or hint.item_size != _WIDTH:
         return None
@@ -41,6 +41,6 @@ def draft_of(column: Column, zstd: Compressor) -> Draft | None:
     steps = Steps(count)
     [residuals], _ = steps.forward(values, zstd)
     bins = coders.bins_for(taken[count, :: max(1, taken.shape[1] // PICKS)])
-    coded = Draft(0, Column(residuals, Role.RESIDUALS), bins, (), None)
-    field = Draft(0, Column(values, Role.FIELD), steps, [coded], ())
-    return Draft(0, column, layout, [field], loose)
+    coded = Candidate(0, Column(residuals, Role.RESIDUALS), bins, (), None)
+    field = Candidate(0, Column(values, Role.FIELD), steps, [coded], ())
+    return Candidate(0, column, layout, [field], loose)

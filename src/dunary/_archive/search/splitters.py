@@ -6,7 +6,7 @@ from itertools import islice
 from dunary._archive.layouts import boundaries, likeness
 from dunary._archive.layouts import records as record_layouts
 from dunary._archive.layouts.text import dialects
-from dunary._archive.search.drafts import Contest, Draft, Output, Proposal, Role
+from dunary._archive.search.candidates import Candidate, Child, Proposal, Role, SearchState
 from dunary._archive.stages.cells import Cells
 from dunary._archive.stages.due import Due
 from dunary._archive.stages.plain import Bytes
@@ -24,14 +24,14 @@ _WORTH_A_FIELD = 1024  # bytes of the cost so far, for each of more fields than 
 _LOOSE_SHARE = 8  # of some text; if so much fits no column, it may be of another kind
 
 
-def _most_fields(best: Draft) -> int:
+def _most_fields(best: Candidate) -> int:
     if isinstance(best.stage, Due):  # so it is a bitmap, whose rows look like long records
         return _BITMAP_FIELDS
     return max(_FEW_FIELDS, best.cost // _WORTH_A_FIELD)
 
 
-def records(contest: Contest) -> Iterator[Proposal]:
-    data, hint = contest.column.values, contest.column.hint
+def records(state: SearchState) -> Iterator[Proposal]:
+    data, hint = state.column.values, state.column.hint
     if len(data) < (_WORTH_A_PLAN if hint else _WORTH_A_SEARCH):
         return
     if not hint and (text := dialects.sniffed(data)):
@@ -39,47 +39,45 @@ def records(contest: Contest) -> Iterator[Proposal]:
             from dunary._archive.layouts.text import columns  # slow to import, and only for text
 
             for split in columns.likely_splits(data, lexing):
-                outputs = [Output(Role.CELLS, [row], earlier=None) for row in split.rows]
+                outputs = [Child(Role.CELLS, [row], earlier=None) for row in split.rows]
                 yield Proposal(split.cells, outputs)
-        if not text.may_be_records or isinstance(contest.best.stage, Cells):
+        if not text.may_be_records or isinstance(state.best.stage, Cells):
             return
-    for stage, rows in islice(
-        record_layouts.likely_layouts(data, hint), contest.effort.most_layouts
-    ):
-        if len(stage.fields) > _most_fields(contest.best):
+    for stage, rows in islice(record_layouts.likely_layouts(data, hint), state.effort.most_layouts):
+        if len(stage.fields) > _most_fields(state.best):
             continue
         count = (len(data) - stage.head) // stage.size
         # The column of a field with channels is a grid, with a row for each channel.
         rows_of_fields = ([count] if field.channels > 1 else rows for field in stage.fields)
-        yield Proposal(stage, [Output(Role.FIELD, each, earlier=None) for each in rows_of_fields])
+        yield Proposal(stage, [Child(Role.FIELD, each, earlier=None) for each in rows_of_fields])
 
 
-def _is_one_text(contest: Contest) -> bool:
+def _is_one_text(state: SearchState) -> bool:
     """Say whether it is all prose, or nearly all in columns."""
-    data, stage = contest.column.values, contest.best.stage
+    data, stage = state.column.values, state.best.stage
     if isinstance(stage, Cells):
         return _LOOSE_SHARE * stage.sizes[0] < len(data)
     return dialects.is_text(data)
 
 
-def regions(contest: Contest) -> Iterator[Proposal]:
-    column = contest.column
+def regions(state: SearchState) -> Iterator[Proposal]:
+    column = state.column
     data = column.values
-    if column.hint or column.is_joined or _is_one_text(contest):
+    if column.hint or column.is_joined or _is_one_text(state):
         return
     if len(parts := boundaries.parts(data)) > 1:
         groups = likeness.grouped(data, parts, most_size=len(data))
         stage, numbers = covering(0, len(data), [group.places for group in groups])
-        yield Proposal(stage, [Output(Role.PART)] * len(numbers))
+        yield Proposal(stage, [Child(Role.PART)] * len(numbers))
 
 
-def one_channel(contest: Contest) -> Iterator[Proposal]:
+def one_channel(state: SearchState) -> Iterator[Proposal]:
     """A tone looks like records of one period, and only the near predictor does better on it.
 
-    Its fields are then all of one type and about one cost, and lean on those before.
+    Its fields are then all of one type and about one cost, and depend on those before.
     """
-    stage, fields = contest.best.stage, contest.best.parts
-    hint = contest.column.hint
+    stage, fields = state.best.stage, state.best.children
+    hint = state.column.hint
     is_flat = not hint or (
         hint.may_be_flattened and hint.is_aligned and len(hint.fields) == 1 and not hint.axes
     )
@@ -87,17 +85,17 @@ def one_channel(contest: Contest) -> Iterator[Proposal]:
         return
     costs = sorted([field.cost for field in fields])
     is_even = len(set(stage.fields)) == 1 and costs[-1] < _EVEN_COSTS * costs[0]
-    if is_even and fields[-1].integers.stage.leans:
+    if is_even and fields[-1].integers.stage.dependencies:
         field = stage.fields[0]
-        yield Proposal(Records(stage.head % field.size, (field,)), [Output(Role.FIELD)])
+        yield Proposal(Records(stage.head % field.size, (field,)), [Child(Role.FIELD)])
 
 
-def sparse_numbers(contest: Contest) -> Iterator[Proposal]:
+def sparse_numbers(state: SearchState) -> Iterator[Proposal]:
     """Bins spend a bit on each value, so they may lose to zstd where contexts would win."""
-    data, best = contest.column.values, contest.best
+    data, best = state.column.values, state.best
     if not isinstance(best.stage, Bytes) or _SPARSE_SHARE * best.cost > len(data):
         return
-    if len(data) >= contest.effort.fewest_for_contexts and not dialects.is_text(data):
-        stage, _ = next(record_layouts.likely_layouts(data, contest.column.hint))
+    if len(data) >= state.effort.fewest_for_contexts and not dialects.is_text(data):
+        stage, _ = next(record_layouts.likely_layouts(data, state.column.hint))
         if len(stage.fields) == 1 and stage.size > 1:
-            yield Proposal(stage, [Output(Role.FIELD)])
+            yield Proposal(stage, [Child(Role.FIELD)])

@@ -7,7 +7,7 @@ import numpy as np
 
 from dunary._archive.layouts import entropies
 from dunary._archive.search import coders
-from dunary._archive.search.drafts import Contest, Proposal, Role
+from dunary._archive.search.candidates import Proposal, Role, SearchState
 from dunary._archive.stages import contexts as stage
 from dunary._archive.stages import samples
 from dunary._archive.stages.bins import Bins
@@ -62,23 +62,23 @@ def _with_tables(model: Model, counts: Array) -> tuple[Model, Array]:
     return model._replace(lowest=lowest, merged=merged, token_count=token_count, bits=bits), codes
 
 
-def _is_above_its_entropy(contest: Contest) -> bool:
+def _is_above_its_entropy(state: SearchState) -> bool:
     """zstd's Huffman codes spend a bit at least, and its matches gain little on sparse noise."""
-    values = contest.column.values
+    values = state.column.values
     sample = samples.picks(values, _ENTROPY_PICKS).view(np.uint8)
     entropy = entropies.of_lanes(sample, values.itemsize) * len(values)
-    return 100 * entropy < _WASTEFUL_PERCENT * 8 * entropies.BIT * contest.best.cost
+    return 100 * entropy < _WASTEFUL_PERCENT * 8 * entropies.BIT * state.best.cost
 
 
-def contexts(contest: Contest) -> Iterator[Proposal]:
-    column, bins = contest.column, contest.best.stage
+def contexts(state: SearchState) -> Iterator[Proposal]:
+    column, bins = state.column, state.best.stage
     length = len(column.values)
-    is_sparse = 8 * contest.best.cost < _SPARSE_BITS * length
-    if length * (_SPARSE_FAVOUR if is_sparse else 1) < contest.effort.fewest_for_contexts:
+    is_sparse = 8 * state.best.cost < _SPARSE_BITS * length
+    if length * (_SPARSE_FAVOUR if is_sparse else 1) < state.effort.fewest_for_contexts:
         return
     is_of_residuals = column.role is Role.RESIDUALS
     if isinstance(bins, Bytes | Lanes) and (
-        is_of_residuals or (is_sparse and _is_above_its_entropy(contest))
+        is_of_residuals or (is_sparse and _is_above_its_entropy(state))
     ):
         bins = coders.bins_for(samples.picks(column.values))
     if not isinstance(bins, Bins):
@@ -91,10 +91,10 @@ def contexts(contest: Contest) -> Iterator[Proposal]:
         stripes = stripes if row <= length // (2 * _FEWEST_ROWS * stripes) else _STRIPES
         models = [
             Model(stripes, _GRID_RATE + more, row)
-            for more in range(min(2, len(contest.effort.rates)))
+            for more in range(min(2, len(state.effort.rates)))
         ]
     else:
-        models = [Model(stripes, rate, 0) for rate in contest.effort.rates]
+        models = [Model(stripes, rate, 0) for rate in state.effort.rates]
     tokens = stage.tokens_of(column.values, bins, stripes)
     rivals = [(model, stage.graded(tokens, model)) for model in models]
     model, (grades, counts) = (

@@ -18,7 +18,7 @@ _AROUND = sorted(
 _IN_A_GRID = [(up, left) for up, left in _AROUND if up or left > 1]
 _IN_ANOTHER_GRID = [(0, 0), (1, 0), (1, 1), (0, -1), (1, -1)]
 _IN_ANOTHER_LINE = [(0, 0), (0, 2), (0, -1)]
-FULL_DRIVERS = 2  # get all of those, and any others only the first
+FULL_REFERENCES = 2  # get all of those, and any others only the first
 
 
 class _Group(NamedTuple):
@@ -28,12 +28,12 @@ class _Group(NamedTuple):
     others: list[Neighbour]
 
 
-def _groups(rows: Sequence[int], drivers: int, order: int) -> list[_Group]:
+def _groups(rows: Sequence[int], references: int, order: int) -> list[_Group]:
     """Return the column's own terms last, as the fit drops what it does not need from the end."""
     places = _IN_ANOTHER_GRID if rows else _IN_ANOTHER_LINE
     groups = []
-    for source in range(1, drivers + 1):
-        taken = places if source <= FULL_DRIVERS else places[:1]
+    for source in range(1, references + 1):
+        taken = places if source <= FULL_REFERENCES else places[:1]
         groups.append(_Group(Neighbour(source, 0, 1), [Neighbour(source, *at) for at in taken]))
     if len(rows) > 1 and (up := rows[1] // rows[0]) > BAND_ROWS + 1:
         others = [
@@ -48,8 +48,10 @@ def _groups(rows: Sequence[int], drivers: int, order: int) -> list[_Group]:
 class Terms:
     """Each group's base comes first, and then all the others."""
 
-    def __init__(self, rows: Sequence[int], drivers: int, order: int, centre: int | None) -> None:
-        groups = _groups(rows, drivers, order)
+    def __init__(
+        self, rows: Sequence[int], references: int, order: int, centre: int | None
+    ) -> None:
+        groups = _groups(rows, references, order)
         self.listed = [group.base for group in groups]
         self.bases = list(range(len(groups)))  # of each term, by its index
         for index, group in enumerate(groups):

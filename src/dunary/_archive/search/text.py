@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dunary._archive.search.drafts import Column, Contest, Draft, Output, Proposal, Role
+from dunary._archive.search.candidates import Candidate, Child, Column, Proposal, Role, SearchState
 from dunary._archive.stages.patterns import Patterns
 from dunary._archive.stages.predict import LEAST_OWN_LAG
 from dunary._kernels.limits import MOST_PATTERNS
@@ -13,22 +13,24 @@ _NEW_PERCENT = 75  # of the cells at most; with more patterns, the table costs w
 _FEW_PATTERNS = 24  # are spellings of numbers; more may be names that have digits in them
 
 
-def _filled(columns: Sequence[Draft]) -> list[Draft]:
-    """Return the drafts of the slots of some columns."""
-    return [slot for each in columns if isinstance(each.stage, Patterns) for slot in each.parts[2:]]
+def _filled(columns: Sequence[Candidate]) -> list[Candidate]:
+    """Return the candidates of the slots of some columns."""
+    return [
+        slot for each in columns if isinstance(each.stage, Patterns) for slot in each.children[2:]
+    ]
 
 
 def _proposal(stage: Patterns, column: Column) -> Proposal:
-    ids = Output(Role.STEPPED_LANE if stage.pattern_count <= 255 else Role.FIELD)
+    ids = Child(Role.STEPPED_LANE if stage.pattern_count <= 255 else Role.FIELD)
     rows = column.rows if column.rows and column.rows[0] > LEAST_OWN_LAG else None
-    numbers = Output(Role.FIELD, rows, _filled(column.earlier))
-    return Proposal(stage, [Output(Role.TEXT), ids, *[numbers] * len(stage.fillings)])
+    numbers = Child(Role.FIELD, rows, _filled(column.earlier))
+    return Proposal(stage, [Child(Role.TEXT), ids, *[numbers] * len(stage.fillings)])
 
 
-def patterns(contest: Contest) -> Iterator[Proposal]:
+def patterns(state: SearchState) -> Iterator[Proposal]:
     from dunary._archive.layouts.text import slots  # slow to import, and only for text
 
-    cells = contest.column.values
+    cells = state.column.values
     count = len(cells) - int(np.count_nonzero(cells))  # at most
     most = min(MOST_PATTERNS, 1 + ((_NEW_PERCENT * count) // 100))
     likely = slots.likely_slots(slots.sample_of(cells, count))
@@ -38,4 +40,4 @@ def patterns(contest: Contest) -> Iterator[Proposal]:
     is_plain = as_numbers and as_numbers.pattern_count <= _FEW_PATTERNS and likely[0].is_full
     as_strings = None if is_plain else Patterns.of(cells, count, (), most)
     for stage in filter(None, (as_strings, as_numbers)):  # strings are the quicker to read
-        yield _proposal(stage, contest.column)
+        yield _proposal(stage, state.column)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dunary._archive.format.plans import Payload
-from dunary._archive.search.drafts import Effort
+from dunary._archive.search.candidates import Effort
 from dunary._archive.stages import samples
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.plain import Bytes

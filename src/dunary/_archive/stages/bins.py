@@ -22,7 +22,7 @@ from dunary._archive.format.numbers import Data
 from dunary._archive.format.plans import Payload
 from dunary._archive.stages import frames
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Stage, Stated, Stored, largest, new_column
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Stage, largest, new_column
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels.limits import BATCH_VALUES, MOST_PRECISION
@@ -83,11 +83,11 @@ class Bins(Stage):
     precision: int  # there are 2**precision bins to an octave
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        classes = bounded(stated.payload_count - 2, "a count of classes", 1, MOST_CLASSES)
-        stated.expect(numbers=2, payloads=classes + 2)
-        centre, precision = stated.numbers
-        return cls.checked(centre, precision, stated.shape.width)
+    def read(cls, header: NodeHeader) -> Self:
+        classes = bounded(header.payload_count - 2, "a count of classes", 1, MOST_CLASSES)
+        header.expect(parameters=2, payloads=classes + 2)
+        centre, precision = header.parameters
+        return cls.checked(centre, precision, header.shape.width)
 
     @classmethod
     def checked(cls, centre: int, precision: int, width: int) -> Self:
@@ -96,7 +96,7 @@ class Bins(Stage):
             bounded(precision, "a precision", 0, MOST_PRECISION),
         )
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return (self.centre, self.precision)
 
     def tokens_of(self, column: Array) -> tuple[memoryview, bytearray, memoryview]:
@@ -117,12 +117,12 @@ class Bins(Stage):
         if method is not Method.STORED or used != len(data):
             raise Malformed("the extra bits are not those that the tokens ask for")
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
         tokens, scales, extras = self.tokens_of(column)
-        return Made((), [*_by_class(tokens, bytes(scales), zstd), (Method.STORED, extras)])
+        return Outputs((), [*_by_class(tokens, bytes(scales), zstd), (Method.STORED, extras)])
 
-    def back(self, out: Array, stored: Stored) -> None:
-        of_classes, *of_tokens, extras = stored.payloads
+    def back(self, out: Array, inputs: Inputs) -> None:
+        of_classes, *of_tokens, extras = inputs.payloads
         classes = frames.unpacked(of_classes, ceil_divide(len(out), BATCH_VALUES))
         sizes = _class_sizes(classes)
         if len(sizes) != len(of_tokens):

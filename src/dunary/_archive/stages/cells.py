@@ -13,7 +13,7 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored, new_column
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage, new_column
 from dunary._bits.values import Array
 from dunary._kernels.limits import ZERO_BYTE
 
@@ -64,19 +64,19 @@ class Cells(Stage):
         return cls(sizes, labels, _cut(joined, sizes))
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=len(stated.numbers))
-        stated.expect_bytes()
-        numbers = iter(stated.numbers)
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=len(header.parameters))
+        header.expect_bytes()
+        numbers = iter(header.parameters)
         columns = [_take_column(size, numbers) for size in numbers]
         bounded(len(columns), "a count of columns", 1, ZERO_BYTE)
         sizes, labels = zip(*columns, strict=True)
-        most = (_MOST_GROWTH * stated.shape.length) + END_SIZE
+        most = (_MOST_GROWTH * header.shape.length) + END_SIZE
         bounded(min(sizes), "the size of a column of cells", END_SIZE, most)
         bounded(sum(sizes), "the size of all the cells", END_SIZE, most)
         return cls(sizes, labels)
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         columns = zip(self.sizes, self.labels, strict=True)
         return tuple(
             [n for size, (place, name) in columns for n in (size, place, len(name), *name)]
@@ -85,13 +85,13 @@ class Cells(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [Shape(size, 1) for size in self.sizes]
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
-        return Made(self.columns)
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+        return Outputs(self.columns)
 
-    def back(self, out: Array, stored: Stored) -> None:
+    def back(self, out: Array, inputs: Inputs) -> None:
         joined = new_column(sum(self.sizes), 1)
         for index, column in enumerate(_cut(joined, self.sizes)):
-            stored.fill(index, column)
+            inputs.fill(index, column)
         if not _kernels.active.join_cells(out, joined, np.array(self.sizes, np.uint64)):
             raise Malformed("the cells do not join up into their text")
 

@@ -5,7 +5,7 @@ from typing import Self
 
 from dunary._archive.format.errors import bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Stage, Stated, Stored, largest
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Stage, largest
 from dunary._bits.values import Array
 
 
@@ -17,15 +17,15 @@ class Constant(Stage):
     value: int
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=1)
-        return cls(bounded(stated.numbers[0], "a constant", 0, largest(stated.shape.width)))
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=1)
+        return cls(bounded(header.parameters[0], "a constant", 0, largest(header.shape.width)))
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return (self.value,)
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
-        return Made()
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+        return Outputs()
 
-    def back(self, out: Array, stored: Stored) -> None:
+    def back(self, out: Array, inputs: Inputs) -> None:
         out.fill(self.value)

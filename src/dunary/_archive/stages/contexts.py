@@ -18,7 +18,7 @@ from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages import frames
 from dunary._archive.stages.bins import Bins
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Stage, Stated, Stored, new_column
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Stage, new_column
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels import limits
@@ -84,9 +84,9 @@ class Contexts(Stage):
     prepared: tuple[Tokens, Array, Array] | None = None
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=3 + len(Model._fields), payloads=3)
-        centre, precision, count, *numbers = stated.numbers
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=3 + len(Model._fields), payloads=3)
+        centre, precision, count, *numbers = header.parameters
         model = Model(*numbers)
         if model.stripes not in range(
             limits.BATCH_VALUES, limits.MOST_STRIPES + 1, limits.BATCH_VALUES
@@ -99,21 +99,21 @@ class Contexts(Stage):
         bounded(model.token_count, "a count of tokens", 1, 256)
         bounded(model.bits, "the bits of a table", 8, limits.MOST_TABLE_BITS)
         bounded(count, "a count of contexts", 1, limits.MOST_CONTEXTS)
-        return cls(Bins.checked(centre, precision, stated.shape.width), model, count)
+        return cls(Bins.checked(centre, precision, header.shape.width), model, count)
 
-    def numbers(self) -> tuple[int, ...]:
-        return (*self.bins.numbers(), self.context_count, *self.model)
+    def parameters(self) -> tuple[int, ...]:
+        return (*self.bins.parameters(), self.context_count, *self.model)
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
         assert self.prepared
         tokens, grades, codes = self.prepared
         stream = new_column((2 * len(grades)) + (4 * self.model.stripes), 1)
         start = _kernels.active.to_ans(stream, tokens.in_stripes, grades, codes, self.model.packed)
         stored: Sequence[bytes | memoryview] = (stream[start:].tobytes(), tokens.extras)
-        return Made((), [zstd.payload(codes.data), *((Method.STORED, each) for each in stored)])
+        return Outputs((), [zstd.payload(codes.data), *((Method.STORED, each) for each in stored)])
 
-    def back(self, out: Array, stored: Stored) -> None:
-        of_codes, (method, stream), extras = stored.payloads
+    def back(self, out: Array, inputs: Inputs) -> None:
+        of_codes, (method, stream), extras = inputs.payloads
         codes = frames.unpacked(of_codes, self.context_count * self.model.token_count)
         in_stripes = new_column(_padded_length(len(out), self.model.stripes), 1)
         is_sound = _kernels.active.from_ans(in_stripes, stream, codes, self.model.packed)

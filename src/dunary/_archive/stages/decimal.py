@@ -13,7 +13,7 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.errors import bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage
 from dunary._bits.values import Array
 
 MOST_DIVISOR = 2**53  # so that it is exact as a float
@@ -26,12 +26,12 @@ class Decimal(Stage):
     divisor: int
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=1)
-        bounded(stated.shape.width, "the width of a float", 4, 8)
-        return cls(bounded(stated.numbers[0], "a divisor", 1, MOST_DIVISOR))
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=1)
+        bounded(header.shape.width, "the width of a float", 4, 8)
+        return cls(bounded(header.parameters[0], "a divisor", 1, MOST_DIVISOR))
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return (self.divisor,)
 
     def describe(self) -> str:
@@ -40,13 +40,13 @@ class Decimal(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [shape, shape]
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
         integers = np.empty_like(column)
         corrections = np.empty_like(column)
         _kernels.active.to_decimals(integers, corrections, column, column.itemsize, self.divisor)
-        return Made([corrections, integers])
+        return Outputs([corrections, integers])
 
-    def back(self, out: Array, stored: Stored) -> None:
-        corrections = stored.column(0)
-        stored.fill(1, out)
+    def back(self, out: Array, inputs: Inputs) -> None:
+        corrections = inputs.column(0)
+        inputs.fill(1, out)
         _kernels.active.from_decimals(out, corrections, out.itemsize, self.divisor)

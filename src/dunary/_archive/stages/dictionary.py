@@ -9,7 +9,15 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored, largest, new_column
+from dunary._archive.stages.stage import (
+    Inputs,
+    NodeHeader,
+    Outputs,
+    Shape,
+    Stage,
+    largest,
+    new_column,
+)
 from dunary._bits.values import Array
 from dunary._kernels.limits import MOST_ENTRIES
 
@@ -45,12 +53,12 @@ class Dictionary(Stage):
     listing: tuple[Census, Array] | None = None
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=1)
-        most = min(stated.shape.length, MOST_ENTRIES, largest(stated.shape.width) + 1)
-        return cls(bounded(stated.numbers[0], "a dictionary's length", 1, most))
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=1)
+        most = min(header.shape.length, MOST_ENTRIES, largest(header.shape.width) + 1)
+        return cls(bounded(header.parameters[0], "a dictionary's length", 1, most))
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return (self.entries,)
 
     def describe(self) -> str:
@@ -63,14 +71,14 @@ class Dictionary(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [Shape(self.entries, shape.width), Shape(shape.length, self._index_width)]
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
         assert self.listing
         found, order = self.listing
         new_places = new_column(self.entries, self._index_width)
         new_places[order] = np.arange(self.entries)
         indices = new_column(len(column), self._index_width)
         _look_up(indices, new_places, found.indices)
-        return Made([found.table[order], indices])
+        return Outputs([found.table[order], indices])
 
-    def back(self, out: Array, stored: Stored) -> None:
-        _look_up(out, stored.column(0), stored.column(1))
+    def back(self, out: Array, inputs: Inputs) -> None:
+        _look_up(out, inputs.column(0), inputs.column(1))

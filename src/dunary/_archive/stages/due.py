@@ -11,7 +11,7 @@ from dunary._archive.format.envelope import Member
 from dunary._archive.format.errors import Malformed
 from dunary._archive.format.numbers import Data, unzigzag, zigzag
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage
 from dunary._bits.checks import counted
 from dunary._bits.values import Array
 
@@ -32,15 +32,15 @@ class Due(Stage):
     member: Member
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=2)
-        stated.expect_bytes()
-        member = Member(*map(unzigzag, stated.numbers))
-        if not member.fits(stated.shape.length):
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=2)
+        header.expect_bytes()
+        member = Member(*map(unzigzag, header.parameters))
+        if not member.fits(header.shape.length):
             raise Malformed("a lane's reference lies outside it")
         return cls(member)
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return tuple(map(zigzag, self.member))
 
     def describe(self) -> str:
@@ -49,11 +49,11 @@ class Due(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [shape]
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
         encoded = np.empty_like(column)
         write_member(encoded.data, column.data, self.member, direction=1)
-        return Made([encoded])
+        return Outputs([encoded])
 
-    def back(self, out: Array, stored: Stored) -> None:
-        stored.fill(0, out)
+    def back(self, out: Array, inputs: Inputs) -> None:
+        inputs.fill(0, out)
         write_member(out.data, out.data, self.member, direction=-1)

@@ -13,7 +13,7 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.errors import bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored, largest
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage, largest
 from dunary._bits.values import Array
 
 
@@ -25,13 +25,13 @@ class Factor(Stage):
     factor: int
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=2)
-        base, factor = stated.numbers
-        most = largest(stated.shape.width)
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=2)
+        base, factor = header.parameters
+        most = largest(header.shape.width)
         return cls(bounded(base, "a base", 0, most), bounded(factor, "a factor", 1, most))
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return (self.base, self.factor)
 
     def describe(self) -> str:
@@ -40,14 +40,14 @@ class Factor(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [shape, shape]
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
         quotients = np.empty_like(column)
         remainders = np.empty_like(column)
         width = column.itemsize
         _kernels.active.divide(quotients, remainders, column, width, self.base, self.factor)
-        return Made([remainders, quotients])
+        return Outputs([remainders, quotients])
 
-    def back(self, out: Array, stored: Stored) -> None:
-        remainders = stored.column(0)
-        stored.fill(1, out)
+    def back(self, out: Array, inputs: Inputs) -> None:
+        remainders = inputs.column(0)
+        inputs.fill(1, out)
         _kernels.active.multiply_add(out, remainders, out.itemsize, self.base, self.factor)

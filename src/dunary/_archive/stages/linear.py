@@ -13,7 +13,7 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import SIGNED, Made, Shape, Stage, Stated, Stored
+from dunary._archive.stages.stage import SIGNED, Inputs, NodeHeader, Outputs, Shape, Stage
 from dunary._bits.values import Array
 
 # Of a step, and of an offset other than 0. No result is then subnormal or infinite, in 32 bits.
@@ -35,10 +35,10 @@ class Linear(Stage):
     rounds_early: bool = False  # to the floats' own width, before the offset is added
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=4)
-        bounded(stated.shape.width, "the width of a float", 4, 8)
-        *doubles, rounds_early = stated.numbers
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=4)
+        bounded(header.shape.width, "the width of a float", 4, 8)
+        *doubles, rounds_early = header.parameters
         gain, divisor, offset = _DOUBLES.unpack(_BITS.pack(*doubles))
         stage = cls(gain, divisor, offset, bounded(rounds_early, "a way of rounding", 0, 1) == 1)
         if not stage.is_in_range():
@@ -49,7 +49,7 @@ class Linear(Stage):
         sizes = [self.gain, self.divisor, self.gain / (self.divisor or 1), abs(self.offset) or 1]
         return all(LEAST_SIZE <= size <= MOST_SIZE for size in sizes)
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         doubles = _BITS.unpack(_DOUBLES.pack(self.gain, self.divisor, self.offset))
         return (*doubles, int(self.rounds_early))
 
@@ -76,9 +76,9 @@ class Linear(Stage):
         self._add_line(on_the_line, integers)
         return column - on_the_line, integers.view(np.uint32)
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
-        return Made(self.parts_of(column))
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+        return Outputs(self.parts_of(column))
 
-    def back(self, out: Array, stored: Stored) -> None:
-        stored.fill(0, out)
-        self._add_line(out, stored.column(1))
+    def back(self, out: Array, inputs: Inputs) -> None:
+        inputs.fill(0, out)
+        self._add_line(out, inputs.column(1))

@@ -1,7 +1,7 @@
-"""Each value less a weighted sum of its nearest neighbours: before it, above it, and in drivers.
+"""Each value less a weighted sum of its nearest neighbours: before it, above it, and in references.
 
 It is the step carried further: ``k`` steps are this with binomial weights. The column is read as
-rows. Those of a picture lean on the rows above. Sound is cut into rows that are independent, and
+rows. Those of a picture depend on the rows above. Sound is cut into rows that are independent, and
 each may have weights of its own. Either way, a reader restores many rows at once.
 """
 
@@ -17,19 +17,27 @@ from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.format.numbers import unzigzag, zigzag
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import UNSIGNED, Made, Shape, Stage, Stated, Stored, largest
+from dunary._archive.stages.stage import (
+    UNSIGNED,
+    Inputs,
+    NodeHeader,
+    Outputs,
+    Shape,
+    Stage,
+    largest,
+)
 from dunary._bits.checks import counted
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels import limits
 
 WIDTHS = (1, 2, 4)
-MOST_DRIVERS = 15
+MOST_REFERENCES = 15
 _WEIGHT_WIDTH = 8
 
 
 class Neighbour(NamedTuple):
-    source: int  # 0 is the column itself, 1 is its first driver, and so on
+    source: int  # 0 is the column itself, 1 is its first reference, and so on
     up: int
     left: int
 
@@ -46,8 +54,8 @@ def from_lowest(column: Array, lowest: int, width: int) -> Array:
     return moved.astype(UNSIGNED[width], copy=False)
 
 
-def _checked_neighbour(source: int, up: int, left_code: int, drivers: int) -> Neighbour:
-    bounded(source, "a term's source", 0, drivers)
+def _checked_neighbour(source: int, up: int, left_code: int, references: int) -> Neighbour:
+    bounded(source, "a term's source", 0, references)
     bounded(up, "the rows up to a neighbour", 0, limits.MOST_ROW)
     if not source and limits.NEAR_ROWS < up <= limits.BAND_ROWS:
         raise Malformed("a neighbour is neither near nor far")
@@ -63,42 +71,44 @@ class Near(Stage):
 
     width: int  # of the residuals
     grid: Grid
-    lowests: Sequence[int]  # of the column, and of each driver
+    lowests: Sequence[int]  # of the column, and of each reference
     terms: Sequence[Neighbour]
-    leans: Sequence[Array] = ()
+    dependencies: Sequence[Array] = ()
     weights: Array | None = None  # a writer's: a row for each set, with the constant last
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        drivers = bounded(len(stated.leans), "a count of drivers", 0, MOST_DRIVERS)
-        fixed = 1 + len(Grid._fields) + 1 + drivers
+    def read(cls, header: NodeHeader) -> Self:
+        references = bounded(len(header.dependencies), "a count of references", 0, MOST_REFERENCES)
+        fixed = 1 + len(Grid._fields) + 1 + references
         count = bounded(
-            (len(stated.numbers) - fixed) // 3, "a count of terms", 1, limits.MOST_NEIGHBOURS
+            (len(header.parameters) - fixed) // 3, "a count of terms", 1, limits.MOST_NEIGHBOURS
         )
-        stated.expect(numbers=fixed + (3 * count), leans=drivers)
-        width, row, rows_per_set, shift, *lowests = stated.numbers[:fixed]
-        if width not in WIDTHS or width > stated.shape.width:
+        header.expect(parameters=fixed + (3 * count), dependencies=references)
+        width, row, rows_per_set, shift, *lowests = header.parameters[:fixed]
+        if width not in WIDTHS or width > header.shape.width:
             raise Malformed(f"the residuals of near have {width:,} bytes")
-        for lowest, shape in zip(lowests, (stated.shape, *stated.leans), strict=True):
+        for lowest, shape in zip(lowests, (header.shape, *header.dependencies), strict=True):
             bounded(lowest, "a lowest value", 0, largest(shape.width))
-            if shape.length != stated.shape.length:
-                raise Malformed("a driver differs in length from the column that it drives")
+            if shape.length != header.shape.length:
+                raise Malformed(
+                    "a reference channel differs in length from the column that depends on it"
+                )
         grid = Grid(
             bounded(
                 row,
                 "the length of a row",
                 limits.LEAST_ROW,
-                min(limits.MOST_ROW, stated.shape.length),
+                min(limits.MOST_ROW, header.shape.length),
             ),
             bounded(rows_per_set, "the rows in a set", 1, limits.MOST_ROW),
             bounded(shift, "the shift of the weights", 0, limits.MOST_SHIFT),
         )
-        triples = (stated.numbers[at : at + 3] for at in range(fixed, len(stated.numbers), 3))
+        triples = (header.parameters[at : at + 3] for at in range(fixed, len(header.parameters), 3))
         return cls(
-            width, grid, lowests, [_checked_neighbour(a, b, c, drivers) for a, b, c in triples]
+            width, grid, lowests, [_checked_neighbour(a, b, c, references) for a, b, c in triples]
         )
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         terms = (n for source, up, left in self.terms for n in (source, up, zigzag(left)))
         return (self.width, *self.grid, *self.lowests, *terms)
 
@@ -109,8 +119,8 @@ class Near(Stage):
             words += f" in rows of {self.grid.row}"
         if planes := [up for up in own if up > limits.NEAR_ROWS]:
             words += f" and planes of {planes[0]} rows"
-        if drivers := len(self.lowests) - 1:
-            words += f" and {counted(drivers, 'driver')}"
+        if references := len(self.lowests) - 1:
+            words += f" and {counted(references, 'driver')}"
         return f"near {words}"
 
     def shapes(self, shape: Shape) -> Sequence[Shape]:
@@ -118,30 +128,32 @@ class Near(Stage):
         return [Shape(sets * (len(self.terms) + 1), _WEIGHT_WIDTH), Shape(shape.length, self.width)]
 
     def _arguments(
-        self, leans: Sequence[Array], weights: Array
+        self, dependencies: Sequence[Array], weights: Array
     ) -> tuple[tuple[Array, ...], Array, Array, Array]:
-        pairs = zip(leans, self.lowests[1:], strict=True)
-        drivers = tuple([from_lowest(*pair, self.width) for pair in pairs])
+        pairs = zip(dependencies, self.lowests[1:], strict=True)
+        references = tuple([from_lowest(*pair, self.width) for pair in pairs])
         tables = (
             np.array(self.terms, np.int64),
             np.ascontiguousarray(weights),
             np.array(self.grid, np.int64),
         )
-        return drivers, *tables
+        return references, *tables
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
         assert self.weights is not None
         own = from_lowest(column, self.lowests[0], self.width)
         residuals = np.empty_like(own)
-        arguments = self._arguments(self.leans, self.weights)
+        arguments = self._arguments(self.dependencies, self.weights)
         _kernels.active.subtract_neighbours(residuals, own, self.width, *arguments)
         # Each term's weights lie together, as they change slowly from set to set.
-        return Made([self.weights.T.ravel().view(np.uint64), residuals])
+        return Outputs([self.weights.T.ravel().view(np.uint64), residuals])
 
-    def back(self, out: Array, stored: Stored) -> None:
-        weights = stored.column(0).reshape(len(self.terms) + 1, -1).T
+    def back(self, out: Array, inputs: Inputs) -> None:
+        weights = inputs.column(0).reshape(len(self.terms) + 1, -1).T
         own = out if out.itemsize == self.width else np.empty(len(out), UNSIGNED[self.width])
-        stored.fill(1, own)
-        _kernels.active.add_neighbours(own, self.width, *self._arguments(stored.leans, weights))
+        inputs.fill(1, own)
+        _kernels.active.add_neighbours(
+            own, self.width, *self._arguments(inputs.dependencies, weights)
+        )
         if own is not out or self.lowests[0]:
             np.add(own, out.dtype.type(self.lowests[0]), out=out)

@@ -18,11 +18,11 @@ from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import (
     SIGNED,
     UNSIGNED,
-    Made,
+    Inputs,
+    NodeHeader,
+    Outputs,
     Shape,
     Stage,
-    Stated,
-    Stored,
     new_column,
 )
 from dunary._bits.values import Array
@@ -98,11 +98,11 @@ class Patterns(Stage):
         return cls(count, pattern_count, table_size, list(map(Filling, slots, shapes)), columns)
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=max(3, len(stated.numbers)))
-        stated.expect_bytes()
-        numbers = iter(stated.numbers)
-        size = stated.shape.length
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=max(3, len(header.parameters)))
+        header.expect_bytes()
+        numbers = iter(header.parameters)
+        size = header.shape.length
         cells = bounded(next(numbers), "a count of cells", 1, size // _SHORTEST_CELL)
         patterns = bounded(next(numbers), "a count of patterns", 1, limits.MOST_PATTERNS)
         table_size = bounded(next(numbers), "the size of a table of patterns", 1, size)
@@ -110,7 +110,7 @@ class Patterns(Stage):
         bounded(len(fillings), "a count of slots", 0, limits.MOST_SLOTS)
         return cls(cells, patterns, table_size, fillings)
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         found = [self.cell_count, self.pattern_count, self.table_size]
         for slot, (count, width) in self.fillings:
             found += [int(slot.kind), slot.scale, width, count, len(slot.template), *slot.template]
@@ -120,11 +120,11 @@ class Patterns(Stage):
         ids = Shape(self.cell_count, _id_width(self.pattern_count))
         return [Shape(self.table_size, 1), ids, *(each.shape for each in self.fillings)]
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
-        return Made(self.columns)
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+        return Outputs(self.columns)
 
-    def back(self, out: Array, stored: Stored) -> None:
-        table, ids, *values = map(stored.column, range(2 + len(self.fillings)))
+    def back(self, out: Array, inputs: Inputs) -> None:
+        table, ids, *values = map(inputs.column, range(2 + len(self.fillings)))
         widths = bytes([column.itemsize for column in values])
         slots = _packed([each.slot for each in self.fillings])
         if not _kernels.active.fill_patterns(

@@ -5,7 +5,7 @@ from typing import Self
 
 from dunary._archive.stages import frames
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Stage, Stated, Stored
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Stage
 from dunary._bits.values import Array
 
 
@@ -17,13 +17,13 @@ class Bytes(Stage):
     wants_matches: bool = True  # or else zstd's Huffman codes alone; a reader need not know
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=0, payloads=1)
-        stated.expect_bytes()
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=0, payloads=1)
+        header.expect_bytes()
         return cls()
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
-        return Made(payloads=[zstd.payload(column.data, self.wants_matches)])
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+        return Outputs(payloads=[zstd.payload(column.data, self.wants_matches)])
 
-    def back(self, out: Array, stored: Stored) -> None:
-        out.data[:] = frames.unpacked(stored.payloads[0], len(out))
+    def back(self, out: Array, inputs: Inputs) -> None:
+        out.data[:] = frames.unpacked(inputs.payloads[0], len(out))

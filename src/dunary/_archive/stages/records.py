@@ -15,7 +15,15 @@ from dunary._archive.format.envelope import MAX_RECORD, Method
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages import frames
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import UNSIGNED, Made, Shape, Stage, Stated, Stored, new_column
+from dunary._archive.stages.stage import (
+    UNSIGNED,
+    Inputs,
+    NodeHeader,
+    Outputs,
+    Shape,
+    Stage,
+    new_column,
+)
 from dunary._bits.values import Array
 
 FIELD_SIZES = (1, 2, 3, 4, 8)
@@ -86,16 +94,16 @@ class Records(Stage):
         self.size = record_size(self.fields)
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        numbers = stated.numbers
-        stated.expect(numbers=1 + (3 * (len(numbers) // 3)), payloads=1)
-        stated.expect_bytes()
+    def read(cls, header: NodeHeader) -> Self:
+        numbers = header.parameters
+        header.expect(parameters=1 + (3 * (len(numbers) // 3)), payloads=1)
+        header.expect_bytes()
         fields = tuple(map(_checked_field, numbers[1::3], numbers[2::3], numbers[3::3]))
         record = bounded(record_size(fields), "a record's size", 1, MAX_RECORD)
-        head = bounded(numbers[0], "the length of the head", 0, stated.shape.length - record)
+        head = bounded(numbers[0], "the length of the head", 0, header.shape.length - record)
         return cls(head, fields)
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return (self.head, *(number for field in self.fields for number in field))
 
     def _stop(self, length: int) -> int:
@@ -106,22 +114,22 @@ class Records(Stage):
         count = (shape.length - self.head) // self.size
         return [Shape(count * field.channels, field.width) for field in self.fields]
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
         loose = column[: self.head].tobytes() + column[self._stop(len(column)) :].tobytes()
         payload = zstd.payload(loose, wants_matches=True) if loose else (Method.STORED, loose)
-        return Made(columns_of(column[self.head :], self.fields), [payload])
+        return Outputs(columns_of(column[self.head :], self.fields), [payload])
 
-    def back(self, out: Array, stored: Stored) -> None:
+    def back(self, out: Array, inputs: Inputs) -> None:
         stop = self._stop(len(out))
         loose_size = self.head + (len(out) - stop)
-        [payload] = stored.payloads
+        [payload] = inputs.payloads
         if loose_size or payload[1]:
             loose = frames.unpacked(payload, loose_size)
             out.data[: self.head] = loose[: self.head]
             out.data[stop:] = loose[self.head :]
             out = out[self.head : stop]
         if (dtype := _NATIVE.get(self.fields)) is not None:
-            stored.fill(0, out.view(dtype))
+            inputs.fill(0, out.view(dtype))
             return
         for index, (offset, field) in enumerate(with_offsets(self.fields)):
-            _kernels.active.write_field(out, stored.column(index), self.size, offset, *field)
+            _kernels.active.write_field(out, inputs.column(index), self.size, offset, *field)

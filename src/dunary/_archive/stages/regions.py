@@ -12,7 +12,7 @@ import numpy as np
 
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage
 from dunary._bits.values import Array
 
 
@@ -43,29 +43,29 @@ class Regions(Stage):
             start += size
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=2 * (len(stated.numbers) // 2))
-        stated.expect_bytes()
-        sizes = stated.numbers[1::2]
-        if 0 in sizes or sum(sizes) != stated.shape.length:
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=2 * (len(header.parameters) // 2))
+        header.expect_bytes()
+        sizes = header.parameters[1::2]
+        if 0 in sizes or sum(sizes) != header.shape.length:
             raise Malformed("a region is empty, or the regions do not add up to their column")
-        return cls(list(map(Region, stated.numbers[0::2], sizes)))
+        return cls(list(map(Region, header.parameters[0::2], sizes)))
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return tuple([number for region in self.regions for number in region])
 
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [Shape(sum([at.stop - at.start for at in places]), 1) for places in self.places]
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
-        return Made([gathered(column, places) for places in self.places])
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+        return Outputs([gathered(column, places) for places in self.places])
 
-    def back(self, out: Array, stored: Stored) -> None:
+    def back(self, out: Array, inputs: Inputs) -> None:
         for group, places in enumerate(self.places):
             if len(places) == 1:
-                stored.fill(group, out[places[0]])
+                inputs.fill(group, out[places[0]])
                 continue
-            left = stored.column(group)
+            left = inputs.column(group)
             for place in places:
                 size = place.stop - place.start
                 out[place] = left[:size]

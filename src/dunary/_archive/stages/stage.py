@@ -35,19 +35,23 @@ class Shape(NamedTuple):
     width: int  # of a value, in bytes
 
 
-class Stated(NamedTuple):
+class NodeHeader(NamedTuple):
     """What a plan says of a stage. Anyone may have written it, so nothing is checked yet."""
 
     name: str
     shape: Shape  # of the column that the stage gives back
-    numbers: tuple[int, ...]
+    parameters: tuple[int, ...]
     payload_count: int
-    leans: Sequence[Shape]
+    dependencies: Sequence[Shape]
 
-    def expect(self, numbers: int, payloads: int = 0, leans: int = 0) -> None:
-        if (len(self.numbers), self.payload_count, len(self.leans)) != (numbers, payloads, leans):
+    def expect(self, parameters: int, payloads: int = 0, dependencies: int = 0) -> None:
+        if (len(self.parameters), self.payload_count, len(self.dependencies)) != (
+            parameters,
+            payloads,
+            dependencies,
+        ):
             raise Malformed(
-                f"the stage {self.name} has the wrong count of numbers, payloads or leans"
+                f"the stage {self.name} has the wrong count of parameters, payloads or dependencies"
             )
 
     def expect_bytes(self) -> None:
@@ -55,21 +59,21 @@ class Stated(NamedTuple):
             raise Malformed(f"the stage {self.name} is for a column of single bytes")
 
 
-class Made(NamedTuple):
+class Outputs(NamedTuple):
     """If one of the columns carries on the column that went in, it is the last."""
 
     columns: Sequence[Array] = ()
     payloads: Sequence[Payload] = ()
 
 
-class Stored(Protocol):
+class Inputs(Protocol):
     """What a stage made, as a reader gets it back. Ask for each column once, in order."""
 
     @property
     def payloads(self) -> Sequence[Payload]: ...
 
     @property
-    def leans(self) -> Sequence[Array]: ...
+    def dependencies(self) -> Sequence[Array]: ...
 
     def fill(self, index: int, out: Array) -> None:
         """Restore one of the columns into ``out``."""
@@ -83,14 +87,14 @@ class Stage:
     IS_CODER: ClassVar[bool] = False
     IS_SERIAL: ClassVar[bool] = False  # if a reader can restore only a few values at once
 
-    leans: Sequence[Array] = ()  # the earlier columns that ``forward`` reads
+    dependencies: Sequence[Array] = ()  # the earlier columns that ``forward`` reads
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
+    def read(cls, header: NodeHeader) -> Self:
         """Check every number, and return the stage."""
         raise NotImplementedError
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return ()
 
     def describe(self) -> str:
@@ -100,10 +104,10 @@ class Stage:
         """Return the shapes of the columns that it makes from a column of that shape."""
         return ()
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
         """It never writes to a column, so what it makes may be a view of one."""
         raise NotImplementedError
 
-    def back(self, out: Array, stored: Stored) -> None:
+    def back(self, out: Array, inputs: Inputs) -> None:
         """Fill ``out`` with the column that went in."""
         raise NotImplementedError

@@ -12,7 +12,7 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.errors import bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Made, Shape, Stage, Stated, Stored
+from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage
 from dunary._bits.checks import counted
 from dunary._bits.values import Array
 from dunary._kernels.limits import MOST_STEPS
@@ -38,11 +38,11 @@ class Steps(Stage):
     count: int
 
     @classmethod
-    def read(cls, stated: Stated) -> Self:
-        stated.expect(numbers=1)
-        return cls(bounded(stated.numbers[0], "a count of steps", 1, MOST_STEPS))
+    def read(cls, header: NodeHeader) -> Self:
+        header.expect(parameters=1)
+        return cls(bounded(header.parameters[0], "a count of steps", 1, MOST_STEPS))
 
-    def numbers(self) -> tuple[int, ...]:
+    def parameters(self) -> tuple[int, ...]:
         return (self.count,)
 
     def describe(self) -> str:
@@ -51,9 +51,9 @@ class Steps(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [shape]
 
-    def forward(self, column: Array, zstd: Compressor) -> Made:
-        return Made([stepped(column, self.count)])
+    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+        return Outputs([stepped(column, self.count)])
 
-    def back(self, out: Array, stored: Stored) -> None:
-        stored.fill(0, out)
+    def back(self, out: Array, inputs: Inputs) -> None:
+        inputs.fill(0, out)
         undo_steps(out, self.count)

@@ -22,7 +22,7 @@ from dunary._archive.stages.plain import Bytes
 from dunary._archive.stages.predict import Predict
 from dunary._archive.stages.records import Records
 from dunary._archive.stages.regions import Regions
-from dunary._archive.stages.stage import Shape, Stage, Stated, new_column
+from dunary._archive.stages.stage import NodeHeader, Shape, Stage, new_column
 from dunary._archive.stages.steps import Steps
 from dunary._bits.values import Array
 
@@ -49,7 +49,7 @@ _ALL: tuple[type[Stage], ...] = (
 STAGES = {stage.NAME: stage for stage in _ALL}
 
 # The limits on a plan of version 3, which bound a reader's time and memory.
-MOST_WORK = 64  # times the block's size: the bytes of all columns, and of each lean again
+MOST_WORK = 64  # times the block's size: the bytes of all columns, and of each dependency again
 MOST_SERIAL = 8  # times the block's size: the values that serial stages give
 MOST_HELD = 48 << 20  # bytes; see ``Tree.held``
 
@@ -65,12 +65,14 @@ class Branch:
         self.shape = shape
         self.size = shape.length * shape.width
         self.number = len(tree.finished)
-        self.is_leaned_on = False
-        self.leans = list(map(tree.lean_on, node.leans))
+        self.is_a_dependency = False
+        self.dependencies = list(map(tree.depend_on, node.dependencies))
         tree.finished.append(None)
-        lean_shapes = [lean.shape for lean in self.leans]
-        stated = Stated(node.name, shape, node.numbers, node.payload_count, lean_shapes)
-        self.stage = STAGES[node.name].read(stated)
+        dependency_shapes = [dependency.shape for dependency in self.dependencies]
+        header = NodeHeader(
+            node.name, shape, node.parameters, node.payload_count, dependency_shapes
+        )
+        self.stage = STAGES[node.name].read(header)
         first = tree.payload_count
         tree.payload_count += node.payload_count
         self.own_payloads = slice(first, tree.payload_count)
@@ -80,10 +82,10 @@ class Branch:
         self.children = [Branch(*pair, tree) for pair in zip(node.children, shapes, strict=True)]
         self.payloads = slice(first, tree.payload_count)  # its children's too
         tree.finished[self.number] = self
-        # The most bytes in the children of the nodes on a way down, and in their leans.
+        # The most bytes in the children of the nodes on a way down, and in their dependencies.
         self.held = 0
         if self.children:
-            own = sum([each.size for each in (*self.children, *self.leans)])
+            own = sum([each.size for each in (*self.children, *self.dependencies)])
             self.held = own + max([child.held for child in self.children])
 
 
@@ -96,23 +98,25 @@ class Tree:
         self.root = Branch(root, Shape(size, 1), self)
         self.branches = [branch for branch in self.finished if branch]
 
-    def lean_on(self, number: int) -> Branch:
+    def depend_on(self, number: int) -> Branch:
         branch = self.finished[number] if number < len(self.finished) else None
         if branch is None:
-            raise Malformed("a stage leans on a column that is not restored before it")
-        branch.is_leaned_on = True
+            raise Malformed("a stage depends on a column that is not restored before it")
+        branch.is_a_dependency = True
         return branch
 
     def held(self) -> int:
         """Return a bound on the bytes of columns that a reader holds at once, beside the block."""
-        return self.root.held + sum([each.size for each in self.branches if each.is_leaned_on])
+        return self.root.held + sum([each.size for each in self.branches if each.is_a_dependency])
 
     @cached_property
     def working_memory(self) -> int:
         return self.held() + (_SPARE_COLUMNS * max([each.size for each in self.branches]))
 
     def check_limits(self) -> None:
-        work = sum([each.size for branch in self.branches for each in (branch, *branch.leans)])
+        work = sum(
+            [each.size for branch in self.branches for each in (branch, *branch.dependencies)]
+        )
         bounded(work, "the size of all the columns", 0, MOST_WORK * self.root.size)
         serial = sum([each.shape.length for each in self.branches if each.stage.IS_SERIAL])
         bounded(serial, "the length of the serial stages' columns", 0, MOST_SERIAL * self.root.size)
@@ -123,20 +127,24 @@ class Tree:
 
 
 class _Restoring:
-    """One node at work on one block. It is the ``Stored`` that a stage is given."""
+    """One node at work on one block. It is the ``Inputs`` that a stage is given."""
 
-    __slots__ = ("_all_payloads", "_branch", "_kept", "leans", "payloads")
+    __slots__ = ("_all_payloads", "_branch", "_kept", "dependencies", "payloads")
 
     def __init__(self, branch: Branch, payloads: Sequence[Payload], kept: dict[int, Array]) -> None:
         self._branch = branch
         self._all_payloads = payloads
-        self._kept = kept  # by number, the columns that some node leans on
+        self._kept = kept  # by number, the columns that some node depends on
         self.payloads = payloads[branch.own_payloads]
-        self.leans = [kept[lean.number] for lean in branch.leans] if branch.leans else ()
+        self.dependencies = (
+            [kept[dependency.number] for dependency in branch.dependencies]
+            if branch.dependencies
+            else ()
+        )
 
     def run(self, out: Array) -> None:
         self._branch.stage.back(out, self)
-        if self._branch.is_leaned_on:
+        if self._branch.is_a_dependency:
             self._kept[self._branch.number] = out.copy()  # its parent may write over ``out``
 
     def fill(self, index: int, out: Array) -> None:

@@ -31,60 +31,60 @@ class Column(NamedTuple):
     values: Array
     role: Role
     rows: Sequence[int] | None = ()  # the values in a grid's row, and its plane; None if not sought
-    earlier: Sequence[Draft] = ()  # the fields before it, which it may lean on
+    earlier: Sequence[Candidate] = ()  # the fields before it, which it may depend on
     hint: Hint | None = None  # about a part
     is_joined: bool = False  # of a part: if it is several that were found to be alike
 
 
-class Output(NamedTuple):
+class Child(NamedTuple):
     """What the chooser should know of a column that a stage makes."""
 
     role: Role
     rows: Sequence[int] | None = ()
-    earlier: Sequence[Draft] | None = ()  # None stands for the stage's earlier outputs
+    earlier: Sequence[Candidate] | None = ()  # None stands for the stage's earlier outputs
 
 
-def side_and_integers(column: Column) -> list[Output]:
+def side_and_integers(column: Column) -> list[Child]:
     """Most stages on numbers make a minor column, and then the column's smaller integers."""
-    return [Output(Role.FIELD), Output(Role.INTEGERS, column.rows, column.earlier)]
+    return [Child(Role.FIELD), Child(Role.INTEGERS, column.rows, column.earlier)]
 
 
 class Proposal(NamedTuple):
     stage: Stage
-    outputs: Sequence[Output] = ()
+    children: Sequence[Child] = ()
 
 
-class Draft(NamedTuple):
-    """A column, the stage that is chosen for it so far, and a draft for each that it makes."""
+class Candidate(NamedTuple):
+    """A column, the stage that is chosen for it so far, and a candidate for each that it makes."""
 
     cost: int  # bytes in the archive, for all of them
     column: Column
     stage: Stage
-    parts: Sequence[Draft]
+    children: Sequence[Candidate]
     payloads: Sequence[Payload] | None  # None if only a sample has been coded
 
     @property
-    def integers(self) -> Draft:
-        """The draft of this column's numbers, once they are as small as stages make them."""
-        if self.parts and self.parts[-1].column.role is Role.INTEGERS:
-            return self.parts[-1].integers
+    def integers(self) -> Candidate:
+        """The candidate of this column's numbers, once they are as small as stages make them."""
+        if self.children and self.children[-1].column.role is Role.INTEGERS:
+            return self.children[-1].integers
         return self
 
 
 @dataclass(slots=True)
-class Contest:
+class SearchState:
     """One round's contest for one column. A proposal may look at ``best`` as it changes."""
 
     column: Column
     effort: Effort
-    best: Draft
+    best: Candidate
 
 
 class Round(NamedTuple):
-    propose: Callable[[Contest], Iterator[Proposal]]
+    propose: Callable[[SearchState], Iterator[Proposal]]
     roles: tuple[Role, ...]  # of the columns that it is for
     is_exact: bool = False  # if its contests are settled on whole columns, and not on samples
-    doubt: float = 0  # the share by which a rival's samples may lose, and it still be run whole
+    tolerance: float = 0  # the share by which a rival's samples may lose, and it still be run whole
     margin: float = MARGIN
 
 
@@ -103,8 +103,10 @@ class Effort(NamedTuple):
     fewest_for_contexts: int = 0  # values in a column
     rates: tuple[int, ...] = ()  # of the running means that are tried as contexts
     fewest_for_near: int = 0
-    least_promise: float = 0  # the share of the cost that a fit must save on its sample, to be run
+    least_expected_gain: float = (
+        0  # the share of the cost that a fit must save on its sample, to be run
+    )
     order: int = 0  # the earlier values that the near predictor may read in a line
-    most_drivers: int = 0
+    most_references: int = 0
     stripes: tuple[int, ...] = ()  # the lengths that are tried; with several, a grid has bands too
     fitted_share: int = 1  # one value in so many is in the sample for a set's weights
