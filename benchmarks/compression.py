@@ -27,7 +27,7 @@ import dunary
 from dunary._archive.format.sources import MemorySource
 from dunary._archive.inspection import summary
 from dunary._archive.layouts import record_sizes
-from dunary._archive.search import coders, efforts, floats, neighbours, numbers, splitters, tables
+from dunary._archive.search import coders, contexts, efforts, floats, neighbours, numbers, splitters
 from dunary._archive.search.candidates import Child, Proposal, Role
 from dunary._archive.stages.records import Field, Records
 
@@ -39,7 +39,7 @@ LEFT_OUT = {
     "steps and both predictors": [numbers.steps, numbers.predict, neighbours.near],
     "both predictors": [numbers.predict, neighbours.near],
     "the near predictor": [neighbours.near],
-    "contexts": [tables.contexts],
+    "contexts": [contexts.contexts],
     "the factor": [numbers.factor],
     "the stages for floats": [floats.decimal, floats.linear, floats.fixed, floats.fixed_for_near],
     "the dictionary": [numbers.dictionary],

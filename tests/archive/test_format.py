@@ -81,7 +81,7 @@ def test_every_stage_is_frozen_beside_its_recipe():
             assert dunary.decompress(frozen) == recipe()
             if (frozen[4], frozen[10]) == (3, PLANNED):
                 names.update(frozen[29:].partition(b"\n")[0].decode().split())
-    assert names == trees.STAGES.keys()
+    assert names == trees.INVERSES.keys()
     assert "DUE" in stages((FROZEN / "bitmap-2.duz").read_bytes())
 
 

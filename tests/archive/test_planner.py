@@ -16,7 +16,7 @@ from support import channels, formula, noise, prose
 import dunary
 from dunary import _kernels
 from dunary._archive.layouts import entropies, lags
-from dunary._archive.search import coders, repeats
+from dunary._archive.search import repeats
 from dunary._archive.stages.due import Due
 from dunary._archive.stages.stage import as_column
 
@@ -270,7 +270,7 @@ def test_lanes_are_every_nth_byte(backend, record):
 def test_eight_steps_turn_equal_bytes_into_zeros():
     for byte in (b"\x05", b"\xf0"):
         lane = as_column(byte * 9)
-        [encoded], _ = Due(coders._member(lane, 8)).forward(lane, zstd=None)
+        [encoded] = Due(8).forward(lane, (), zstd=None).columns
         assert encoded[1:].tobytes() == bytes(8)
 
 

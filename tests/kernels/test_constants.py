@@ -10,11 +10,11 @@ from dunary._archive.stages import (
     contexts,
     decimal,
     linear,
-    near,
     patterns,
     predict,
     trees,
 )
+from dunary._archive.stages.near import inverse as near_inverse
 from dunary._kernels import limits
 
 LIBDUZ = Path(__file__).parents[2] / "libduz"
@@ -33,7 +33,7 @@ OF_THE_FORMAT = {
     "MOST_CONTEXT": blocks.MAX_CONTEXT,
     "MOST_DEPTH": plans.MAX_DEPTH,
     "MOST_DIVISOR": decimal.MOST_DIVISOR,
-    "MOST_DRIVERS": near.MOST_REFERENCES,
+    "MOST_DRIVERS": near_inverse.MOST_REFERENCES,
     "MOST_GROWTH": blocks.MAX_GROWTH,
     "MOST_HELD": trees.MOST_HELD,
     "MOST_NAME": cells.MOST_NAME,
@@ -48,7 +48,7 @@ OF_THE_FORMAT = {
     "SHORTEST_CELL": patterns._SHORTEST_CELL,
     "SHORT_CONTEXT": blocks.SHORT_CONTEXT,
     "SPARE_COLUMNS": trees._SPARE_COLUMNS,
-    "WEIGHT_WIDTH": near._WEIGHT_WIDTH,
+    "WEIGHT_WIDTH": near_inverse._WEIGHT_WIDTH,
 }
 # These size the C reader's own buffers.
 OF_C_ALONE = {

@@ -3,17 +3,18 @@
 import random
 import struct
 from datetime import datetime, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import plain_numerals
 import pytest
 
 from dunary import _kernels
-from dunary._archive.layouts.text import columns, slots
-from dunary._archive.layouts.text.dialects import Lexing
-from dunary._archive.stages.cells import Cells, Label
+from dunary._archive.layouts.text import slots
+from dunary._archive.stages.cells import Cells, Label, Lexing, TextColumn, lex
 from dunary._archive.stages.patterns import Patterns
-from dunary._archive.stages.stage import as_column
+from dunary._archive.stages.stage import NodeHeader, Shape, as_column
+from dunary._archive.stages.trees import INVERSES
 from dunary._kernels.text import SLOT, Dialect, Kind, Slot
 
 LEXINGS = [(0, ord(",")), (0, ord("\t")), (1, 0), (2, 0), (3, 0), (3, 2), (4, ord(";"))]
@@ -51,40 +52,48 @@ def jumble(count, seed):
 
 
 class Inputs:
-    """Gives a stage back the columns that it made."""
+    """Gives a stage's inverse the columns that it made."""
 
-    def __init__(self, stage):
-        self.column = stage.columns.__getitem__
+    def __init__(self, outputs):
+        self.column = [each for each in outputs.columns if len(each)].__getitem__
 
     def fill(self, index, out):
         out[:] = self.column(index)
 
 
-def undone(stage, column):
+def inverse_of(outputs, column):
+    header = NodeHeader(outputs.name, Shape(len(column), 1), outputs.parameters, 0, ())
+    return INVERSES[outputs.name].read(header)
+
+
+def undone(outputs, column):
     out = np.empty_like(column)
-    stage.back(out, Inputs(stage))
+    inverse_of(outputs, column).back(out, Inputs(outputs))
     assert out.tobytes() == column.tobytes()
-    return [stage.parameters(), *(each.tobytes() for each in stage.columns)]
+    return [outputs.parameters, *(each.tobytes() for each in outputs.columns)]
 
 
 def each_text_kernel(text):
     results = []
     for dialect, detail in LEXINGS:
-        lexed = columns._lexed(as_column(text), Lexing(Dialect(dialect), detail))
-        route = (np.arange(len(lexed.rows)) % 3).astype(np.uint8)
-        stage = Cells.of(as_column(text), lexed, route, [Label()] * 3)
-        results += [each.tobytes() for each in lexed] + undone(stage, as_column(text))
-    cells = b"".join(each.tobytes() for each in stage.columns)
+        lexing = Lexing(Dialect(dialect), detail)
+        lexed = lex(as_column(text), lexing)
+        keys = [key for key, _, _ in lexed.used_rows()]
+        stage = Cells(lexing, tuple(TextColumn(Label(), tuple(keys[n::3])) for n in range(2)))
+        outputs = stage.dealt(as_column(text), lexed)
+        results += [each.tobytes() for each in lexed] + undone(outputs, as_column(text))
+    cells = b"".join(each.tobytes() for each in outputs.columns)
     short = cells.replace(b"\n", b"\0\1").replace(b"\0\0\1", b"\0\1")
-    return results + [with_room(short, kinds)[1] for kinds in SLOT_SETS]
+    return results + [with_room(short, kinds).found for kinds in SLOT_SETS]
 
 
 def with_room(cells, kinds):
     """Many equal cells at the end leave room in the table for the marks."""
     column = as_column(cells + (b"~" * 98 + b"\0\0") * (4 + len(cells) // 8))
-    stage = Patterns.of(column, len(column) // 2, kinds, most=60_000)
-    assert stage
-    return stage, undone(stage, column)
+    outputs = Patterns(tuple(kinds)).with_at_most(60_000, column)
+    assert outputs
+    stated = vars(inverse_of(outputs, column))
+    return SimpleNamespace(**stated, columns=outputs.columns, found=undone(outputs, column))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -101,7 +110,7 @@ def column_of(cells):
 
 def surveyed(cells):
     """Returns the stage that a writer would make."""
-    return with_room(column_of(cells), slots.likely_slots([c.encode() for c in cells[::7]]))[0]
+    return with_room(column_of(cells), slots.likely_slots([c.encode() for c in cells[::7]]))
 
 
 def floats(count, low=-3, high=4):
@@ -142,7 +151,7 @@ def test_a_double_is_read_as_python_reads_it(backend, form):
     powers = [2.0**power for power in range(-23, 46)] + [10.0**power for power in range(-6, 14)]
     values = [*floats(1500, -6, 13), *powers, *np.nextafter(powers[1:], 0).tolist(), 0.0, -0.0]
     precision = {"{!r}": 0, "{:.18e}": 19, "{:.17g}": 17}[form]
-    stage, _ = with_room(column_of(map(form.format, values)), [Slot(Kind.DOUBLE, precision)])
+    stage = with_room(column_of(map(form.format, values)), [Slot(Kind.DOUBLE, precision)])
     assert stage.columns[2].tobytes() == struct.pack(f"{len(values)}d", *values)
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from dunary._archive.format.envelope import UNCHANGED, Member
 from dunary._archive.format.plans import Payload
-from dunary._archive.stages.cells import Cells
-from dunary._archive.stages.due import Due
+from dunary._archive.stages.cells import CellsInverse
+from dunary._archive.stages.due import DueInverse
 from dunary._archive.stages.lanes import Lanes
 from dunary._archive.stages.plain import Bytes
 from dunary._archive.stages.records import Records
@@ -26,13 +26,13 @@ def stored_size_of(branch: Branch, payloads: Sequence[Payload]) -> int:
 
 def main_line(branch: Branch) -> list[Branch]:
     """Return the stages that a column goes through, as far as its coder or until it is split."""
-    if branch.stage.IS_CODER or isinstance(branch.stage, Lanes | Records | Regions | Cells):
+    if not branch.children or isinstance(branch.stage, Lanes | Records | Regions | CellsInverse):
         return [branch]
     return [branch, *main_line(branch.children[-1])]
 
 
 def of_a_lane(lane: Branch, payloads: Sequence[Payload]) -> ByteSummary:
-    member = lane.stage.member if isinstance(lane.stage, Due) else UNCHANGED
+    member = lane.stage.member if isinstance(lane.stage, DueInverse) else UNCHANGED
     last = main_line(lane)[-1]
     method = last.stage.NAME
     if isinstance(last.stage, Bytes):

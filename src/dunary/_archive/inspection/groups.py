@@ -14,7 +14,7 @@ from dunary._archive.inspection.chains import (
 )
 from dunary._archive.inspection.text_columns import ColumnSummary
 from dunary._archive.stages.decimal import Decimal
-from dunary._archive.stages.fixed import Fixed
+from dunary._archive.stages.fixed import FixedInverse
 from dunary._archive.stages.lanes import Lanes
 from dunary._archive.stages.linear import Linear
 from dunary._archive.stages.records import Field, Records, with_offsets
@@ -55,7 +55,9 @@ def _type_name(field: Field, branch: Branch) -> str:
     """Only some stages show that a field holds floats, and nothing shows whether it has a sign."""
     if field.size == 1:
         return "byte"
-    is_float = any(isinstance(each.stage, Decimal | Fixed | Linear) for each in main_line(branch))
+    is_float = any(
+        isinstance(each.stage, Decimal | FixedInverse | Linear) for each in main_line(branch)
+    )
     kind = f"float{8 * field.size}" if is_float else f"{8 * field.size}-bit"
     return f"{kind} {'BE' if field.is_big_endian else 'LE'}"
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from dunary._archive.format.plans import Payload
 from dunary._archive.inspection.chains import chain_of, stored_size_of
-from dunary._archive.stages.cells import END_SIZE, Cells
-from dunary._archive.stages.patterns import Patterns
+from dunary._archive.stages.cells import END_SIZE, CellsInverse
+from dunary._archive.stages.patterns import PatternsInverse
 from dunary._archive.stages.trees import Branch
 from dunary._kernels.text import MINUTE, YEAR, Kind, Slot
 
@@ -32,12 +32,12 @@ def _kind(slot: Slot) -> str:
 
 def found_in(branch: Branch, payloads: Sequence[Payload]) -> list[ColumnSummary]:
     """The first is for the cells that fit no column."""
-    if not isinstance(branch.stage, Cells):
+    if not isinstance(branch.stage, CellsInverse):
         return []
     found = []
     for (place, name), child in zip(branch.stage.labels, branch.children, strict=True):
         kind, size, coded = "text", child.size, child
-        if isinstance(stage := child.stage, Patterns):
+        if isinstance(stage := child.stage, PatternsInverse):
             kind = " + ".join([_kind(each.slot) for each in stage.fillings]) or "strings"
             size -= END_SIZE * stage.cell_count
             coded = max(child.children[1:], key=lambda each: stored_size_of(each, payloads))

@@ -1,13 +1,13 @@
 """Finds how some bytes may be laid out as records: from a hint, or from the bytes alone."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, groupby
-from operator import mul
+from itertools import groupby
 from typing import NamedTuple
 
 from dunary._archive.format.envelope import MAX_RECORD
 from dunary._archive.layouts import phases, record_sizes, rows, tiling
 from dunary._archive.layouts.hints import Hint
+from dunary._archive.stages.grids import LINE, Grid
 from dunary._archive.stages.records import Field, Records, record_size
 from dunary._bits.values import Array
 
@@ -28,7 +28,7 @@ _SURE_CHANNELS_PERCENT = 30
 
 class Layout(NamedTuple):
     records: Records
-    rows: Sequence[int]  # how many records make a grid's row, and its plane; as far as is known
+    grid: Grid  # of the records, as far as it is known
 
 
 def _most_fields(size: int) -> int:
@@ -50,18 +50,16 @@ def _shared(fields: Sequence[Field], size: int) -> Sequence[Field]:
     return fields if is_a_table and len(fields) <= _MOST_MIXED_FIELDS else runs
 
 
-def _layout(
-    data: Array, head: int, fields: Sequence[Field], known_rows: Sequence[int] | None = None
-) -> Layout:
+def _layout(data: Array, head: int, fields: Sequence[Field], known: Grid | None = None) -> Layout:
     records = Records(head, tuple(_shared(fields, len(data))))
     if len(records.fields) > _MOST_GRID_FIELDS or records.fields[0].channels > 1:
-        return Layout(records, ())
-    return Layout(records, rows.likely_rows(data, records) if known_rows is None else known_rows)
+        return Layout(records, LINE)
+    return Layout(records, rows.likely_grid(data, records) if known is None else known)
 
 
 def _tiled(data: Array, record: int, is_aligned: bool = False) -> Iterator[Layout]:
     if len(data) < tiling.least_size(record):
-        yield Layout(Records(0, (Field(1, channels=min(record, len(data))),)), ())
+        yield Layout(Records(0, (Field(1, channels=min(record, len(data))),)), LINE)
         return
     most_runs = max(_MOST_MIXED_FIELDS, _most_fields(len(data)))
     for _, head, fields in tiling.likely_tilings(data, record, most_runs, is_aligned):
@@ -93,9 +91,9 @@ def _of_array(data: Array, item: Sequence[Field], axes: Sequence[int]) -> Iterat
     """The last axis of an array is a row, or else channels. A flat array may have channels too."""
     item_size = record_size(item)
 
-    def rows_of(lengths: Sequence[int]) -> list[int] | None:
+    def grid_of(lengths: Sequence[int]) -> Grid | None:
         is_searched = not axes and len(data) > _WORTH_A_ROW_SEARCH
-        return None if is_searched else list(accumulate(lengths[:2], mul))
+        return None if is_searched else Grid.of(*lengths[:2])
 
     channels = axes[0] if axes else record_sizes.likely_channels(data, item_size)
     record = channels * item_size
@@ -106,9 +104,9 @@ def _of_array(data: Array, item: Sequence[Field], axes: Sequence[int]) -> Iterat
     else:
         gain = record_sizes.gain_of_channels(data, item_size, record)
     if gain < _SURE_CHANNELS_PERCENT:
-        yield _layout(data, 0, item, rows_of(axes))
+        yield _layout(data, 0, item, grid_of(axes))
     if gain >= _LIKELY_CHANNELS_PERCENT:
-        yield _layout(data, 0, [*item] * channels, rows_of(axes[1:]))
+        yield _layout(data, 0, [*item] * channels, grid_of(axes[1:]))
 
 
 def likely_layouts(data: Array, hint: Hint | None) -> Iterator[Layout]:
@@ -118,7 +116,7 @@ def likely_layouts(data: Array, hint: Hint | None) -> Iterator[Layout]:
     elif not 0 < len(hint.fields) <= _MOST_FIELDS or len(data) < hint.item_size:
         yield from _tiled(data, hint.item_size, hint.is_aligned)
     elif not hint.may_be_flattened:
-        yield _layout(data, 0, hint.fields, known_rows=())
+        yield _layout(data, 0, hint.fields, LINE)
     elif hint.knows_byte_order:
         yield from _of_array(data, hint.fields, hint.axes)
     else:

@@ -10,6 +10,7 @@ import numpy as np
 
 from dunary._archive.layouts import lags
 from dunary._archive.stages import samples
+from dunary._archive.stages.grids import LINE, Grid
 from dunary._archive.stages.predict import LEAST_OWN_LAG
 from dunary._archive.stages.records import Field, Records, read_field
 from dunary._archive.stages.stage import SIGNED
@@ -85,14 +86,13 @@ def _likely_plane(data: Array, records: Records, row: int) -> int | None:
     return best if 100 * bits.item(best - 1) < _NEARER_PERCENT * a_little_way_up else None
 
 
-def likely_rows(data: Array, records: Records) -> list[int]:
-    """Return the records in a row and in a plane, as far as they stand out."""
+def likely_grid(data: Array, records: Records) -> Grid:
+    """Return the records in a row and the rows in a plane, as far as they stand out."""
     if (row := _likely_row(data, records)) is None:
-        return []
-    plane = _likely_plane(data, records, row)
-    return [row, row * plane] if plane else [row]
+        return LINE
+    return Grid(row, _likely_plane(data, records, row) or 0)
 
 
-def of_column(column: Array) -> list[int]:
+def of_column(column: Array) -> Grid:
     field = Field(column.itemsize, is_big_endian=sys.byteorder == "big")
-    return likely_rows(column.view(np.uint8), Records(0, (field,)))
+    return likely_grid(column.view(np.uint8), Records(0, (field,)))

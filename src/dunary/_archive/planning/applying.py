@@ -1,40 +1,78 @@
-"""Turns the chooser's finished candidates into the nodes and payloads of a plan."""
+"""Applies a recipe to some bytes, which gives the nodes and payloads of a plan.
 
-from collections.abc import Sequence
+Every planned block is made here, whether its recipe has just been found or was kept.
+"""
+
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from dunary._archive.format import plans
 from dunary._archive.format.plans import Node, Payload
-from dunary._archive.search.candidates import Candidate
-from dunary._archive.stages.stage import Stage
+from dunary._archive.stages.frames import Compressor
+from dunary._archive.stages.recipes import Place, Recipe
+from dunary._archive.stages.regions import Regions
+from dunary._archive.stages.stage import Outputs, Unfit
+from dunary._archive.stages.trees import MOST_WORK
+from dunary._bits.values import Array
 
 
 class Applied(NamedTuple):
-    """A tree and its payloads. It holds no column, and its dependencies count from its own root."""
+    """A tree and its payloads. It holds no column, and its nodes count from its own root."""
 
     node: Node
     payloads: list[Payload]
+    cost: int  # about how many bytes they take
 
 
-def applied(root: Candidate) -> Applied:
-    all_payloads: list[Payload] = []
-    in_order: list[int] = []  # the identity of each node's column
+class _Applying:
+    def __init__(self, size: int, zstd: Compressor, work_done: Mapping[Place, Outputs]) -> None:
+        self._zstd = zstd
+        self._work_done = work_done
+        self._work_left = MOST_WORK * size  # no reader takes more, whatever a recipe asks
+        self._columns: dict[Place, tuple[int, Array]] = {}  # each node's number and column
+        self.payloads: list[Payload] = []
+        self.cost = 0
 
-    def node_of(candidate: Candidate) -> Node:
-        _, column, stage, children, payloads = candidate
-        assert payloads is not None
-        all_payloads.extend(payloads)
-        dependencies = tuple([in_order.index(id(dependency)) for dependency in stage.dependencies])
-        in_order.append(id(column.values))
-        return Node(
-            stage.NAME,
-            stage.parameters(),
-            len(payloads),
-            dependencies,
-            tuple(map(node_of, children)),
-        )
+    def node(self, recipe: Recipe, column: Array, place: Place) -> Node:
+        stage, children, references = recipe
+        self._work_left -= column.nbytes
+        if column.itemsize not in stage.WIDTHS or self._work_left < 0:
+            raise Unfit
+        if any(each not in self._columns for each in references):  # its column had no cells
+            raise Unfit
+        dependencies = [self._columns[each] for each in references]
+        self._columns[place] = (len(self._columns), column)
 
-    return Applied(node_of(root), all_payloads)
+        outputs = self._work_done.get(place)
+        if outputs is None:
+            outputs = stage.forward(column, [values for _, values in dependencies], self._zstd)
+        if len(outputs.columns) != len(children):
+            raise Unfit
+        self.payloads += outputs.payloads
+        self.cost += outputs.cost
+
+        nodes = [
+            self.node(children[index], made, (*place, index))
+            for index, made in enumerate(outputs.columns)
+            if len(made)
+        ]
+        numbers = tuple([number for number, _ in dependencies])
+        return Node(outputs.name, outputs.parameters, len(outputs.payloads), numbers, tuple(nodes))
+
+
+def applied(
+    recipe: Recipe, data: Array, zstd: Compressor, work_done: Mapping[Place, Outputs] | None = None
+) -> Applied | None:
+    """Return None if some stage cannot take its column.
+
+    A search has run most of its winner's stages already. ``work_done`` spares running those again.
+    """
+    applying = _Applying(len(data), zstd, work_done or {})
+    try:
+        root = applying.node(recipe, data, place=())
+    except Unfit:
+        return None
+    return Applied(root, applying.payloads, applying.cost)
 
 
 def _moved(node: Node, distance: int) -> Node:
@@ -43,12 +81,12 @@ def _moved(node: Node, distance: int) -> Node:
     return Node(node.name, node.parameters, node.payload_count, dependencies, children)
 
 
-def under(stage: Stage, parts: Sequence[Applied]) -> Applied:
-    """Join some trees under a stage that has no payload of its own."""
+def under(stage: Regions, groups: Sequence[Applied]) -> Applied:
     children = []
     number = 1
-    for part in parts:
-        children.append(_moved(part.node, number))
-        number += plans.node_count(part.node)
-    node = Node(stage.NAME, stage.parameters(), children=tuple(children))
-    return Applied(node, [payload for part in parts for payload in part.payloads])
+    for group in groups:
+        children.append(_moved(group.node, number))
+        number += plans.node_count(group.node)
+    node = Node(stage.NAME, stage.choices(), children=tuple(children))
+    payloads = [payload for group in groups for payload in group.payloads]
+    return Applied(node, payloads, sum([group.cost for group in groups]))

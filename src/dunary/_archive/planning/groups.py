@@ -12,7 +12,7 @@ from dunary._archive.layouts.parts import Group, Part
 from dunary._archive.planning import applying
 from dunary._archive.planning.applying import Applied
 from dunary._archive.planning.settings import Settings
-from dunary._archive.search import efforts
+from dunary._archive.search import efforts, shortcuts
 from dunary._archive.search.candidates import Column, Effort, Role
 from dunary._archive.search.chooser import Chooser
 from dunary._archive.search.margin import to_beat
@@ -53,16 +53,18 @@ def _for_each_block(parts: Sequence[Part]) -> Iterator[list[Part]]:
         yield taken
 
 
-def _planned(data: Array, group: Group, chooser: Chooser) -> Applied | None:
+def _planned(data: Array, group: Group, effort: Effort, zstd: Compressor) -> Applied | None:
     """Return None if the group is best left to zstd, where it shares repeats with the rest."""
     values = regions.gathered(data, group.places)
-    candidate = chooser.plan(
-        Column(values, Role.PART, hint=group.hint, is_joined=len(group.places) > 1)
-    )
-    if isinstance(candidate.stage, Bytes) and _SPARSEST_SHARE * candidate.cost > len(values):
-        return None
-    candidate = chooser.finished(candidate)
-    return applying.applied(candidate) if candidate.cost < to_beat(len(values)) else None
+    column = Column(values, Role.PART, hint=group.hint, is_joined=len(group.places) > 1)
+    if effort.takes_shortcuts and (recipe := shortcuts.recipe_for(column)):
+        tree = applying.applied(recipe, values, zstd)
+    else:
+        winner = Chooser(effort, zstd).choose(column)
+        if isinstance(winner.stage, Bytes) and _SPARSEST_SHARE * winner.cost > len(values):
+            return None
+        tree = applying.applied(winner.recipe(), values, zstd, winner.work_done())
+    return tree if tree and tree.cost < to_beat(len(values)) else None
 
 
 def _joined(
@@ -75,8 +77,11 @@ def _joined(
     trees = []
     for number, places in zip(numbers, stage.places, strict=True):
         if number is None:
-            _, payloads = Bytes().forward(regions.gathered(data[start:stop], places), zstd)
-            trees.append(Applied(Node(Bytes.NAME, payload_count=1), list(payloads)))
+            loose = regions.gathered(data[start:stop], places)
+            outputs = Bytes().forward(loose, (), zstd)
+            trees.append(
+                Applied(Node(Bytes.NAME, payload_count=1), [*outputs.payloads], outputs.cost)
+            )
         else:
             trees.append(found[number][1])
     return applying.under(stage, trees)
@@ -112,8 +117,8 @@ def planned_blocks(
     start = 0
     for taken in _for_each_block(parts):
         groups = likeness.grouped(data, taken, GROUP_SIZE)
-        chooser = Chooser(_effort(settings, len(data), len(groups)), zstd)
-        trees = ((group, _planned(data, group, chooser)) for group in groups)
+        effort = _effort(settings, len(data), len(groups))
+        trees = ((group, _planned(data, group, effort, zstd)) for group in groups)
         found = [(group, tree) for group, tree in trees if tree]
         stop = len(data) if taken[-1].stop == parts[-1].stop else taken[-1].stop
         if found and (body := _body(_joined(data, start, stop, found, zstd), stop - start)):

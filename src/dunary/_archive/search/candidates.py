@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from dunary._archive.format.plans import Payload
 from dunary._archive.layouts.hints import Hint
 from dunary._archive.search.margin import MARGIN
-from dunary._archive.stages.stage import Stage
+from dunary._archive.stages.grids import LINE, Grid
+from dunary._archive.stages.recipes import Place, Recipe
+from dunary._archive.stages.stage import Outputs, Stage
 from dunary._bits.values import Array
 
 
@@ -30,8 +31,9 @@ class Role(Enum):
 class Column(NamedTuple):
     values: Array
     role: Role
-    rows: Sequence[int] | None = ()  # the values in a grid's row, and its plane; None if not sought
-    earlier: Sequence[Candidate] = ()  # the fields before it, which it may depend on
+    grid: Grid | None = LINE  # None if it has not been sought
+    earlier: Sequence[Candidate] = ()  # the fields before it, which may be its reference channels
+    place: Place = ()  # in the recipe
     hint: Hint | None = None  # about a part
     is_joined: bool = False  # of a part: if it is several that were found to be alike
 
@@ -40,18 +42,20 @@ class Child(NamedTuple):
     """What the chooser should know of a column that a stage makes."""
 
     role: Role
-    rows: Sequence[int] | None = ()
-    earlier: Sequence[Candidate] | None = ()  # None stands for the stage's earlier outputs
+    grid: Grid | None = LINE
+    earlier: Sequence[Candidate] | None = ()  # None stands for the stage's earlier children
 
 
 def side_and_integers(column: Column) -> list[Child]:
     """Most stages on numbers make a minor column, and then the column's smaller integers."""
-    return [Child(Role.FIELD), Child(Role.INTEGERS, column.rows, column.earlier)]
+    return [Child(Role.FIELD), Child(Role.INTEGERS, column.grid, column.earlier)]
 
 
 class Proposal(NamedTuple):
     stage: Stage
     children: Sequence[Child] = ()
+    references: Sequence[Column] = ()
+    outputs: Outputs | None = None  # if the stage had to be run, to see that it is worth proposing
 
 
 class Candidate(NamedTuple):
@@ -60,8 +64,20 @@ class Candidate(NamedTuple):
     cost: int  # bytes in the archive, for all of them
     column: Column
     stage: Stage
-    children: Sequence[Candidate]
-    payloads: Sequence[Payload] | None  # None if only a sample has been coded
+    outputs: Outputs | None  # None if only a sample has been coded
+    children: Sequence[Candidate] = ()
+    references: Sequence[Column] = ()
+
+    def recipe(self) -> Recipe:
+        children = tuple([child.recipe() for child in self.children])
+        return Recipe(self.stage, children, tuple([each.place for each in self.references]))
+
+    def work_done(self) -> dict[Place, Outputs]:
+        """Return the outputs of each stage that has been run on all of its column."""
+        done = {self.column.place: self.outputs} if self.outputs else {}
+        for child in self.children:
+            done |= child.work_done()
+        return done
 
     @property
     def integers(self) -> Candidate:

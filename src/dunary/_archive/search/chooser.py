@@ -12,8 +12,7 @@ is in real bytes, and none needs correcting.
 from collections.abc import Sequence
 from operator import is_not
 
-from dunary._archive.format.plans import ENTRY_SIZE, Payload
-from dunary._archive.search import coders, shortcuts, trials
+from dunary._archive.search import coders, trials
 from dunary._archive.search.candidates import (
     Candidate,
     Column,
@@ -25,17 +24,10 @@ from dunary._archive.search.candidates import (
 )
 from dunary._archive.search.margin import to_beat
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Stage
+from dunary._archive.stages.stage import Stage, Unfit
 
 _HIGHEST_TRIAL_LEVEL = 6  # of zstd; those above are far slower, and rank the rivals much the same
-_NODE_BYTES = 12  # of a plan, roughly, with the stage's name
-_NUMBER_BYTES = 2  # roughly
 _WORTH_A_ROUND = 64  # bytes; of less, a stage could hardly save what its own node costs
-
-
-def _node_cost(stage: Stage, payloads: Sequence[Payload]) -> int:
-    in_the_plan = _NODE_BYTES + (_NUMBER_BYTES * len(stage.parameters()))
-    return in_the_plan + sum([ENTRY_SIZE + len(data) for _, data in payloads])
 
 
 def _total(candidates: Sequence[Candidate]) -> int:
@@ -53,10 +45,6 @@ class Chooser:
         )
         self._worth_a_round = _WORTH_A_ROUND
 
-    def plan(self, part: Column) -> Candidate:
-        is_quick = self._effort.takes_shortcuts
-        return (is_quick and shortcuts.candidate_of(part, self._zstd)) or self.choose(part)
-
     def choose(self, column: Column, rounds: Sequence[Round] | None = None) -> Candidate:
         rounds = self._effort.rounds if rounds is None else rounds
         candidate = self._coded(column, coders.plain_coder(column))
@@ -67,15 +55,13 @@ class Chooser:
                 candidate = self._improved(candidate, current, rounds[:index])
         return candidate
 
-    def finished(self, candidate: Candidate) -> Candidate:
+    def _finished(self, candidate: Candidate) -> Candidate:
         """Run each coder that has seen only a sample on all of its column, and count anew."""
-        _, column, stage, children, payloads = candidate
-        if payloads is None:
-            payloads = stage.forward(column.values, self._zstd).payloads
-        children = list(map(self.finished, children))
-        return Candidate(
-            _node_cost(stage, payloads) + _total(children), column, stage, children, payloads
-        )
+        _, column, stage, outputs, children, references = candidate
+        outputs = outputs or stage.forward(column.values, (), self._zstd)
+        children = list(map(self._finished, children))
+        cost = outputs.cost + _total(children)
+        return Candidate(cost, column, stage, outputs, children, references)
 
     def _improved(
         self, candidate: Candidate, current: Round, earlier: Sequence[Round]
@@ -94,7 +80,7 @@ class Chooser:
         state = SearchState(candidate.column, self._effort, candidate)
         for proposal in current.propose(state):
             if current.is_exact:
-                state.best = self.finished(state.best)
+                state.best = self._finished(state.best)
             limit = to_beat(state.best.cost, current.margin)
             cost_of = self._costed_exactly if current.is_exact else self._costed
             rival = cost_of(
@@ -108,34 +94,39 @@ class Chooser:
         self, column: Column, proposal: Proposal, rounds: Sequence[Round], limit: int
     ) -> Candidate | None:
         """Return a proposal's candidate. Give up if it reaches the limit with columns to go."""
-        stage, roles = proposal
+        stage, described, references, outputs = proposal
         if stage.IS_CODER:
             return self._coded(column, stage)
-        made = stage.forward(column.values, self._zstd)
-        cost = _node_cost(stage, made.payloads)
-        pairs = list(zip(made.columns, roles, strict=True))
-        # Fields go in order, as each may depend on those before. Otherwise the last is the dearest.
-        order = 1 if roles[0].earlier is None else -1
+        try:
+            others = [each.values for each in references]
+            outputs = outputs or stage.forward(column.values, others, self._zstd)
+        except Unfit:
+            return None
+        cost = outputs.cost
+        # Fields go in order, as each may refer to those before. Otherwise the last is the dearest.
+        order = 1 if described[0].earlier is None else -1
         children: list[Candidate] = []
-        for values, (role, rows, earlier) in pairs[::order]:
+        for index in range(len(described))[::order]:
             if cost >= limit:
                 return None
-            may_depend_on = tuple(children) if earlier is None else earlier
-            children.append(self.choose(Column(values, role, rows, may_depend_on), rounds))
+            role, grid, earlier = described[index]
+            earlier = tuple(children) if earlier is None else earlier
+            child = Column(outputs.columns[index], role, grid, earlier, (*column.place, index))
+            children.append(self.choose(child, rounds))
             cost += children[-1].cost
-        return Candidate(cost, column, stage, children[::order], made.payloads)
+        return Candidate(cost, column, stage, outputs, children[::order], references)
 
     def _costed_exactly(
         self, column: Column, proposal: Proposal, rounds: Sequence[Round], limit: int
     ) -> Candidate | None:
         """The same for whole columns, unless its samples show that a proposal is far behind."""
         if proposal.stage.IS_CODER:
-            return self.finished(Candidate(0, column, proposal.stage, (), None))
+            return self._finished(Candidate(0, column, proposal.stage, None))
         candidate = self._costed(column, proposal, rounds, limit)
-        return self.finished(candidate) if candidate and candidate.cost < limit else None
+        return self._finished(candidate) if candidate and candidate.cost < limit else None
 
     def _coded(self, column: Column, coder: Stage) -> Candidate:
         trial = trials.of_coder(coder, column.values, self._effort, self._trial_zstd)
-        cost = _node_cost(coder, trial.payloads) + trial.unseen
         is_final = trial.is_whole and self._trial_zstd is self._zstd
-        return Candidate(cost, column, coder, (), trial.payloads if is_final else None)
+        cost = trial.outputs.cost + trial.unseen
+        return Candidate(cost, column, coder, trial.outputs if is_final else None)

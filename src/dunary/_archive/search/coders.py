@@ -1,25 +1,18 @@
 """Proposes the coders, and the stages that prepare bytes for zstd."""
 
 from collections.abc import Iterator
-from operator import sub
 
-from dunary._archive.format.envelope import Member
 from dunary._archive.layouts import entropies
 from dunary._archive.search import repeats
 from dunary._archive.search.candidates import Child, Column, Proposal, Role, SearchState
 from dunary._archive.stages import frames, samples
 from dunary._archive.stages.bins import Bins
-from dunary._archive.stages.constant import Constant
 from dunary._archive.stages.due import Due
 from dunary._archive.stages.lanes import Lanes
 from dunary._archive.stages.plain import Bytes
-from dunary._archive.stages.stage import SIGNED, UNSIGNED, Stage, largest
+from dunary._archive.stages.stage import UNSIGNED, Stage
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
-from dunary._kernels.limits import MOST_PRECISION
-
-# By width, the finest bins that cover every magnitude.
-_PRECISION = {1: MOST_PRECISION, 2: 2, 4: 2, 8: 1}
 
 _XOR_DELTA = 8  # the DUE steps that XOR each byte with the one before it
 _RUN_STARTS = 1  # the DUE step that marks where runs of bits start, which suits a bitmap
@@ -37,32 +30,9 @@ _OF_BYTES = (Role.PART, Role.CELLS, Role.TEXT, Role.LANE, Role.STEPPED_LANE)
 _STEPPED_LANE = [Child(Role.STEPPED_LANE)]
 
 
-def _centre(picks: Array) -> int:
-    """Return the middle of the densest quarter of some values, or 0 if they gather about that."""
-    ordered: list[int] = sorted(picks.view(SIGNED[picks.itemsize]).tolist())
-    quarter = len(ordered) // 4
-    low, high = ordered[quarter], ordered[3 * quarter]
-    # Unsigned values about the middle of their range look like the two far ends of a signed one.
-    if low <= 0 <= high and 2 * (high - low) < largest(picks.itemsize):
-        return 0
-    spans = list(map(sub, ordered[quarter:], ordered))
-    return ordered[spans.index(min(spans)) + (quarter // 2)] & largest(picks.itemsize)
-
-
-def bins_for(picks: Array) -> Bins:
-    return Bins(_centre(picks), _PRECISION[picks.itemsize])
-
-
 def plain_coder(column: Column) -> Stage:
     """Return the coder that a column starts with."""
-    values = column.values
-    if column.role in _OF_BYTES:
-        return Bytes()
-    picks = samples.picks(values)
-    first = values.item(0)
-    if first == values.item(-1) == picks.item(len(picks) // 2) and (values == first).all():
-        return Constant(first)
-    return bins_for(picks)
+    return Bytes() if column.role in _OF_BYTES else Bins()
 
 
 def without_matches(state: SearchState) -> Iterator[Proposal]:
@@ -72,26 +42,16 @@ def without_matches(state: SearchState) -> Iterator[Proposal]:
         yield Proposal(Bytes(wants_matches=False))
 
 
-def _member(values: Array, steps: int) -> Member:
-    """Choose the reference, so that 8 steps turn equal bytes into zeros and not into 0xFF.
-
-    That needs a result that starts with 1. By "The jump", 8 steps keep the first bit if the
-    reference is the first bit, and flip it if the reference is the eighth.
-    """
-    starts_with_zero = values.item(0) < 0x80
-    return Member(steps, ref=-8 if starts_with_zero else -1)
-
-
 def due(state: SearchState) -> Iterator[Proposal]:
     values = state.column.values
     if state.column.role is Role.LANE:
         sample = samples.windows(values, _LANE_VALUES, _LANE_WINDOWS)
         [[as_they_are, of_changes]] = entropies.of_each_lane(sample, 1).tolist()
         if of_changes < as_they_are:
-            yield Proposal(Due(_member(values, _XOR_DELTA)), _STEPPED_LANE)
+            yield Proposal(Due(_XOR_DELTA), _STEPPED_LANE)
     elif _SPARSE_SHARE * state.best.cost < len(values):
         for steps in (_XOR_DELTA, _RUN_STARTS):
-            yield Proposal(Due(_member(values, steps)), _STEPPED_LANE)
+            yield Proposal(Due(steps), _STEPPED_LANE)
 
 
 def _has_simple_bytes(values: Array, cost: int) -> bool:

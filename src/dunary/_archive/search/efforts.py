@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dunary._archive.search import coders, floats, neighbours, numbers, splitters, tables, text
+from dunary._archive.search import coders, contexts, floats, neighbours, numbers, splitters, text
 from dunary._archive.search.candidates import Effort, Role, Round
 
 _SAMPLING_TOLERANCE = (
@@ -49,7 +49,7 @@ def _slow_rounds(margin: float) -> tuple[Round, ...]:
             margin=margin,
         ),
         Round(splitters.one_channel, (Role.PART,), is_exact=True, tolerance=_SAMPLING_TOLERANCE),
-        Round(tables.contexts, _CODED, is_exact=True, margin=margin),
+        Round(contexts.contexts, _CODED, is_exact=True, margin=margin),
         Round(splitters.sparse_numbers, (Role.PART,), is_exact=True),
     )
 

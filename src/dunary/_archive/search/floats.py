@@ -2,24 +2,18 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from dunary._archive.layouts import floats
 from dunary._archive.search import decimals, lattices
 from dunary._archive.search.candidates import Child, Proposal, Role, SearchState, side_and_integers
 from dunary._archive.stages import samples
 from dunary._archive.stages.decimal import Decimal
 from dunary._archive.stages.factor import Factor
-from dunary._archive.stages.fixed import Fixed
+from dunary._archive.stages.fixed import Fixed, sampled_exponents
 from dunary._archive.stages.predict import Predict
-from dunary._archive.stages.stage import largest
 from dunary._archive.stages.steps import Steps
-from dunary._kernels.limits import MANTISSA_BITS, MOST_FIXED_BITS
 
 _WORTH_A_SEARCH = 4096  # bytes; for less, it takes longer than all the rest
 _EXACT_SHARE = 16  # of its cost; a decimal whose corrections cost less leaves little to gain
-_EXPONENT_PICKS = 256
-_OUTLIERS = 2  # of those, that may be too large for the unit
 _EVEN_EXPONENTS = 2  # floats with so few, and one sign, are nearly in proportion to their bits
 
 
@@ -56,18 +50,9 @@ def _as_fixed(state: SearchState, only_if_uneven: bool) -> Iterator[Proposal]:
     column = state.column
     if not _may_be_floats(state):
         return
-    values = column.values
-    mantissa = MANTISSA_BITS[values.itemsize]
-    signs_and_exponents = samples.picks(values, _EXPONENT_PICKS) >> mantissa
-    exponents = np.sort(signs_and_exponents & (largest(values.itemsize) >> (mantissa + 1)))
-    if only_if_uneven and len(set(signs_and_exponents.tolist())) <= _EVEN_EXPONENTS:
+    if only_if_uneven and len(set(sampled_exponents(column.values).tolist())) <= _EVEN_EXPONENTS:
         return
-    any_bits = int(np.bitwise_or.reduce(values)) | (1 << mantissa)
-    dropped = (any_bits & -any_bits).bit_length() - 1
-    highest = 1 + exponents.item(-1 - min(_OUTLIERS, len(exponents) - 1))
-    lowest = highest - min(mantissa - dropped, MOST_FIXED_BITS)
-    if 1 <= lowest < exponents.item(-1):
-        yield Proposal(Fixed(lowest, dropped), [Child(Role.INTEGERS, column.rows, column.earlier)])
+    yield Proposal(Fixed(), [Child(Role.INTEGERS, column.grid, column.earlier)])
 
 
 def fixed(state: SearchState) -> Iterator[Proposal]:

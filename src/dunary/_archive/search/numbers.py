@@ -23,8 +23,9 @@ from dunary._archive.search.candidates import (
 from dunary._archive.search.predictions import Source
 from dunary._archive.stages import dictionary as dictionary_stage
 from dunary._archive.stages import samples
-from dunary._archive.stages.dictionary import Census, Dictionary
+from dunary._archive.stages.dictionary import Census, Dictionary, Order
 from dunary._archive.stages.factor import Factor
+from dunary._archive.stages.grids import LINE, Grid
 from dunary._archive.stages.predict import LEAST_OWN_LAG
 from dunary._archive.stages.stage import SIGNED
 from dunary._archive.stages.steps import Steps
@@ -50,7 +51,7 @@ _WORTH_A_FIT = 1024  # bytes; for less, a fit takes longer than all the rest
 
 def _steps_taken(candidate: Candidate) -> int:
     stage = candidate.integers.stage
-    return stage.count if isinstance(stage, Steps) else 0
+    return stage.order if isinstance(stage, Steps) else 0
 
 
 def sampled_steps(values: Array) -> tuple[Array, list[int]]:
@@ -97,13 +98,6 @@ def factor(state: SearchState) -> Iterator[Proposal]:
         yield Proposal(stage, side_and_integers(state.column))
 
 
-def _commonest_first(found: Census, by_value: Array) -> Array:
-    rarity = -found.counts[by_value].astype(np.int64)
-    keys = (rarity * MOST_ENTRIES) + np.arange(len(by_value))  # no ties, so every sort agrees
-    order: Array = by_value[np.sort(keys) % MOST_ENTRIES]
-    return order
-
-
 def _keeps_growing(found: Census) -> bool:
     """A mesh has new points all through it, and names the newest most often."""
     in_first_half = 1 + int(found.indices[: 1 + (len(found.indices) // 2)].max())
@@ -129,32 +123,35 @@ def dictionary(state: SearchState) -> Iterator[Proposal]:
     if not (has_gaps or may_be_lumpy) or not (found := dictionary_stage.census(values, most)):
         return
 
-    def listed(order: Array) -> Proposal:
-        return Proposal(Dictionary(len(order), (found, order)), side_and_integers(state.column))
+    def listed(order: Order) -> Proposal:
+        stage = Dictionary(order)
+        return Proposal(stage, side_and_integers(state.column), outputs=stage.listing(found))
 
-    by_value = np.argsort(found.table)
     if has_gaps:
-        yield listed(by_value)
+        yield listed(Order.BY_VALUE)
     if has_gaps and _keeps_growing(found):
-        yield listed(np.arange(len(by_value)))  # as they first appear
-    if not _steps_taken(state.best) and (len(by_value) > 256 or not has_gaps):
-        yield listed(_commonest_first(found, by_value))
+        yield listed(Order.AS_FIRST_SEEN)
+    if not _steps_taken(state.best) and (len(found.table) > 256 or not has_gaps):
+        yield listed(Order.COMMONEST_FIRST)
 
 
-def _sources(column: Column) -> list[Source]:
+def _sources(column: Column, grid: Grid) -> list[Source]:
     """Return the nearest fields that are like this one, and the neighbours in the row above."""
-    values = column.values
+    length, dtype = len(column.values), column.values.dtype
     nearest = [each.integers for each in reversed(column.earlier[-_FURTHEST_REFERENCE:])]
-    references = [each.column.values for each in nearest if each.cost >= _WORTH_A_FIT]
-    references = [
-        each for each in references if (len(each), each.dtype) == (len(values), values.dtype)
-    ]
-    sources = [Source(reference, 0) for reference in references]
-    if column.rows:
-        row, *planes = column.rows
-        own = [row - 1, row, row + 1, 2 * row, *planes, *(plane + row for plane in planes)]
-        sources += [Source(None, lag) for lag in own if LEAST_OWN_LAG <= lag < len(values)]
-        sources += [Source(reference, row) for reference in references[:1]]
+    dear = [each.column for each in nearest if each.cost >= _WORTH_A_FIT]
+    references = [each for each in dear if (len(each.values), each.values.dtype) == (length, dtype)]
+    sources = [Source(reference) for reference in references]
+    if row := grid.row_in(length):
+        own = [(1, -1), (1, 0), (1, 1), (2, 0)]
+        if grid.plane:
+            own += [(grid.plane, 0), (grid.plane + 1, 0)]
+        sources += [
+            Source(None, up, left)
+            for up, left in own
+            if LEAST_OWN_LAG <= (up * row) + left < length
+        ]
+        sources += [Source(reference, up=1) for reference in references[:1]]
     return sources
 
 
@@ -162,17 +159,19 @@ def predict(state: SearchState) -> Iterator[Proposal]:
     column, best = state.column, state.best
     if best.integers is not best or best.cost < _WORTH_A_FIT:
         return
-    if column.rows is None and _steps_taken(best):  # noise has no rows
-        column = column._replace(rows=rows.of_column(column.values))
-    if not (sources := _sources(column)):
+    grid = column.grid
+    if grid is None:
+        grid = rows.of_column(column.values) if _steps_taken(best) else LINE  # noise has no rows
+    if not (sources := _sources(column, grid)):
         return
     counts = {_steps_taken(best)}
     # The row above does the work of further steps, and one step shows what noisy fields share.
-    if column.rows or counts == {0}:
+    if grid != LINE or counts == {0}:
         counts.add(1)
     length = min(
         max(len(column.values) // _SAMPLE_SHARE, _FEWEST_SAMPLED), state.effort.fitted_values
     )
     for count in sorted(counts):
-        if stage := predictions.fitted(column.values, count, sources, length):
-            yield Proposal(stage, [Child(Role.RESIDUALS, column.rows)])
+        stage, references = predictions.fitted(column.values, count, grid, sources, length)
+        if stage.terms:
+            yield Proposal(stage, [Child(Role.RESIDUALS, grid)], references)

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dunary._archive.search.candidates import Column
 from dunary._archive.stages import samples
-from dunary._archive.stages.predict import MOST_WEIGHT, Predict, Term
+from dunary._archive.stages.grids import Grid
+from dunary._archive.stages.predict import MOST_WEIGHT, GridTerm, Predict
 from dunary._archive.stages.stage import SIGNED
 from dunary._bits.values import Array
 from dunary._kernels.limits import WEIGHT_BITS
@@ -27,8 +29,9 @@ _FIXED_POINT = 2.0**16  # so that a square, over the largest sample, stays under
 class Source(NamedTuple):
     """A term that has no weight yet."""
 
-    reference: Array | None  # None for the column itself
-    lag: int
+    reference: Column | None  # None for the column itself
+    up: int = 0
+    left: int = 0
 
 
 def _products(values: Array) -> Array:
@@ -69,23 +72,25 @@ def _weights(products: Array) -> dict[int, float]:
     return {row: float(products[row, 0]) for row in chosen}
 
 
-def fitted(column: Array, steps: int, sources: Sequence[Source], length: int) -> Predict | None:
-    """Fit ``length`` of a column's values. Return None if no source explains any of them."""
-    with_earlier = samples.spread(len(column), length) - np.arange(steps + 1)[:, np.newaxis]
+def fitted(
+    column: Array, order: int, grid: Grid, sources: Sequence[Source], length: int
+) -> tuple[Predict, list[Column]]:
+    """Fit ``length`` of a column's values. The stage has no terms if no source explains any."""
+    row = grid.row_in(len(column))
+    with_earlier = samples.spread(len(column), length) - np.arange(order + 1)[:, np.newaxis]
     values = np.empty((1 + len(sources), *with_earlier.shape), column.dtype)
-    for taken, (reference, lag) in zip(values, [Source(None, 0), *sources], strict=True):
-        (column if reference is None else reference).take(
-            with_earlier - lag, out=taken, mode="clip"
-        )
-    for _ in range(steps):
+    for taken, (reference, up, left) in zip(values, [Source(None), *sources], strict=True):
+        read = reference.values if reference else column
+        read.take(with_earlier - ((up * row) + left), out=taken, mode="clip")
+    for _ in range(order):
         values = values[:, :-1] - values[:, 1:]
     terms = []
-    references: list[Array] = []
-    for row, exact in _weights(_products(values[:, 0])).items():
-        reference, lag = sources[row - 1]
+    references: list[Column] = []
+    for index, exact in _weights(_products(values[:, 0])).items():
+        reference, up, left = sources[index - 1]
         weight = round(exact * (1 << WEIGHT_BITS))
         if 0 < abs(weight) <= MOST_WEIGHT:
-            if reference is not None:
+            if reference:
                 references.append(reference)
-            terms.append(Term(0 if reference is None else len(references), lag, weight))
-    return Predict(steps, terms, references) if terms else None
+            terms.append(GridTerm(len(references) if reference else 0, up, left, weight))
+    return Predict(order, grid, tuple(terms)), references

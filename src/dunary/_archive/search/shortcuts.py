@@ -4,10 +4,12 @@ That is the commonest chunk of a Zarr or HDF5 array.
 """
 
 from dunary._archive.layouts import records
-from dunary._archive.search import coders, numbers
-from dunary._archive.search.candidates import Candidate, Column, Role
-from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.samples import PICKS
+from dunary._archive.search import numbers
+from dunary._archive.search.candidates import Column
+from dunary._archive.stages.bins import Bins
+from dunary._archive.stages.grids import LINE
+from dunary._archive.stages.recipes import Recipe
+from dunary._archive.stages.records import columns_of
 from dunary._archive.stages.steps import Steps
 
 _WIDTH = 2  # wider numbers may be floats, and bytes may be a bitmap
@@ -20,27 +22,17 @@ def _is_dense(residuals: list[int]) -> bool:
     return sum([each + 1 in distinct for each in distinct]) >= _FEWEST_PAIRS
 
 
-def candidate_of(column: Column, zstd: Compressor) -> Candidate | None:
-    """Return an unfinished candidate, or None if the array needs the chooser."""
+def recipe_for(column: Column) -> Recipe | None:
+    """Return None if the array needs the chooser."""
     hint = column.hint
     if not hint or not hint.is_aligned or hint.axes or hint.item_size != _WIDTH:
         return None
-    (layout, rows), *others = records.likely_layouts(column.values, hint)
-    if (
-        others
-        or rows
-        or [field.size for field in layout.fields] != [_WIDTH]
-        or layout.size != _WIDTH
-    ):
+    (layout, grid), *others = records.likely_layouts(column.values, hint)
+    if others or grid != LINE or layout.size != _WIDTH or layout.fields[0].size != _WIDTH:
         return None
-    [values], loose = layout.forward(column.values, zstd)
+    [values] = columns_of(column.values[layout.head :], layout.fields)
     taken, bits = numbers.sampled_steps(values)
-    count = bits.index(min(bits))
-    if bits[0] - bits[count] < _CLEAR_BITS or not _is_dense(taken[count].tolist()):
+    order = bits.index(min(bits))
+    if bits[0] - bits[order] < _CLEAR_BITS or not _is_dense(taken[order].tolist()):
         return None
-    steps = Steps(count)
-    [residuals], _ = steps.forward(values, zstd)
-    bins = coders.bins_for(taken[count, :: max(1, taken.shape[1] // PICKS)])
-    coded = Candidate(0, Column(residuals, Role.RESIDUALS), bins, (), None)
-    field = Candidate(0, Column(values, Role.FIELD), steps, [coded], ())
-    return Candidate(0, column, layout, [field], loose)
+    return Recipe(layout, (Recipe(Steps(order), (Recipe(Bins()),)),))

@@ -9,6 +9,7 @@ from dunary._archive.layouts.text import dialects
 from dunary._archive.search.candidates import Candidate, Child, Proposal, Role, SearchState
 from dunary._archive.stages.cells import Cells
 from dunary._archive.stages.due import Due
+from dunary._archive.stages.grids import LINE, Grid
 from dunary._archive.stages.plain import Bytes
 from dunary._archive.stages.records import Records
 from dunary._archive.stages.regions import covering
@@ -39,24 +40,23 @@ def records(state: SearchState) -> Iterator[Proposal]:
             from dunary._archive.layouts.text import columns  # slow to import, and only for text
 
             for split in columns.likely_splits(data, lexing):
-                outputs = [Child(Role.CELLS, [row], earlier=None) for row in split.rows]
-                yield Proposal(split.cells, outputs)
+                grids = [LINE, *map(Grid, split.rows)]
+                children = [Child(Role.CELLS, grid, earlier=None) for grid in grids]
+                yield Proposal(split.cells, children, outputs=split.outputs)
         if not text.may_be_records or isinstance(state.best.stage, Cells):
             return
-    for stage, rows in islice(record_layouts.likely_layouts(data, hint), state.effort.most_layouts):
+    for stage, grid in islice(record_layouts.likely_layouts(data, hint), state.effort.most_layouts):
         if len(stage.fields) > _most_fields(state.best):
             continue
-        count = (len(data) - stage.head) // stage.size
-        # The column of a field with channels is a grid, with a row for each channel.
-        rows_of_fields = ([count] if field.channels > 1 else rows for field in stage.fields)
-        yield Proposal(stage, [Child(Role.FIELD, each, earlier=None) for each in rows_of_fields])
+        grids = [Grid(channels=n) if n > 1 else grid for _, _, n in stage.fields]
+        yield Proposal(stage, [Child(Role.FIELD, each, earlier=None) for each in grids])
 
 
 def _is_one_text(state: SearchState) -> bool:
     """Say whether it is all prose, or nearly all in columns."""
     data, stage = state.column.values, state.best.stage
     if isinstance(stage, Cells):
-        return _LOOSE_SHARE * stage.sizes[0] < len(data)
+        return _LOOSE_SHARE * len(state.best.children[0].column.values) < len(data)
     return dialects.is_text(data)
 
 
@@ -85,7 +85,7 @@ def one_channel(state: SearchState) -> Iterator[Proposal]:
         return
     costs = sorted([field.cost for field in fields])
     is_even = len(set(stage.fields)) == 1 and costs[-1] < _EVEN_COSTS * costs[0]
-    if is_even and fields[-1].integers.stage.dependencies:
+    if is_even and fields[-1].integers.references:
         field = stage.fields[0]
         yield Proposal(Records(stage.head % field.size, (field,)), [Child(Role.FIELD)])
 

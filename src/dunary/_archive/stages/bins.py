@@ -12,7 +12,7 @@ sum of its offsets from the centre, and a class is some neighbouring scales.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from operator import add
+from operator import add, sub
 from typing import Self
 
 from dunary import _kernels
@@ -20,14 +20,25 @@ from dunary._archive.format.envelope import Method
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.format.numbers import Data
 from dunary._archive.format.plans import Payload
-from dunary._archive.stages import frames
+from dunary._archive.stages import frames, samples
+from dunary._archive.stages.constant import Constant
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Stage, largest, new_column
+from dunary._archive.stages.stage import (
+    SIGNED,
+    Inputs,
+    Inverse,
+    NodeHeader,
+    Outputs,
+    Stage,
+    largest,
+    new_column,
+)
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels.limits import BATCH_VALUES, MOST_PRECISION
 
 MOST_CLASSES = 64
+PRECISION = {1: MOST_PRECISION, 2: 2, 4: 2, 8: 1}  # by width, the finest bins for every magnitude
 
 _FEWEST_BATCHES = 160  # in a class, to repay its Huffman table and the time to build that
 _STEADY_PERCENT = 90  # of the batches; if two neighbouring scales hold these, classes only cost
@@ -74,10 +85,58 @@ def _by_class(tokens: memoryview, scales: bytes, zstd: Compressor) -> Sequence[P
     return [zstd.payload(classes), *(zstd.payload(in_order[start:stop]) for start, stop in bounds)]
 
 
-@dataclass
+def centre_of(column: Array) -> int:
+    """Return the middle of the densest quarter of some values, or 0 if they gather about that."""
+    width = column.itemsize
+    ordered: list[int] = sorted(samples.picks(column).view(SIGNED[width]).tolist())
+    quarter = len(ordered) // 4
+    low, high = ordered[quarter], ordered[3 * quarter]
+    # Unsigned values about the middle of their range look like the two far ends of a signed one.
+    if low <= 0 <= high and 2 * (high - low) < largest(width):
+        return 0
+    spans = list(map(sub, ordered[quarter:], ordered))
+    return ordered[spans.index(min(spans)) + (quarter // 2)] & largest(width)
+
+
+def to_tokens(
+    column: Array, centre: int, precision: int
+) -> tuple[memoryview, bytearray, memoryview]:
+    """Return the tokens, the scale of each batch, and the extra bits."""
+    batches = ceil_divide(len(column), BATCH_VALUES)
+    tokens = new_column(batches * BATCH_VALUES, 1).data
+    scales = bytearray(batches)
+    extras = new_column(column.nbytes + 8, 1).data  # the kernel writes 8 bytes at a time
+    bins = (column.itemsize, centre, precision)
+    used = _kernels.active.to_bins(tokens, scales, extras, column, *bins)
+    return tokens, scales, extras[:used]
+
+
+def is_constant(column: Array) -> bool:
+    first = column.item(0)
+    is_likely = first == column.item(-1) == column.item(len(column) // 2)
+    return is_likely and bool((column == first).all())
+
+
+@dataclass(frozen=True)
 class Bins(Stage):
     NAME = "bins"
     IS_CODER = True
+
+    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
+        if is_constant(column):
+            return Outputs(Constant.NAME, (column.item(0),))
+        return self.about(centre_of(column), column, zstd)
+
+    def about(self, centre: int, column: Array, zstd: Compressor) -> Outputs:
+        precision = PRECISION[column.itemsize]
+        tokens, scales, extras = to_tokens(column, centre, precision)
+        payloads = [*_by_class(tokens, bytes(scales), zstd), (Method.STORED, extras)]
+        return Outputs(self.NAME, (centre, precision), (), payloads)
+
+
+@dataclass(frozen=True)
+class BinsInverse(Inverse):
+    NAME = "bins"
 
     centre: int
     precision: int  # there are 2**precision bins to an octave
@@ -96,30 +155,13 @@ class Bins(Stage):
             bounded(precision, "a precision", 0, MOST_PRECISION),
         )
 
-    def parameters(self) -> tuple[int, ...]:
-        return (self.centre, self.precision)
-
-    def tokens_of(self, column: Array) -> tuple[memoryview, bytearray, memoryview]:
-        """Return the tokens, the scale of each batch, and the extra bits."""
-        batches = ceil_divide(len(column), BATCH_VALUES)
-        tokens = new_column(batches * BATCH_VALUES, 1).data
-        scales = bytearray(batches)
-        extras = new_column(column.nbytes + 8, 1).data  # the kernel writes 8 bytes at a time
-        bins = (column.itemsize, self.centre, self.precision)
-        used = _kernels.active.to_bins(tokens, scales, extras, column, *bins)
-        return tokens, scales, extras[:used]
-
     def fill(self, out: Array, tokens: Data, classes: Data, extras: Payload) -> None:
-        """Undo ``tokens_of``, given the batches in the order of their classes."""
+        """Undo ``to_tokens``, given the batches in the order of their classes."""
         method, data = extras
         bins = (out.itemsize, self.centre, self.precision)
         used = _kernels.active.from_bins(out, tokens, classes, data, *bins)
         if method is not Method.STORED or used != len(data):
             raise Malformed("the extra bits are not those that the tokens ask for")
-
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
-        tokens, scales, extras = self.tokens_of(column)
-        return Outputs((), [*_by_class(tokens, bytes(scales), zstd), (Method.STORED, extras)])
 
     def back(self, out: Array, inputs: Inputs) -> None:
         of_classes, *of_tokens, extras = inputs.payloads

@@ -3,9 +3,10 @@
 So a reader knows nothing of commas, quotes or keys, and only the writer has a lexer.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, islice, pairwise
+from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,9 +14,20 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage, new_column
+from dunary._archive.stages.stage import (
+    Choices,
+    Inputs,
+    Inverse,
+    NodeHeader,
+    Outputs,
+    Shape,
+    Stage,
+    largest,
+    new_column,
+)
 from dunary._bits.values import Array
-from dunary._kernels.limits import ZERO_BYTE
+from dunary._kernels.limits import MOST_KEYS, MOST_NESTED_KEYS, ZERO_BYTE
+from dunary._kernels.text import Dialect
 
 MOST_NAME = 40  # bytes
 _MOST_GROWTH = 4  # times the text's size, if each byte is a 0 and a cell
@@ -29,6 +41,11 @@ class Label(NamedTuple):
     name: bytes = b""
 
 
+class Lexing(NamedTuple):
+    dialect: Dialect
+    detail: int = 0  # the delimiter, or the levels of JSON whose keys count
+
+
 class Lexed(NamedTuple):
     """What ``find_cells`` found."""
 
@@ -36,57 +53,112 @@ class Lexed(NamedTuple):
     rows_of_cells: Array
     rows: Array
 
-
-def _take_column(size: int, numbers: Iterator[int]) -> tuple[int, Label]:
-    place, length = next(numbers, 0), next(numbers, -1)
-    name = list(islice(numbers, bounded(length, "the length of a column's name", 0, MOST_NAME)))
-    if len(name) < length or max(name, default=0) > 255:
-        raise Malformed("a column's name is cut short, or is not bytes")
-    return size, Label(place, bytes(name))
+    def used_rows(self) -> list[list[int]]:
+        """Return the rows from 1 that are in use: each is a key, its cells, and the first one."""
+        found: list[list[int]] = self.rows[1 : 1 + np.count_nonzero(self.rows[1:, 1])].tolist()
+        return found
 
 
-@dataclass
+def lex(text: Array, lexing: Lexing) -> Lexed:
+    ends, rows_of_cells = new_column(len(text), 4), new_column(len(text), 2)
+    rows = np.empty((MOST_KEYS, 3), np.uint64)
+    count = _kernels.active.find_cells(ends, rows_of_cells, rows, text, *lexing)
+    return Lexed(ends[:count], rows_of_cells[:count], rows)
+
+
+class TextColumn(NamedTuple):
+    label: Label
+    keys: tuple[int, ...]  # that the lexer gives its cells
+
+
+def _chosen_label(choices: Choices) -> Label:
+    place = choices.take("a column's place", 0, largest(8))
+    return Label(place, choices.take_bytes("a column's name", MOST_NAME))
+
+
+def _numbers_of(label: Label) -> tuple[int, ...]:
+    return (label.place, len(label.name), *label.name)
+
+
+@dataclass(frozen=True)
 class Cells(Stage):
+    NAME = "cells"
+    WIDTHS = (1,)
+
+    lexing: Lexing
+    columns: tuple[TextColumn, ...]  # from 1; column 0 takes the cells that have any other key
+
+    @classmethod
+    def chosen(cls, choices: Choices) -> Self:
+        dialect = Dialect(choices.take("a dialect", 0, max(Dialect)))
+        most_detail = MOST_NESTED_KEYS if dialect is Dialect.JSON else 255
+        lexing = Lexing(dialect, choices.take("the detail of a dialect", 0, most_detail))
+        columns = []
+        while choices:
+            label = _chosen_label(choices)
+            count = choices.take("a count of keys", 1, MOST_KEYS)
+            keys = [choices.take("a key", 0, largest(8)) for _ in range(count)]
+            columns.append(TextColumn(label, tuple(keys)))
+        bounded(1 + len(columns), "a count of columns", 1, ZERO_BYTE)
+        return cls(lexing, tuple(columns))
+
+    def choices(self) -> tuple[int, ...]:
+        found = list(map(int, self.lexing))
+        for label, keys in self.columns:
+            found += [*_numbers_of(label), len(keys), *keys]
+        return tuple(found)
+
+    @cached_property
+    def _column_of_key(self) -> dict[int, int]:
+        return {key: number for number, (_, keys) in enumerate(self.columns, 1) for key in keys}
+
+    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
+        return self.dealt(column, lex(column, self.lexing))
+
+    def dealt(self, text: Array, lexed: Lexed) -> Outputs:
+        """The plan numbers only the columns that get some cells."""
+        of_rows = [0, *[self._column_of_key.get(key, 0) for key, _, _ in lexed.used_rows()]]
+        used = sorted(set(of_rows))
+        column_of_row = bytes(map(used.index, of_rows)).ljust(MOST_KEYS, b"\0")
+
+        zeros = len(text) - int(np.count_nonzero(text))
+        joined = new_column(len(text) + zeros + (END_SIZE * (len(lexed.ends) + 1)), 1)
+        all_sizes = new_column(256, 8)
+        _kernels.active.split_cells(joined, all_sizes, text, *lexed[:2], column_of_row)
+
+        parameters: list[int] = []
+        columns = [joined[:0]] * (1 + len(self.columns))
+        for number, cells in zip(used, _cut(joined, all_sizes[: len(used)].tolist()), strict=True):
+            label = self.columns[number - 1].label if number else Label()
+            parameters += [len(cells), *_numbers_of(label)]
+            columns[number] = cells
+        return Outputs(self.NAME, tuple(parameters), columns)
+
+
+@dataclass(frozen=True)
+class CellsInverse(Inverse):
     NAME = "cells"
     IS_SERIAL = True
 
     sizes: Sequence[int]
     labels: Sequence[Label]
-    columns: Sequence[Array] = ()  # a writer has made them already, to know their sizes
-
-    @classmethod
-    def of(cls, text: Array, lexed: Lexed, column_of_row: Array, labels: Sequence[Label]) -> Self:
-        zeros = len(text) - np.count_nonzero(text)
-        joined = new_column(len(text) + int(zeros) + (END_SIZE * (len(lexed.ends) + 1)), 1)
-        all_sizes = new_column(256, 8)
-        _kernels.active.split_cells(joined, all_sizes, text, *lexed[:2], column_of_row)
-        sizes = all_sizes[: len(labels)].tolist()
-        return cls(sizes, labels, _cut(joined, sizes))
 
     @classmethod
     def read(cls, header: NodeHeader) -> Self:
         header.expect(parameters=len(header.parameters))
         header.expect_bytes()
-        numbers = iter(header.parameters)
-        columns = [_take_column(size, numbers) for size in numbers]
-        bounded(len(columns), "a count of columns", 1, ZERO_BYTE)
-        sizes, labels = zip(*columns, strict=True)
         most = (_MOST_GROWTH * header.shape.length) + END_SIZE
-        bounded(min(sizes), "the size of a column of cells", END_SIZE, most)
+        parameters = Choices(header.parameters)
+        sizes, labels = [], []
+        while parameters:
+            sizes.append(parameters.take("the size of a column of cells", END_SIZE, most))
+            labels.append(_chosen_label(parameters))
+        bounded(len(sizes), "a count of columns", 1, ZERO_BYTE)
         bounded(sum(sizes), "the size of all the cells", END_SIZE, most)
         return cls(sizes, labels)
 
-    def parameters(self) -> tuple[int, ...]:
-        columns = zip(self.sizes, self.labels, strict=True)
-        return tuple(
-            [n for size, (place, name) in columns for n in (size, place, len(name), *name)]
-        )
-
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [Shape(size, 1) for size in self.sizes]
-
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
-        return Outputs(self.columns)
 
     def back(self, out: Array, inputs: Inputs) -> None:
         joined = new_column(sum(self.sizes), 1)

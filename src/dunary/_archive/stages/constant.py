@@ -1,18 +1,21 @@
-"""The coder for a column of one value."""
+"""A column of one value. ``bins`` writes this in place of itself."""
 
 from dataclasses import dataclass
 from typing import Self
 
 from dunary._archive.format.errors import bounded
-from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Stage, largest
+from dunary._archive.stages.stage import (
+    Inputs,
+    Inverse,
+    NodeHeader,
+    largest,
+)
 from dunary._bits.values import Array
 
 
-@dataclass
-class Constant(Stage):
+@dataclass(frozen=True)
+class Constant(Inverse):
     NAME = "constant"
-    IS_CODER = True
 
     value: int
 
@@ -20,12 +23,6 @@ class Constant(Stage):
     def read(cls, header: NodeHeader) -> Self:
         header.expect(parameters=1)
         return cls(bounded(header.parameters[0], "a constant", 0, largest(header.shape.width)))
-
-    def parameters(self) -> tuple[int, ...]:
-        return (self.value,)
-
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
-        return Outputs()
 
     def back(self, out: Array, inputs: Inputs) -> None:
         out.fill(self.value)

@@ -13,15 +13,24 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.errors import bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage
+from dunary._archive.stages.stage import (
+    Choices,
+    Inputs,
+    Inverse,
+    NodeHeader,
+    Outputs,
+    Shape,
+    Stage,
+)
 from dunary._bits.values import Array
 
 MOST_DIVISOR = 2**53  # so that it is exact as a float
 
 
-@dataclass
-class Decimal(Stage):
+@dataclass(frozen=True)
+class Decimal(Stage, Inverse):
     NAME = "decimal"
+    WIDTHS = (4, 8)
 
     divisor: int
 
@@ -29,9 +38,13 @@ class Decimal(Stage):
     def read(cls, header: NodeHeader) -> Self:
         header.expect(parameters=1)
         bounded(header.shape.width, "the width of a float", 4, 8)
-        return cls(bounded(header.parameters[0], "a divisor", 1, MOST_DIVISOR))
+        return cls.chosen(Choices(header.parameters))
 
-    def parameters(self) -> tuple[int, ...]:
+    @classmethod
+    def chosen(cls, choices: Choices) -> Self:
+        return cls(choices.take("a divisor", 1, MOST_DIVISOR))
+
+    def choices(self) -> tuple[int, ...]:
         return (self.divisor,)
 
     def describe(self) -> str:
@@ -40,11 +53,11 @@ class Decimal(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [shape, shape]
 
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
         integers = np.empty_like(column)
         corrections = np.empty_like(column)
         _kernels.active.to_decimals(integers, corrections, column, column.itemsize, self.divisor)
-        return Outputs([corrections, integers])
+        return Outputs(self.NAME, self.choices(), [corrections, integers])
 
     def back(self, out: Array, inputs: Inputs) -> None:
         corrections = inputs.column(0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,11 +11,14 @@ from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import (
+    Choices,
     Inputs,
+    Inverse,
     NodeHeader,
     Outputs,
     Shape,
     Stage,
+    Unfit,
     largest,
     new_column,
 )
@@ -44,13 +48,64 @@ def _look_up(out: Array, table: Array, indices: Array) -> None:
         raise Malformed("an index lies outside its dictionary")
 
 
-@dataclass
+def _index_width(entries: int) -> int:
+    return 1 if entries <= 256 else 2
+
+
+class Order(IntEnum):
+    """Of a table's entries."""
+
+    BY_VALUE = 0
+    AS_FIRST_SEEN = 1
+    COMMONEST_FIRST = 2
+
+
+def _in_order(found: Census, order: Order) -> Array:
+    """Return the places of the entries."""
+    if order is Order.AS_FIRST_SEEN:
+        return np.arange(len(found.table))
+    by_value = np.argsort(found.table)
+    if order is Order.BY_VALUE:
+        return by_value
+    rarity = -found.counts[by_value].astype(np.int64)
+    keys = (rarity * MOST_ENTRIES) + np.arange(len(by_value))  # no ties, so every sort agrees
+    by_rarity: Array = by_value[np.sort(keys) % MOST_ENTRIES]
+    return by_rarity
+
+
+@dataclass(frozen=True)
 class Dictionary(Stage):
     NAME = "dictionary"
 
+    order: Order
+
+    @classmethod
+    def chosen(cls, choices: Choices) -> Self:
+        return cls(Order(choices.take("the order of a dictionary", 0, max(Order))))
+
+    def choices(self) -> tuple[int, ...]:
+        return (int(self.order),)
+
+    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
+        if not (found := census(column, min(len(column), MOST_ENTRIES))):
+            raise Unfit
+        return self.listing(found)
+
+    def listing(self, found: Census) -> Outputs:
+        places = _in_order(found, self.order)
+        width = _index_width(len(places))
+        new_places = new_column(len(places), width)
+        new_places[places] = np.arange(len(places))
+        indices = new_column(len(found.indices), width)
+        _look_up(indices, new_places, found.indices)
+        return Outputs(self.NAME, (len(places),), [found.table[places], indices])
+
+
+@dataclass(frozen=True)
+class DictionaryInverse(Inverse):
+    NAME = "dictionary"
+
     entries: int
-    # A writer has the column's census already, and says in what order to list its entries.
-    listing: tuple[Census, Array] | None = None
 
     @classmethod
     def read(cls, header: NodeHeader) -> Self:
@@ -58,27 +113,11 @@ class Dictionary(Stage):
         most = min(header.shape.length, MOST_ENTRIES, largest(header.shape.width) + 1)
         return cls(bounded(header.parameters[0], "a dictionary's length", 1, most))
 
-    def parameters(self) -> tuple[int, ...]:
-        return (self.entries,)
-
     def describe(self) -> str:
         return f"dictionary of {self.entries}"
 
-    @property
-    def _index_width(self) -> int:
-        return 1 if self.entries <= 256 else 2
-
     def shapes(self, shape: Shape) -> Sequence[Shape]:
-        return [Shape(self.entries, shape.width), Shape(shape.length, self._index_width)]
-
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
-        assert self.listing
-        found, order = self.listing
-        new_places = new_column(self.entries, self._index_width)
-        new_places[order] = np.arange(self.entries)
-        indices = new_column(len(column), self._index_width)
-        _look_up(indices, new_places, found.indices)
-        return Outputs([found.table[order], indices])
+        return [Shape(self.entries, shape.width), Shape(shape.length, _index_width(self.entries))]
 
     def back(self, out: Array, inputs: Inputs) -> None:
         _look_up(out, inputs.column(0), inputs.column(1))

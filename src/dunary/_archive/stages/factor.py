@@ -11,14 +11,23 @@ from typing import Self
 import numpy as np
 
 from dunary import _kernels
-from dunary._archive.format.errors import bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage, largest
+from dunary._archive.stages.stage import (
+    Choices,
+    Inputs,
+    Inverse,
+    NodeHeader,
+    Outputs,
+    Shape,
+    Stage,
+    Unfit,
+    largest,
+)
 from dunary._bits.values import Array
 
 
-@dataclass
-class Factor(Stage):
+@dataclass(frozen=True)
+class Factor(Stage, Inverse):
     NAME = "factor"
 
     base: int
@@ -27,11 +36,14 @@ class Factor(Stage):
     @classmethod
     def read(cls, header: NodeHeader) -> Self:
         header.expect(parameters=2)
-        base, factor = header.parameters
-        most = largest(header.shape.width)
-        return cls(bounded(base, "a base", 0, most), bounded(factor, "a factor", 1, most))
+        return cls.chosen(Choices(header.parameters), header.shape.width)
 
-    def parameters(self) -> tuple[int, ...]:
+    @classmethod
+    def chosen(cls, choices: Choices, width: int = 8) -> Self:
+        most = largest(width)
+        return cls(choices.take("a base", 0, most), choices.take("a factor", 1, most))
+
+    def choices(self) -> tuple[int, ...]:
         return (self.base, self.factor)
 
     def describe(self) -> str:
@@ -40,12 +52,14 @@ class Factor(Stage):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [shape, shape]
 
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
+        width = column.itemsize
+        if max(self.base, self.factor) > largest(width):
+            raise Unfit
         quotients = np.empty_like(column)
         remainders = np.empty_like(column)
-        width = column.itemsize
         _kernels.active.divide(quotients, remainders, column, width, self.base, self.factor)
-        return Outputs([remainders, quotients])
+        return Outputs(self.NAME, self.choices(), [remainders, quotients])
 
     def back(self, out: Array, inputs: Inputs) -> None:
         remainders = inputs.column(0)

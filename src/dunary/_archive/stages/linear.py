@@ -13,7 +13,17 @@ import numpy as np
 from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import SIGNED, Inputs, NodeHeader, Outputs, Shape, Stage
+from dunary._archive.stages.stage import (
+    SIGNED,
+    Choices,
+    Inputs,
+    Inverse,
+    NodeHeader,
+    Outputs,
+    Shape,
+    Stage,
+    largest,
+)
 from dunary._bits.values import Array
 
 # Of a step, and of an offset other than 0. No result is then subnormal or infinite, in 32 bits.
@@ -25,9 +35,10 @@ _BITS = struct.Struct("<3Q")
 _DOUBLES = struct.Struct("<3d")
 
 
-@dataclass
-class Linear(Stage):
+@dataclass(frozen=True)
+class Linear(Stage, Inverse):
     NAME = "linear"
+    WIDTHS = (4, 8)
 
     gain: float
     divisor: float
@@ -38,9 +49,13 @@ class Linear(Stage):
     def read(cls, header: NodeHeader) -> Self:
         header.expect(parameters=4)
         bounded(header.shape.width, "the width of a float", 4, 8)
-        *doubles, rounds_early = header.parameters
-        gain, divisor, offset = _DOUBLES.unpack(_BITS.pack(*doubles))
-        stage = cls(gain, divisor, offset, bounded(rounds_early, "a way of rounding", 0, 1) == 1)
+        return cls.chosen(Choices(header.parameters))
+
+    @classmethod
+    def chosen(cls, choices: Choices) -> Self:
+        bits = [choices.take("a gain, a divisor or an offset", 0, largest(8)) for _ in range(3)]
+        gain, divisor, offset = _DOUBLES.unpack(_BITS.pack(*bits))
+        stage = cls(gain, divisor, offset, choices.take_flag("a way of rounding"))
         if not stage.is_in_range():
             raise Malformed("a gain, a divisor or an offset is out of range")
         return stage
@@ -49,7 +64,7 @@ class Linear(Stage):
         sizes = [self.gain, self.divisor, self.gain / (self.divisor or 1), abs(self.offset) or 1]
         return all(LEAST_SIZE <= size <= MOST_SIZE for size in sizes)
 
-    def parameters(self) -> tuple[int, ...]:
+    def choices(self) -> tuple[int, ...]:
         doubles = _BITS.unpack(_DOUBLES.pack(self.gain, self.divisor, self.offset))
         return (*doubles, int(self.rounds_early))
 
@@ -76,8 +91,8 @@ class Linear(Stage):
         self._add_line(on_the_line, integers)
         return column - on_the_line, integers.view(np.uint32)
 
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
-        return Outputs(self.parts_of(column))
+    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
+        return Outputs(self.NAME, self.choices(), self.parts_of(column))
 
     def back(self, out: Array, inputs: Inputs) -> None:
         inputs.fill(0, out)

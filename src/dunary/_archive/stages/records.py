@@ -6,22 +6,27 @@ The bytes before the first whole record are its *head*. They and the tail are on
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from dunary import _kernels
-from dunary._archive.format.envelope import MAX_RECORD, Method
+from dunary._archive.format.envelope import MAX_BLOCK, MAX_RECORD, Method
 from dunary._archive.format.errors import Malformed, bounded
 from dunary._archive.stages import frames
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import (
     UNSIGNED,
+    Choices,
     Inputs,
+    Inverse,
     NodeHeader,
     Outputs,
     Shape,
     Stage,
+    Unfit,
+    largest,
     new_column,
 )
 from dunary._bits.values import Array
@@ -76,35 +81,45 @@ def columns_of(records: Array, fields: Sequence[Field]) -> list[Array]:
     return [read_field(records, record, *placed) for placed in with_offsets(fields)]
 
 
-def _checked_field(size: int, byte_order: int, channels: int) -> Field:
+def _chosen_field(choices: Choices) -> Field:
+    size = choices.take("the size of a field", 0, largest(8))
     if size not in FIELD_SIZES:
         raise Malformed(f"a field has numbers of {size:,} bytes")
-    is_big_endian = bounded(byte_order, "a byte order", 0, 1) == 1
-    return Field(size, is_big_endian, bounded(channels, "a count of channels", 1, MAX_RECORD))
+    is_big_endian = choices.take_flag("a byte order")
+    return Field(size, is_big_endian, choices.take("a count of channels", 1, MAX_RECORD))
 
 
-@dataclass
-class Records(Stage):
+@dataclass(frozen=True)
+class Records(Stage, Inverse):
     NAME = "records"
+    WIDTHS = (1,)
 
     head: int
     fields: tuple[Field, ...]
 
-    def __post_init__(self) -> None:
-        self.size = record_size(self.fields)
+    @cached_property
+    def size(self) -> int:
+        return record_size(self.fields)
 
     @classmethod
     def read(cls, header: NodeHeader) -> Self:
-        numbers = header.parameters
-        header.expect(parameters=1 + (3 * (len(numbers) // 3)), payloads=1)
+        header.expect(parameters=1 + (3 * (len(header.parameters) // 3)), payloads=1)
         header.expect_bytes()
-        fields = tuple(map(_checked_field, numbers[1::3], numbers[2::3], numbers[3::3]))
-        record = bounded(record_size(fields), "a record's size", 1, MAX_RECORD)
-        head = bounded(numbers[0], "the length of the head", 0, header.shape.length - record)
-        return cls(head, fields)
+        stage = cls.chosen(Choices(header.parameters))
+        bounded(stage.head, "the length of the head", 0, header.shape.length - stage.size)
+        return stage
 
-    def parameters(self) -> tuple[int, ...]:
-        return (self.head, *(number for field in self.fields for number in field))
+    @classmethod
+    def chosen(cls, choices: Choices) -> Self:
+        head = choices.take("the length of the head", 0, MAX_BLOCK)
+        fields = []
+        while choices:
+            fields.append(_chosen_field(choices))
+        bounded(record_size(fields), "a record's size", 1, MAX_RECORD)
+        return cls(head, tuple(fields))
+
+    def choices(self) -> tuple[int, ...]:
+        return (self.head, *[int(number) for field in self.fields for number in field])
 
     def _stop(self, length: int) -> int:
         """Return where the last whole record ends."""
@@ -114,10 +129,13 @@ class Records(Stage):
         count = (shape.length - self.head) // self.size
         return [Shape(count * field.channels, field.width) for field in self.fields]
 
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
+    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
+        if self.head + self.size > len(column):
+            raise Unfit
         loose = column[: self.head].tobytes() + column[self._stop(len(column)) :].tobytes()
         payload = zstd.payload(loose, wants_matches=True) if loose else (Method.STORED, loose)
-        return Outputs(columns_of(column[self.head :], self.fields), [payload])
+        columns = columns_of(column[self.head :], self.fields)
+        return Outputs(self.NAME, self.choices(), columns, [payload])
 
     def back(self, out: Array, inputs: Inputs) -> None:
         stop = self._stop(len(out))

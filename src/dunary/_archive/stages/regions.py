@@ -6,13 +6,24 @@ one. A group's column is its regions, joined.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from dunary._archive.format.errors import Malformed, bounded
+from dunary._archive.format.errors import Malformed
 from dunary._archive.stages.frames import Compressor
-from dunary._archive.stages.stage import Inputs, NodeHeader, Outputs, Shape, Stage
+from dunary._archive.stages.stage import (
+    Choices,
+    Inputs,
+    Inverse,
+    NodeHeader,
+    Outputs,
+    Shape,
+    Stage,
+    Unfit,
+    largest,
+)
 from dunary._bits.values import Array
 
 
@@ -27,20 +38,24 @@ def gathered(column: Array, places: Sequence[slice]) -> Array:
     return np.concatenate([column[place] for place in places])
 
 
-@dataclass
-class Regions(Stage):
+@dataclass(frozen=True)
+class Regions(Stage, Inverse):
     NAME = "regions"
+    WIDTHS = (1,)
 
-    regions: Sequence[Region]
+    regions: tuple[Region, ...]
 
-    def __post_init__(self) -> None:
-        self.places: list[list[slice]] = []  # of each group's regions
+    @cached_property
+    def places(self) -> list[list[slice]]:
+        """Those of each group's regions."""
+        found: list[list[slice]] = []
         start = 0
         for group, size in self.regions:
-            if bounded(group, "a region's group", 0, len(self.places)) == len(self.places):
-                self.places.append([])
-            self.places[group].append(slice(start, start + size))
+            if group == len(found):
+                found.append([])
+            found[group].append(slice(start, start + size))
             start += size
+        return found
 
     @classmethod
     def read(cls, header: NodeHeader) -> Self:
@@ -49,16 +64,29 @@ class Regions(Stage):
         sizes = header.parameters[1::2]
         if 0 in sizes or sum(sizes) != header.shape.length:
             raise Malformed("a region is empty, or the regions do not add up to their column")
-        return cls(list(map(Region, header.parameters[0::2], sizes)))
+        return cls.chosen(Choices(header.parameters))
 
-    def parameters(self) -> tuple[int, ...]:
+    @classmethod
+    def chosen(cls, choices: Choices) -> Self:
+        regions = []
+        group_count = 0
+        while choices:
+            group = choices.take("a region's group", 0, group_count)
+            regions.append(Region(group, choices.take("a region's size", 1, largest(4))))
+            group_count = max(group_count, group + 1)
+        return cls(tuple(regions))
+
+    def choices(self) -> tuple[int, ...]:
         return tuple([number for region in self.regions for number in region])
 
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [Shape(sum([at.stop - at.start for at in places]), 1) for places in self.places]
 
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
-        return Outputs([gathered(column, places) for places in self.places])
+    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
+        if sum([region.size for region in self.regions]) != len(column):
+            raise Unfit
+        groups = [gathered(column, places) for places in self.places]
+        return Outputs(self.NAME, self.choices(), groups)
 
     def back(self, out: Array, inputs: Inputs) -> None:
         for group, places in enumerate(self.places):
@@ -87,4 +115,4 @@ def covering(
     sizes.append((None, stop - start))
     numbers: dict[int | None, int] = {}
     found = [Region(numbers.setdefault(given, len(numbers)), size) for given, size in sizes if size]
-    return Regions(found), list(numbers)
+    return Regions(tuple(found)), list(numbers)

@@ -5,48 +5,48 @@ from functools import cached_property
 
 from dunary._archive.format.errors import Malformed, UnknownStage, bounded
 from dunary._archive.format.plans import Node, Payload
-from dunary._archive.stages.bins import Bins
-from dunary._archive.stages.cells import Cells
+from dunary._archive.stages.bins import BinsInverse
+from dunary._archive.stages.cells import CellsInverse
 from dunary._archive.stages.constant import Constant
-from dunary._archive.stages.contexts import Contexts
+from dunary._archive.stages.contexts import ContextsInverse
 from dunary._archive.stages.decimal import Decimal
-from dunary._archive.stages.dictionary import Dictionary
-from dunary._archive.stages.due import Due
+from dunary._archive.stages.dictionary import DictionaryInverse
+from dunary._archive.stages.due import DueInverse
 from dunary._archive.stages.factor import Factor
-from dunary._archive.stages.fixed import Fixed
+from dunary._archive.stages.fixed import FixedInverse
 from dunary._archive.stages.lanes import Lanes
 from dunary._archive.stages.linear import Linear
-from dunary._archive.stages.near import Near
-from dunary._archive.stages.patterns import Patterns
+from dunary._archive.stages.near.inverse import NearInverse
+from dunary._archive.stages.patterns import PatternsInverse
 from dunary._archive.stages.plain import Bytes
-from dunary._archive.stages.predict import Predict
+from dunary._archive.stages.predict import PredictInverse
 from dunary._archive.stages.records import Records
 from dunary._archive.stages.regions import Regions
-from dunary._archive.stages.stage import NodeHeader, Shape, Stage, new_column
+from dunary._archive.stages.stage import Inverse, NodeHeader, Shape, new_column
 from dunary._archive.stages.steps import Steps
 from dunary._bits.values import Array
 
-_ALL: tuple[type[Stage], ...] = (
+_ALL: tuple[type[Inverse], ...] = (
     Regions,
     Records,
-    Cells,
-    Patterns,
+    CellsInverse,
+    PatternsInverse,
     Lanes,
     Decimal,
     Linear,
-    Fixed,
+    FixedInverse,
     Factor,
-    Dictionary,
+    DictionaryInverse,
     Steps,
-    Predict,
-    Near,
-    Due,
-    Bins,
-    Contexts,
+    PredictInverse,
+    NearInverse,
+    DueInverse,
+    BinsInverse,
+    ContextsInverse,
     Bytes,
     Constant,
 )
-STAGES = {stage.NAME: stage for stage in _ALL}
+INVERSES = {each.NAME: each for each in _ALL}
 
 # The limits on a plan of version 3, which bound a reader's time and memory.
 MOST_WORK = 64  # times the block's size: the bytes of all columns, and of each dependency again
@@ -60,7 +60,7 @@ class Branch:
     """A checked node, for a column of some shape."""
 
     def __init__(self, node: Node, shape: Shape, tree: "Tree") -> None:
-        if node.name not in STAGES:
+        if node.name not in INVERSES:
             raise UnknownStage(node.name)
         self.shape = shape
         self.size = shape.length * shape.width
@@ -72,7 +72,7 @@ class Branch:
         header = NodeHeader(
             node.name, shape, node.parameters, node.payload_count, dependency_shapes
         )
-        self.stage = STAGES[node.name].read(header)
+        self.stage = INVERSES[node.name].read(header)
         first = tree.payload_count
         tree.payload_count += node.payload_count
         self.own_payloads = slice(first, tree.payload_count)

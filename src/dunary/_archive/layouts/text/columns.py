@@ -13,12 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dunary import _kernels
 from dunary._archive.layouts.text import labels
-from dunary._archive.layouts.text.dialects import Lexing
 from dunary._archive.stages import samples
-from dunary._archive.stages.cells import Cells, Label, Lexed
-from dunary._archive.stages.stage import new_column
+from dunary._archive.stages.cells import Cells, Label, Lexed, Lexing, TextColumn, lex
+from dunary._archive.stages.stage import Outputs
 from dunary._bits.values import Array
 from dunary._kernels.limits import MOST_KEYS, MOST_PLACES
 from dunary._kernels.text import Dialect
@@ -58,14 +56,8 @@ class _Column(NamedTuple):
 
 class Split(NamedTuple):
     cells: Cells
-    rows: Sequence[int]  # for each column, the cells that a line gives it
-
-
-def _lexed(text: Array, lexing: Lexing) -> Lexed:
-    ends, rows_of_cells = new_column(len(text), 4), new_column(len(text), 2)
-    rows = np.empty((MOST_KEYS, 3), np.uint64)
-    count = _kernels.active.find_cells(ends, rows_of_cells, rows, text, *lexing)
-    return Lexed(ends[:count], rows_of_cells[:count], rows)
+    outputs: Outputs
+    rows: Sequence[int]  # for each column from 1, the cells that a line gives it
 
 
 def _tally(keys: Sequence[_Key]) -> int:
@@ -74,7 +66,7 @@ def _tally(keys: Sequence[_Key]) -> int:
 
 def _families(lexed: Lexed) -> list[list[_Key]]:
     """Return the common families, the commonest first."""
-    used = lexed.rows[1 : 1 + np.count_nonzero(lexed.rows[1:, 1])].tolist()
+    used = lexed.used_rows()
     found = defaultdict(list)
     for row, (key, tally, first_cell) in enumerate(used, 1):
         name, line_length, place = key >> 32, (key >> 16) & 0xFFFF, key & 0xFFFF
@@ -181,24 +173,24 @@ def _chosen(text: Array, lexed: Lexed) -> list[_Column]:
     return sorted(columns[:room], key=lambda column: column.keys[0].first_cell)
 
 
-def _split(text: Array, lexed: Lexed, dialect: Dialect, columns: Sequence[_Column]) -> Split:
-    column_of_row = np.zeros(MOST_KEYS, np.uint8)
-    namer = labels.Namer(text, lexed, dialect)
-    found = [Label()]
-    for number, (keys, _) in enumerate(columns, 1):
-        column_of_row[[key.row for key in keys]] = number
+def _split(text: Array, lexed: Lexed, lexing: Lexing, columns: Sequence[_Column]) -> Split:
+    namer = labels.Namer(text, lexed, lexing.dialect)
+    found = []
+    for keys, _ in columns:
         first = keys[0]
         is_one_place = all(key.place == first.place for key in keys)
         name = namer.name(first.first_cell, first.place, first.line_length, is_one_place)
-        found.append(Label(1 + first.place if is_one_place else 0, name))
-    return Split(Cells.of(text, lexed, column_of_row, found), [1, *(row for _, row in columns)])
+        label = Label(1 + first.place if is_one_place else 0, name)
+        found.append(TextColumn(label, tuple([lexed.rows.item(key.row, 0) for key in keys])))
+    cells = Cells(lexing, tuple(found))
+    return Split(cells, cells.dealt(text, lexed), [row for _, row in columns])
 
 
 def likely_splits(text: Array, lexing: Lexing) -> Iterator[Split]:
-    lexed = _lexed(text, lexing)
+    lexed = lex(text, lexing)
     columns = _chosen(text, lexed)
     if 2 * sum([_tally(each.keys) for each in columns]) >= len(lexed.ends):
-        yield _split(text, lexed, lexing.dialect, columns)
+        yield _split(text, lexed, lexing, columns)
     elif lexing.dialect is Dialect.JSON and lexing.detail:
         # Its records may each lie under a key of their own.
         yield from likely_splits(text, lexing._replace(detail=0))
@@ -207,4 +199,4 @@ def likely_splits(text: Array, lexing: Lexing) -> Iterator[Split]:
         fewest = (_LEADING_PERCENT * np.count_nonzero(text == ord("\n"))) // 100
         leading = [each for each in columns if _tally(each.keys) >= fewest]
         if 0 < len(leading) < len(columns):
-            yield _split(text, lexed, lexing.dialect, leading)
+            yield _split(text, lexed, lexing, leading)

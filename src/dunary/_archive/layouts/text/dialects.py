@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dunary._archive.stages import samples
+from dunary._archive.stages.cells import Lexing
 from dunary._bits.values import Array
 from dunary._kernels.limits import MOST_NESTED_KEYS
 from dunary._kernels.text import Dialect
@@ -32,11 +33,6 @@ _FEWEST_LINES = 8  # that show a table
 _STEADY_PERCENT = 60  # of the lines agree, in a table; the others may be messages or a title
 _LONGEST_CELL = 32  # bytes on average, where no lines agree
 _MOST_WORDS = 2  # to a cell, on average; longer cells may be the clauses of a log
-
-
-class Lexing(NamedTuple):
-    dialect: Dialect
-    detail: int = 0  # the delimiter, or the levels of JSON whose keys count
 
 
 class Text(NamedTuple):

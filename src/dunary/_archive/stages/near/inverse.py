@@ -1,9 +1,4 @@
-"""Each value less a weighted sum of its nearest neighbours: before it, above it, and in references.
-
-It is the step carried further: ``k`` steps are this with binomial weights. The column is read as
-rows. Those of a picture depend on the rows above. Sound is cut into rows that are independent, and
-each may have weights of its own. Either way, a reader restores many rows at once.
-"""
+"""Reads the parameters of ``near``, and restores its column."""
 
 from __future__ import annotations
 
@@ -15,15 +10,13 @@ import numpy as np
 
 from dunary import _kernels
 from dunary._archive.format.errors import Malformed, bounded
-from dunary._archive.format.numbers import unzigzag, zigzag
-from dunary._archive.stages.frames import Compressor
+from dunary._archive.format.numbers import unzigzag
 from dunary._archive.stages.stage import (
     UNSIGNED,
     Inputs,
+    Inverse,
     NodeHeader,
-    Outputs,
     Shape,
-    Stage,
     largest,
 )
 from dunary._bits.checks import counted
@@ -31,7 +24,7 @@ from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels import limits
 
-WIDTHS = (1, 2, 4)
+RESIDUAL_WIDTHS = (1, 2, 4)
 MOST_REFERENCES = 15
 _WEIGHT_WIDTH = 8
 
@@ -42,7 +35,7 @@ class Neighbour(NamedTuple):
     left: int
 
 
-class Grid(NamedTuple):
+class Rows(NamedTuple):
     row: int
     rows_per_set: int  # that share their weights
     shift: int  # the bits after the point, in a weight
@@ -64,28 +57,26 @@ def _checked_neighbour(source: int, up: int, left_code: int, references: int) ->
     return Neighbour(source, up, bounded(unzigzag(left_code), "a neighbour's place", least, most))
 
 
-@dataclass
-class Near(Stage):
+@dataclass(frozen=True)
+class NearInverse(Inverse):
     NAME = "near"
     IS_SERIAL = True
 
     width: int  # of the residuals
-    grid: Grid
+    rows: Rows
     lowests: Sequence[int]  # of the column, and of each reference
     terms: Sequence[Neighbour]
-    dependencies: Sequence[Array] = ()
-    weights: Array | None = None  # a writer's: a row for each set, with the constant last
 
     @classmethod
     def read(cls, header: NodeHeader) -> Self:
         references = bounded(len(header.dependencies), "a count of references", 0, MOST_REFERENCES)
-        fixed = 1 + len(Grid._fields) + 1 + references
+        fixed = 1 + len(Rows._fields) + 1 + references
         count = bounded(
             (len(header.parameters) - fixed) // 3, "a count of terms", 1, limits.MOST_NEIGHBOURS
         )
         header.expect(parameters=fixed + (3 * count), dependencies=references)
         width, row, rows_per_set, shift, *lowests = header.parameters[:fixed]
-        if width not in WIDTHS or width > header.shape.width:
+        if width not in RESIDUAL_WIDTHS or width > header.shape.width:
             raise Malformed(f"the residuals of near have {width:,} bytes")
         for lowest, shape in zip(lowests, (header.shape, *header.dependencies), strict=True):
             bounded(lowest, "a lowest value", 0, largest(shape.width))
@@ -93,7 +84,7 @@ class Near(Stage):
                 raise Malformed(
                     "a reference channel differs in length from the column that depends on it"
                 )
-        grid = Grid(
+        rows = Rows(
             bounded(
                 row,
                 "the length of a row",
@@ -105,18 +96,14 @@ class Near(Stage):
         )
         triples = (header.parameters[at : at + 3] for at in range(fixed, len(header.parameters), 3))
         return cls(
-            width, grid, lowests, [_checked_neighbour(a, b, c, references) for a, b, c in triples]
+            width, rows, lowests, [_checked_neighbour(a, b, c, references) for a, b, c in triples]
         )
-
-    def parameters(self) -> tuple[int, ...]:
-        terms = (n for source, up, left in self.terms for n in (source, up, zigzag(left)))
-        return (self.width, *self.grid, *self.lowests, *terms)
 
     def describe(self) -> str:
         own = [term.up for term in self.terms if not term.source]
         words = counted(len(own), "neighbour")
         if any(own):
-            words += f" in rows of {self.grid.row}"
+            words += f" in rows of {self.rows.row}"
         if planes := [up for up in own if up > limits.NEAR_ROWS]:
             words += f" and planes of {planes[0]} rows"
         if references := len(self.lowests) - 1:
@@ -124,36 +111,16 @@ class Near(Stage):
         return f"near {words}"
 
     def shapes(self, shape: Shape) -> Sequence[Shape]:
-        sets = ceil_divide(shape.length, self.grid.row * self.grid.rows_per_set)
+        sets = ceil_divide(shape.length, self.rows.row * self.rows.rows_per_set)
         return [Shape(sets * (len(self.terms) + 1), _WEIGHT_WIDTH), Shape(shape.length, self.width)]
 
-    def _arguments(
-        self, dependencies: Sequence[Array], weights: Array
-    ) -> tuple[tuple[Array, ...], Array, Array, Array]:
-        pairs = zip(dependencies, self.lowests[1:], strict=True)
-        references = tuple([from_lowest(*pair, self.width) for pair in pairs])
-        tables = (
-            np.array(self.terms, np.int64),
-            np.ascontiguousarray(weights),
-            np.array(self.grid, np.int64),
-        )
-        return references, *tables
-
-    def forward(self, column: Array, zstd: Compressor) -> Outputs:
-        assert self.weights is not None
-        own = from_lowest(column, self.lowests[0], self.width)
-        residuals = np.empty_like(own)
-        arguments = self._arguments(self.dependencies, self.weights)
-        _kernels.active.subtract_neighbours(residuals, own, self.width, *arguments)
-        # Each term's weights lie together, as they change slowly from set to set.
-        return Outputs([self.weights.T.ravel().view(np.uint64), residuals])
-
     def back(self, out: Array, inputs: Inputs) -> None:
-        weights = inputs.column(0).reshape(len(self.terms) + 1, -1).T
+        weights = np.ascontiguousarray(inputs.column(0).reshape(len(self.terms) + 1, -1).T)
         own = out if out.itemsize == self.width else np.empty(len(out), UNSIGNED[self.width])
         inputs.fill(1, own)
-        _kernels.active.add_neighbours(
-            own, self.width, *self._arguments(inputs.dependencies, weights)
-        )
+        pairs = zip(inputs.dependencies, self.lowests[1:], strict=True)
+        references = tuple([from_lowest(*pair, self.width) for pair in pairs])
+        terms, rows = np.array(self.terms, np.int64), np.array(self.rows, np.int64)
+        _kernels.active.add_neighbours(own, self.width, references, terms, weights, rows)
         if own is not out or self.lowests[0]:
             np.add(own, out.dtype.type(self.lowests[0]), out=out)
