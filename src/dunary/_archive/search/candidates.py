@@ -34,6 +34,7 @@ class Column(NamedTuple):
     grid: Grid | None = LINE  # None if it has not been sought
     earlier: Sequence[Candidate] = ()  # the fields before it, which may be its reference channels
     place: Place = ()  # in the recipe
+    least_cost: int = 0  # for it to get any rounds; its part sets that
     hint: Hint | None = None  # about a part
     is_joined: bool = False  # of a part: if it is several that were found to be alike
 

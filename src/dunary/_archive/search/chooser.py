@@ -43,13 +43,13 @@ class Chooser:
         self._trial_zstd = (
             Compressor(_HIGHEST_TRIAL_LEVEL) if zstd.level > _HIGHEST_TRIAL_LEVEL else zstd
         )
-        self._worth_a_round = _WORTH_A_ROUND
 
     def choose(self, column: Column, rounds: Sequence[Round] | None = None) -> Candidate:
         rounds = self._effort.rounds if rounds is None else rounds
         candidate = self._coded(column, coders.plain_coder(column))
         if column.role is Role.PART:
-            self._worth_a_round = max(_WORTH_A_ROUND, candidate.cost // self._effort.slight_share)
+            least_cost = max(_WORTH_A_ROUND, candidate.cost // self._effort.slight_share)
+            candidate = candidate._replace(column=column._replace(least_cost=least_cost))
         for index, current in enumerate(rounds):
             if column.role in current.roles or candidate.children:
                 candidate = self._improved(candidate, current, rounds[:index])
@@ -68,7 +68,7 @@ class Chooser:
     ) -> Candidate:
         """Play one round: for the columns that a candidate's stage makes, and then for its own."""
         is_half_done = candidate.column.role is Role.INTEGERS  # its column was worth a round
-        if candidate.cost < (_WORTH_A_ROUND if is_half_done else self._worth_a_round):
+        if candidate.cost < (_WORTH_A_ROUND if is_half_done else candidate.column.least_cost):
             return candidate
         if candidate.children:
             children = [self._improved(child, current, earlier) for child in candidate.children]
@@ -111,7 +111,8 @@ class Chooser:
                 return None
             role, grid, earlier = described[index]
             earlier = tuple(children) if earlier is None else earlier
-            child = Column(outputs.columns[index], role, grid, earlier, (*column.place, index))
+            place = (*column.place, index)
+            child = Column(outputs.columns[index], role, grid, earlier, place, column.least_cost)
             children.append(self.choose(child, rounds))
             cost += children[-1].cost
         return Candidate(cost, column, stage, outputs, children[::order], references)
