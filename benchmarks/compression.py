@@ -41,7 +41,7 @@ LEFT_OUT = {
     "the near predictor": [neighbours.near],
     "contexts": [contexts.contexts],
     "the factor": [numbers.factor],
-    "the stages for floats": [floats.decimal, floats.linear, floats.fixed, floats.fixed_for_near],
+    "the stages for floats": [floats.decimal, floats.linear, floats.fixed],
     "the dictionary": [numbers.dictionary],
     "lanes": [coders.lanes],
 }

@@ -41,13 +41,6 @@ def _slow_rounds(margin: float) -> tuple[Round, ...]:
         Round(
             neighbours.near, _NUMBERS, is_exact=True, tolerance=_SAMPLING_TOLERANCE, margin=margin
         ),
-        Round(
-            floats.fixed_for_near,
-            (Role.FIELD,),
-            is_exact=True,
-            tolerance=_SAMPLING_TOLERANCE,
-            margin=margin,
-        ),
         Round(splitters.one_channel, (Role.PART,), is_exact=True, tolerance=_SAMPLING_TOLERANCE),
         Round(contexts.contexts, _CODED, is_exact=True, margin=margin),
         Round(splitters.sparse_numbers, (Role.PART,), is_exact=True),

@@ -1,7 +1,7 @@
 """Finds the gain, divisor and offset of floats that lie on a *lattice*: evenly spaced points.
 
 The gaps between some floats give the spacing roughly. Only the very numbers that made the floats
-give them back with no correction, so likely ones are tried: the short, and the near.
+give them back with no correction, so short numbers near the estimate are tried too.
 """
 
 from __future__ import annotations
@@ -28,8 +28,6 @@ _ON_THE_LATTICE = 0.9  # of the gaps
 
 _JUDGED = 96  # values, on which each candidate is tried
 _FULL_SCALES = (255, 1023, 4095, 32767, 65535, 8388607)  # that people divide by
-_MOST_DENOMINATOR = 1 << 16
-_NEAR_GAINS = 2  # neighbours to each side of the estimate
 _ORIGINS = 1 << 16  # points to each side of the median at which the integer 0 may lie
 _OFFSET_DECIMALS = {4: 3, 8: 6}  # by width
 _FEW_ORIGINS = 256  # that are kept once a few values have been tried, as many may be exact
@@ -88,25 +86,15 @@ def _shortest(number: float, error: float) -> float:
     return next(each for each in rounded if abs(each - number) <= error)
 
 
-def _neighbours(number: float, width: int) -> list[float]:
-    bits = np.array(number, f"f{width}").view(f"i{width}") + np.arange(
-        -_NEAR_GAINS, _NEAR_GAINS + 1
-    )
-    found: list[float] = bits.astype(f"i{width}").view(f"f{width}").tolist()
-    return found
-
-
 def _ratios(spacing: float, error: float, width: int) -> Iterator[_Ratio]:
     """Yield gains and divisors, the simplest first."""
-    from fractions import Fraction  # which is slow to import, and seldom needed
-
+    rounded = np.dtype(f"f{width}").type
     yield 1.0, _shortest(1 / spacing, error / spacing**2)
-    yield from ((gain, 1.0) for gain in [_shortest(spacing, error), *_neighbours(spacing, width)])
+    yield _shortest(spacing, error), 1.0
+    yield rounded(spacing).item(), 1.0
     for scale in _FULL_SCALES:
         yield _shortest(spacing * scale, error * scale), float(scale)
-    ratio = Fraction(spacing).limit_denominator(_MOST_DENOMINATOR)
-    yield float(ratio.numerator), float(ratio.denominator)
-    yield from ((1.0, divisor) for divisor in _neighbours(1 / spacing, width))
+    yield 1.0, rounded(1 / spacing).item()
 
 
 def _cost(stage: Linear, bits: Array) -> int:

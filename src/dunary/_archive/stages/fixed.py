@@ -34,11 +34,6 @@ _EXPONENT_PICKS = 256
 _OUTLIERS = 2  # of those, that may be too large for the unit
 
 
-def sampled_exponents(column: Array) -> Array:
-    """Return some floats' exponent fields, each with its sign above it."""
-    return samples.picks(column, _EXPONENT_PICKS) >> MANTISSA_BITS[column.itemsize]
-
-
 @dataclass(frozen=True)
 class Fixed(Stage):
     NAME = "fixed"
@@ -49,7 +44,7 @@ class Fixed(Stage):
         width = column.itemsize
         mantissa = MANTISSA_BITS[width]
         without_the_sign = largest(width) >> (mantissa + 1)
-        exponents = np.sort(sampled_exponents(column) & without_the_sign)
+        exponents = np.sort((samples.picks(column, _EXPONENT_PICKS) >> mantissa) & without_the_sign)
         any_bits = int(np.bitwise_or.reduce(column)) | (1 << mantissa)
         dropped = (any_bits & -any_bits).bit_length() - 1
         highest = 1 + exponents.item(-1 - min(_OUTLIERS, len(exponents) - 1))
