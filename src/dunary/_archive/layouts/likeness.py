@@ -29,7 +29,6 @@ PROFILED_BYTES = _PROBE * _PROBES
 _BITS_FOR_EACH_PART = 1 / 200
 _FEWEST_BITS = 0.1  # which is about what chance gives
 _MOST_BITS = 1  # beyond which they seldom have one layout
-_LOUDNESS_SHARE = 3  # what all lags differ by alike counts one part in this many
 
 _PHASE_BYTES = 4096  # in the sample that shows where a part's records start
 _PHASE_WINDOWS = 4
@@ -42,14 +41,6 @@ def profile_of(part: Array) -> Array:
 def _lane_entropies(part: Array, period: int) -> Array:
     sample = samples.windows(part, _PHASE_BYTES, _PHASE_WINDOWS, period)
     return entropies.of_each_lane(sample, period)
-
-
-def _distances(profiles: Array, profile: Array) -> Array:
-    """A part that is only louder costs more at every lag. That counts for less, as bins adapt."""
-    differences = profiles - profile
-    highest, lowest = differences.max(axis=1), differences.min(axis=1)
-    found: Array = ((highest - lowest) // 2) + (abs(highest + lowest) // (2 * _LOUDNESS_SHARE))
-    return found
 
 
 class _Growing:
@@ -100,7 +91,7 @@ def grouped(data: Array, parts: Sequence[Part], most_size: int) -> list[Group]:
         profile = profile_of(data[part.start : part.stop])
         has_room = len(growing) < MOST_GROUPS
         if numbers := open_to.setdefault(part.hint, []):
-            distances = _distances(profiles[numbers], profile)
+            distances = abs(profiles[numbers] - profile).max(axis=1)
             nearest = numbers[int(distances.argmin())]
             if distances.min() <= near or not has_room:
                 growing[nearest].add(data, part)

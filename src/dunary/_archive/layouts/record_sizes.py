@@ -99,8 +99,7 @@ def likely_sizes(data: Array) -> list[int]:
     if not long_sizes:
         return [short]
     long = _best(long_sizes, entropy_of, _LONG_PERCENT)
-    is_a_record_too = short not in _COMMONEST and long % short == 0  # and not just one number
-    return [long] if is_clearly_better(long) and not is_a_record_too else [long, short]
+    return [long] if is_clearly_better(long) else [long, short]
 
 
 def likely_channels(data: Array, item_size: int) -> int:

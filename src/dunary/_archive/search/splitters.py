@@ -6,7 +6,7 @@ from itertools import islice
 from dunary._archive.layouts import boundaries, likeness
 from dunary._archive.layouts import records as record_layouts
 from dunary._archive.layouts.text import dialects
-from dunary._archive.search.candidates import Candidate, Child, Proposal, Role, SearchState
+from dunary._archive.search.candidates import Child, Proposal, Role, SearchState
 from dunary._archive.stages.cells import Cells
 from dunary._archive.stages.due import Due
 from dunary._archive.stages.grids import LINE, Grid
@@ -19,16 +19,8 @@ _WORTH_A_SEARCH = 1024  # bytes; fewer show no records
 _SPARSE_SHARE = 16  # of its bytes; a part that costs less has under a bit for each short number
 _FEW_CHANNELS = 4  # as a pixel has
 _EVEN_COSTS = 1.5  # of the dearest field over the cheapest
-_BITMAP_FIELDS = 16
-_FEW_FIELDS = 32
-_WORTH_A_FIELD = 1024  # bytes of the cost so far, for each of more fields than those
+_BITMAP_FIELDS = 16  # at most; a bitmap's rows look like long records, and are slow to search
 _LOOSE_SHARE = 8  # of some text; if so much fits no column, it may be of another kind
-
-
-def _most_fields(best: Candidate) -> int:
-    if isinstance(best.stage, Due):  # so it is a bitmap, whose rows look like long records
-        return _BITMAP_FIELDS
-    return max(_FEW_FIELDS, best.cost // _WORTH_A_FIELD)
 
 
 def records(state: SearchState) -> Iterator[Proposal]:
@@ -46,17 +38,17 @@ def records(state: SearchState) -> Iterator[Proposal]:
         if not text.may_be_records or isinstance(state.best.stage, Cells):
             return
     for stage, grid in islice(record_layouts.likely_layouts(data, hint), state.effort.most_layouts):
-        if len(stage.fields) > _most_fields(state.best):
+        if isinstance(state.best.stage, Due) and len(stage.fields) > _BITMAP_FIELDS:
             continue
         grids = [Grid(channels=n) if n > 1 else grid for _, _, n in stage.fields]
         yield Proposal(stage, [Child(Role.FIELD, each, earlier=None) for each in grids])
 
 
 def _is_one_text(state: SearchState) -> bool:
-    """Say whether it is all prose, or nearly all in columns."""
-    data, stage = state.column.values, state.best.stage
-    if isinstance(stage, Cells):
-        return _LOOSE_SHARE * len(state.best.children[0].column.values) < len(data)
+    """Say whether it is all prose, or nearly all in columns. Regions would only double the time."""
+    data, best = state.column.values, state.best
+    if isinstance(best.stage, Cells):
+        return _LOOSE_SHARE * len(best.children[0].column.values) < len(data)
     return dialects.is_text(data)
 
 
