@@ -40,6 +40,12 @@ def test_each_kind_beats_xz_and_bzip2(kind):
     assert len(packed) < 0.85 * min(len(lzma.compress(data)), len(bz2.compress(data)))
 
 
+def test_a_short_text_whose_lines_are_all_of_rare_kinds():
+    """A flush may leave too few lines for any length to be common."""
+    data = texts.joined(texts.wrapped(texts.walks(40, 7).T, 6))
+    assert len(dunary.compress(data)) < 0.9 * len(zstandard.compress(data))
+
+
 @pytest.mark.parametrize("kind", texts.KINDS)
 def test_every_back_end_writes_the_same_and_every_reader_reads_it(backend, kind):
     data = texts.KINDS[kind](400)

@@ -26,6 +26,7 @@ _FEWEST_COLUMNS = 32  # that are allowed, however short the text
 _BYTES_PER_COLUMN = 8192  # with less, a column's search takes far longer than zstd would
 _FEWEST_CELLS = 48  # in a column, to repay its plan
 _RARE_SHARE = 256  # a kind of line that is so much rarer than the commonest is left as text
+_RAGGED_SHARE = 4  # if one cell in so many is in a rare kind of line, lengths tell nothing
 
 _LEADING_PERCENT = 75  # of the lines of a log, that a field such as the time is in
 _FEWEST_ROWS = 4  # lines, in a run whose lines may be the rows of a grid
@@ -75,12 +76,17 @@ def _families(lexed: Lexed) -> list[list[_Key]]:
         )
     families = sorted(found.values(), key=_tally, reverse=True)
     fewest = max(_FEWEST_CELLS, max([tally for _, tally, _ in used]) // _RARE_SHARE)
-
-    def is_common(family: list[_Key]) -> bool:
+    common: list[list[_Key]] = []
+    rare: list[list[_Key]] = []
+    for family in families:
         is_long = len(family) > _WIDE and _tally(family) >= _WIDE * fewest
-        return is_long or max([key.tally for key in family]) >= fewest
-
-    return list(filter(is_common, families))
+        is_common = is_long or max([key.tally for key in family]) >= fewest
+        (common if is_common else rare).append(family)
+    ragged = [key for family in families for key in family if not key.name]
+    lost = _tally([key for family in rare for key in family if not key.name])
+    if _RAGGED_SHARE * (lost + lexed.rows.item(0, 1)) > len(lexed.ends) and ragged:
+        return [ragged, *(family for family in common if family[0].name)]
+    return common
 
 
 def _distances(text: Array, lexed: Lexed, family: Sequence[_Key]) -> dict[int, float] | None:
