@@ -21,7 +21,8 @@ _ROUNDS = (
     Round(floats.decimal, (Role.FIELD,)),
     Round(floats.linear, (Role.FIELD,)),
     Round(numbers.factor, _NUMBERS),
-    Round(floats.fixed, (Role.FIELD,)),
+    # Fixed point gains most under the predictors, whose turn comes later. So any gain will do.
+    Round(floats.fixed, (Role.FIELD,), margin=0),
     Round(numbers.dictionary, (Role.FIELD,)),
     Round(numbers.predict, _NUMBERS),
     Round(coders.lanes, (*_NUMBERS, Role.RESIDUALS)),
