@@ -26,7 +26,7 @@ from dunary._archive.stages.stage import (
     new_column,
 )
 from dunary._bits.values import Array
-from dunary._kernels.limits import MOST_KEYS, MOST_NESTED_KEYS, ZERO_BYTE
+from dunary._kernels.limits import MOST_KEYS, MOST_NESTED_KEYS, MOST_PLACES, ZERO_BYTE
 from dunary._kernels.text import Dialect
 
 MOST_NAME = 40  # bytes
@@ -64,6 +64,17 @@ def lex(text: Array, lexing: Lexing) -> Lexed:
     rows = np.empty((MOST_KEYS, 3), np.uint64)
     count = _kernels.active.find_cells(ends, rows_of_cells, rows, text, *lexing)
     return Lexed(ends[:count], rows_of_cells[:count], rows)
+
+
+def key_parts(key: int) -> tuple[int, int, int]:
+    """Return a key's name, the cells in its line, and its place."""
+    return key >> 32, (key >> 16) & 0xFFFF, key & 0xFFFF
+
+
+def _general(key: int) -> tuple[int, int, int]:
+    """A very long line is a run of numbers, whose length depends on where the text was cut."""
+    name, line_length, place = key_parts(key)
+    return name, min(line_length, MOST_PLACES + 1), place
 
 
 class TextColumn(NamedTuple):
@@ -109,15 +120,19 @@ class Cells(Stage):
         return tuple(found)
 
     @cached_property
-    def _column_of_key(self) -> dict[int, int]:
-        return {key: number for number, (_, keys) in enumerate(self.columns, 1) for key in keys}
+    def _column_of_key(self) -> dict[tuple[int, int, int], int]:
+        numbered = enumerate(self.columns, 1)
+        return {_general(key): number for number, (_, keys) in numbered for key in keys}
 
     def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
         return self.dealt(column, lex(column, self.lexing))
 
     def dealt(self, text: Array, lexed: Lexed) -> Outputs:
         """The plan numbers only the columns that get some cells."""
-        of_rows = [0, *[self._column_of_key.get(key, 0) for key, _, _ in lexed.used_rows()]]
+        of_rows = [
+            0,
+            *[self._column_of_key.get(_general(key), 0) for key, _, _ in lexed.used_rows()],
+        ]
         used = sorted(set(of_rows))
         column_of_row = bytes(map(used.index, of_rows)).ljust(MOST_KEYS, b"\0")
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from dunary._archive.layouts.text import labels
 from dunary._archive.stages import samples
-from dunary._archive.stages.cells import Cells, Label, Lexed, Lexing, TextColumn, lex
+from dunary._archive.stages.cells import Cells, Label, Lexed, Lexing, TextColumn, key_parts, lex
 from dunary._archive.stages.stage import Outputs
 from dunary._bits.values import Array
 from dunary._kernels.limits import MOST_KEYS, MOST_PLACES
@@ -69,7 +69,7 @@ def _families(lexed: Lexed) -> list[list[_Key]]:
     used = lexed.used_rows()
     found = defaultdict(list)
     for row, (key, tally, first_cell) in enumerate(used, 1):
-        name, line_length, place = key >> 32, (key >> 16) & 0xFFFF, key & 0xFFFF
+        name, line_length, place = key_parts(key)
         # A line with no name is known by its length.
         found[name, 0 if name else line_length].append(
             _Key(row, name, line_length, place, tally, first_cell)
