@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 import dunary
 from dunary import _kernels
 from dunary._algebra import moebius, trips, writers
+from dunary._archive.planning import groups
 from dunary._archive.stages import blocks
 from dunary._cli import run
 from dunary._files import passes
@@ -101,3 +102,17 @@ def restored(monkeypatch):
 
     monkeypatch.setattr(blocks, "restore", watched)
     return starts
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """Lists the size of each group whose recipe is searched for."""
+    sizes = []
+    search = groups._searched
+
+    def watched(column, *rest):
+        sizes.append(len(column.values))
+        return search(column, *rest)
+
+    monkeypatch.setattr(groups, "_searched", watched)
+    return sizes

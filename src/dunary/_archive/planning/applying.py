@@ -19,6 +19,7 @@ from dunary._bits.values import Array
 class Applied(NamedTuple):
     """A tree and its payloads. It holds no column, and its nodes count from its own root."""
 
+    recipe: Recipe
     node: Node
     payloads: list[Payload]
     cost: int  # about how many bytes they take
@@ -33,31 +34,34 @@ class _Applying:
         self.payloads: list[Payload] = []
         self.cost = 0
 
+    def _dependencies(self, references: Sequence[Place]) -> tuple[tuple[int, ...], Sequence[Array]]:
+        if not references:  # as most have none
+            return (), ()
+        if any(place not in self._columns for place in references):  # its column had no cells
+            raise Unfit
+        numbers, columns = zip(*[self._columns[place] for place in references], strict=True)
+        return numbers, columns
+
     def node(self, recipe: Recipe, column: Array, place: Place) -> Node:
         stage, children, references = recipe
         self._work_left -= column.nbytes
         if column.itemsize not in stage.WIDTHS or self._work_left < 0:
             raise Unfit
-        if any(each not in self._columns for each in references):  # its column had no cells
-            raise Unfit
-        dependencies = [self._columns[each] for each in references]
+        numbers, others = self._dependencies(references)
         self._columns[place] = (len(self._columns), column)
 
-        outputs = self._work_done.get(place)
-        if outputs is None:
-            outputs = stage.forward(column, [values for _, values in dependencies], self._zstd)
-        if len(outputs.columns) != len(children):
+        outputs = self._work_done.get(place) or stage.forward(column, others, self._zstd)
+        name, parameters, columns, payloads = outputs
+        if len(columns) != len(children):
             raise Unfit
-        self.payloads += outputs.payloads
+        self.payloads += payloads
         self.cost += outputs.cost
 
-        nodes = [
-            self.node(children[index], made, (*place, index))
-            for index, made in enumerate(outputs.columns)
-            if len(made)
-        ]
-        numbers = tuple([number for number, _ in dependencies])
-        return Node(outputs.name, outputs.parameters, len(outputs.payloads), numbers, tuple(nodes))
+        nodes = []
+        for index, made in enumerate(columns):
+            if len(made):
+                nodes.append(self.node(children[index], made, (*place, index)))
+        return Node(name, parameters, len(payloads), numbers, tuple(nodes))
 
 
 def applied(
@@ -72,7 +76,7 @@ def applied(
         root = applying.node(recipe, data, place=())
     except Unfit:
         return None
-    return Applied(root, applying.payloads, applying.cost)
+    return Applied(recipe, root, applying.payloads, applying.cost)
 
 
 def _moved(node: Node, distance: int) -> Node:
@@ -89,4 +93,5 @@ def under(stage: Regions, groups: Sequence[Applied]) -> Applied:
         number += plans.node_count(group.node)
     node = Node(stage.NAME, stage.choices(), children=tuple(children))
     payloads = [payload for group in groups for payload in group.payloads]
-    return Applied(node, payloads, sum([group.cost for group in groups]))
+    recipe = Recipe(stage, tuple([group.recipe.as_child(n) for n, group in enumerate(groups)]))
+    return Applied(recipe, node, payloads, sum([group.cost for group in groups]))

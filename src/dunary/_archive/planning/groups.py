@@ -1,16 +1,17 @@
-"""Makes the planned blocks of a span: groups its parts, and has the chooser plan each group."""
+"""Makes the planned blocks of a span: groups its parts, and gets a recipe for each group."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from dunary._archive.format import envelope, plans
 from dunary._archive.format.blocks import Block
 from dunary._archive.format.envelope import Method
 from dunary._archive.format.errors import Malformed
-from dunary._archive.format.plans import Node
 from dunary._archive.layouts import likeness
 from dunary._archive.layouts.parts import Group, Part
 from dunary._archive.planning import applying
 from dunary._archive.planning.applying import Applied
+from dunary._archive.planning.keeping import Keeper
 from dunary._archive.planning.settings import Settings
 from dunary._archive.search import efforts, shortcuts
 from dunary._archive.search.candidates import Column, Effort, Role
@@ -19,9 +20,12 @@ from dunary._archive.search.margin import to_beat
 from dunary._archive.stages import blocks, regions
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.plain import Bytes
+from dunary._archive.stages.recipes import Recipe
 from dunary._bits.sizes import ceil_divide
 from dunary._bits.values import Array
 from dunary._kernels import threads
+
+PLAIN = Recipe(Bytes())
 
 GROUP_SIZE = 2 << 20  # bytes at most: its columns stay in the cache, and a seek reads little
 _SHORT_INPUT = 64 << 10  # bytes
@@ -53,10 +57,9 @@ def _for_each_block(parts: Sequence[Part]) -> Iterator[list[Part]]:
         yield taken
 
 
-def _planned(data: Array, group: Group, effort: Effort, zstd: Compressor) -> Applied | None:
+def _searched(column: Column, effort: Effort, zstd: Compressor) -> Applied | None:
     """Return None if the group is best left to zstd, where it shares repeats with the rest."""
-    values = regions.gathered(data, group.places)
-    column = Column(values, Role.PART, hint=group.hint, is_joined=len(group.places) > 1)
+    values = column.values
     if effort.takes_shortcuts and (recipe := shortcuts.recipe_for(column)):
         tree = applying.applied(recipe, values, zstd)
     else:
@@ -78,26 +81,28 @@ def _joined(
     for number, places in zip(numbers, stage.places, strict=True):
         if number is None:
             loose = regions.gathered(data[start:stop], places)
-            outputs = Bytes().forward(loose, (), zstd)
-            trees.append(
-                Applied(Node(Bytes.NAME, payload_count=1), [*outputs.payloads], outputs.cost)
-            )
+            tree = applying.applied(PLAIN, loose, zstd)
+            assert tree  # it takes any bytes
+            trees.append(tree)
         else:
             trees.append(found[number][1])
     return applying.under(stage, trees)
 
 
-def _body(tree: Applied, size: int) -> bytes | None:
-    """Return None if a reader would refuse it. Only thousands of odd little tables come near."""
-    plan = plans.to_bytes(tree.node)
+def _is_readable(plan: bytes, body: bytes, size: int) -> bool:
     try:
-        blocks.checked_tree(plan, size, envelope.VERSION)
+        return bool(blocks.checked_tree(plan, size, envelope.VERSION))
     except Malformed:
-        return None
+        return False
+
+
+def _body(tree: Applied, size: int) -> bytes | None:
+    """Return None if it gains nothing, or if a reader would refuse it."""
     if len(tree.payloads) > plans.MAX_PAYLOADS:
         return None
+    plan = plans.to_bytes(tree.node)
     body = plans.joined(plan, tree.payloads)
-    return body if len(body) < size else None
+    return body if len(body) < size and _is_readable(plan, body, size) else None
 
 
 def _effort(settings: Settings, size: int, group_count: int) -> Effort:
@@ -109,19 +114,70 @@ def _effort(settings: Settings, size: int, group_count: int) -> Effort:
     return level.for_a_short_input if size <= _SHORT_INPUT else level.usual
 
 
-def planned_blocks(
-    data: Array, parts: Sequence[Part], settings: Settings, zstd: Compressor
-) -> list[Block]:
-    """Return blocks for the data up to the last group that has a plan, if any has."""
-    result = []
-    start = 0
-    for taken in _for_each_block(parts):
-        groups = likeness.grouped(data, taken, GROUP_SIZE)
-        effort = _effort(settings, len(data), len(groups))
-        trees = ((group, _planned(data, group, effort, zstd)) for group in groups)
+class Planner:
+    """For one span, which starts at ``position`` in its stream."""
+
+    def __init__(
+        self, data: Array, position: int, settings: Settings, keeper: Keeper, zstd: Compressor
+    ) -> None:
+        self._data = data
+        self._position = position
+        self._settings = settings
+        self.keeper = keeper
+        self._zstd = zstd
+
+    def _of_a_group(self, group: Group, effort: Effort, is_alone: bool) -> Applied | None:
+        """A small part among others is seldom like the one before it, so it keeps no recipe."""
+        values = regions.gathered(self._data, group.places)
+        is_joined = len(group.places) > 1
+        column = Column(values, Role.PART, hint=group.hint, is_joined=is_joined)
+        search = partial(_searched, column, effort, self._zstd)
+        if is_joined or not (is_alone or len(values) >= likeness.LARGE_PART):
+            return search()
+        position = self._position + group.places[0].start
+        return self.keeper.tree(values, group.hint, position, self._zstd, search)
+
+    def tree(self, parts: Sequence[Part], start: int, stop: int) -> Applied | None:
+        """Return the tree for a block that has those parts, unless none of them has a plan."""
+        groups = likeness.grouped(self._data, parts, GROUP_SIZE)
+        effort = _effort(self._settings, len(self._data), len(groups))
+        trees = ((group, self._of_a_group(group, effort, len(parts) == 1)) for group in groups)
         found = [(group, tree) for group, tree in trees if tree]
-        stop = len(data) if taken[-1].stop == parts[-1].stop else taken[-1].stop
-        if found and (body := _body(_joined(data, start, stop, found, zstd), stop - start)):
+        return _joined(self._data, start, stop, found, self._zstd) if found else None
+
+    def prime(self, parts: Sequence[Part]) -> None:
+        """Have the keeper find a recipe for the first block, if that is of one part."""
+        first = next(_for_each_block(parts), [])
+        if len(first) == 1 and not self._settings.recipe:
+            self.tree(first, first[0].start, first[0].stop)
+
+    def _by_the_callers(self, recipe: Recipe) -> list[Block] | None:
+        """Return None if the data does not fit the recipe."""
+        if recipe == PLAIN:
+            return []
+        pieces = _pieces(Part(0, len(self._data), self._settings.hint))
+        if isinstance(recipe.stage, regions.Regions) and (self._position or len(pieces) > 1):
+            return None
+        result = []
+        for start, stop, _ in pieces:
+            moved = recipe.moved(self._position + start)
+            if not (tree := applying.applied(moved, self._data[start:stop], self._zstd)):
+                return None
+            if not (body := _body(tree, stop - start)):
+                break
             result.append(Block(stop - start, Method.PLANNED, body))
-            start = stop
-    return result
+        return result
+
+    def blocks(self, parts: Sequence[Part]) -> list[Block]:
+        """Return blocks for the data up to the last group that has a plan, if any has."""
+        recipe = self._settings.recipe
+        if recipe and (by_recipe := self._by_the_callers(recipe)) is not None:
+            return by_recipe
+        result = []
+        start = 0
+        for taken in _for_each_block(parts):
+            stop = len(self._data) if taken[-1].stop == parts[-1].stop else taken[-1].stop
+            if (tree := self.tree(taken, start, stop)) and (body := _body(tree, stop - start)):
+                result.append(Block(stop - start, Method.PLANNED, body))
+                start = stop
+        return result

@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 from dunary._archive.layouts.hints import Hint
+from dunary._archive.stages.recipes import Recipe
 
 
 class Settings(NamedTuple):
     level: int  # zstd's, which also says how hard to search
     hint: Hint | None = None  # about all of the data; with none, its headers are read
     is_a_member: bool = False  # if the data has taken steps that the caller chose
+    recipe: Recipe | None = None  # for data that starts where the stream does
 
     @property
     def record(self) -> int | None:

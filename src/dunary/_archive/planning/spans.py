@@ -1,10 +1,12 @@
 """Turns a *span* of the input, at most ``MAX_BLOCK`` bytes, into blocks.
 
-Plain zstd runs on the span too, until it is seen to lose. So no span is larger than zstd makes it.
+Plain zstd runs on the span too, until it is seen to lose, and is kept if it wins.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dunary._archive.format.blocks import HEADER, SHORT_CONTEXT, Block, brief
 from dunary._archive.format.envelope import Method
@@ -16,6 +18,10 @@ from dunary._archive.search.margin import to_beat
 from dunary._archive.stages import frames, samples
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import as_column
+
+if TYPE_CHECKING:
+    from dunary._archive.planning.groups import Planner
+    from dunary._archive.planning.keeping import Keeper
 
 _SHORTEST_PLANNED = 48  # bytes; a plan and its entries take about as many
 _CONTEXT_KEY = 32  # bytes; shorter repeats of the context are as easily found in the span
@@ -36,6 +42,8 @@ class Span(NamedTuple):
     buffer: memoryview
     start: int
     parts: Sequence[Part]
+    position: int  # of its data, in the stream
+    keeper: Keeper | None  # as an earlier span left it
 
     @property
     def data(self) -> memoryview:
@@ -67,6 +75,18 @@ def _may_lose_to_zstd(data: memoryview, cost: int, settings: Settings, zstd: Com
     return zstd.stays_under(data, cost + ((cost * _STREAM_PERCENT) // 100))
 
 
+def _beats_zstd_throughout(
+    span: Span, blocks: Sequence[Block], keeper: Keeper, zstd: Compressor
+) -> bool:
+    """Blocks that share a recipe are of one kind. So, but for repeats, the first races for all."""
+    first, *others = blocks
+    if len(span.parts) > 1 or not 0 < len(others) <= keeper.reuses:
+        return False
+    not_repeated = 100 - repeats.percent(as_column(span.data), _CONTEXT_KEY)
+    limit = (_cost([first]) * (100 + _STREAM_PERCENT)) // max(1, not_repeated)
+    return limit < first.size and not zstd.stays_under(span.data[: first.size], limit)
+
+
 def _chained(span: Span, cost: int, zstd: Compressor) -> Block | None:
     """A chained block must wait for the one before it, so a sample must show that it pays."""
     if len(span.data) <= SHORT_CONTEXT:  # as after a flush; a sample would show nothing
@@ -84,25 +104,41 @@ def _chained(span: Span, cost: int, zstd: Compressor) -> Block | None:
     return _plain(span.data, compress(span.data), span.start)
 
 
-def _planned(span: Span, settings: Settings, zstd: Compressor) -> list[Block]:
-    if len(span.data) < _SHORTEST_PLANNED:
-        return []
+def _planner(span: Span, settings: Settings, zstd: Compressor) -> Planner:
     # The search is slow to load, and readers need none.
-    from dunary._archive.planning import groups
+    from dunary._archive.planning import groups, keeping
 
-    return groups.planned_blocks(as_column(span.data), span.parts, settings, zstd)
+    keeper = span.keeper.copy() if span.keeper else keeping.Keeper()
+    return groups.Planner(as_column(span.data), span.position, settings, keeper, zstd)
 
 
-def blocks_of(span: Span, settings: Settings) -> list[Block]:
+def primed(span: Span, settings: Settings) -> Keeper:
+    """Return a keeper that has searched the start of a span."""
+    planner = _planner(span, settings, Compressor(settings.level))
+    planner.prime(span.parts)
+    return planner.keeper
+
+
+def blocks_of(span: Span, settings: Settings) -> tuple[list[Block], Keeper | None]:
+    """Also return the keeper for a later span. The span's own is left as it was."""
     data = span.data
     if frames.is_constant(data):
-        return [Block(len(data), Method.CONSTANT, bytes(data[:1]))]
+        return [Block(len(data), Method.CONSTANT, bytes(data[:1]))], span.keeper
     zstd = Compressor(settings.level)
-    best = _planned(span, settings, zstd)
+    best: list[Block] = []
+    keeper = span.keeper
+    if len(data) >= _SHORTEST_PLANNED:
+        planner = _planner(span, settings, zstd)
+        best, keeper = planner.blocks(span.parts), planner.keeper
     done = sum([block.size for block in best])
     if done < len(data):
         best.append(_by_zstd(data[done:], zstd))
-    if done and _may_lose_to_zstd(data, _cost(best), settings, zstd):
+    needs_a_race = done and not (keeper and _beats_zstd_throughout(span, best, keeper, zstd))
+    if needs_a_race and _may_lose_to_zstd(data, _cost(best), settings, zstd):
         best = min([_by_zstd(data, zstd)], best, key=_cost)
     chained = _chained(span, _cost(best), zstd) if span.start else None
-    return [chained] if chained and _cost([chained]) < to_beat(_cost(best)) else best
+    if chained and _cost([chained]) < to_beat(_cost(best)):
+        best = [chained]
+    if keeper and done and len(data) <= _SHORT_ARRAY:  # a long span has too much to lose by a rest
+        keeper.note_race(has_won=best[0].method is Method.PLANNED)
+    return best, keeper

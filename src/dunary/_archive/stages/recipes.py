@@ -2,6 +2,7 @@
 
 from typing import NamedTuple, TypeAlias
 
+from dunary._archive.stages.records import Records
 from dunary._archive.stages.stage import Stage
 
 Place: TypeAlias = tuple[int, ...]
@@ -12,3 +13,15 @@ class Recipe(NamedTuple):
     stage: Stage
     children: tuple["Recipe", ...] = ()  # one for each column that the stage makes
     references: tuple[Place, ...] = ()  # of the earlier nodes whose columns the stage reads
+
+    def moved(self, distance: int) -> "Recipe":
+        """Return it for bytes that start so much further on, and so elsewhere in a record."""
+        stage = self.stage
+        if not isinstance(stage, Records) or distance % stage.size == 0:
+            return self
+        return self._replace(stage=Records((stage.head - distance) % stage.size, stage.fields))
+
+    def as_child(self, index: int) -> "Recipe":
+        """Return it with the references that it needs as that child of a new root."""
+        children = tuple([child.as_child(index) for child in self.children])
+        return Recipe(self.stage, children, tuple([(index, *place) for place in self.references]))

@@ -1,7 +1,10 @@
 """The one writer of archives."""
 
+from __future__ import annotations
+
+from collections import deque
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from dunary._archive.format import blocks, envelope
 from dunary._archive.format.envelope import MAX_BLOCK, UNCHANGED, Member
@@ -15,16 +18,24 @@ from dunary._archive.stages.stage import new_column
 from dunary._kernels import threads
 from dunary._kernels.tasks import Pipeline
 
+if TYPE_CHECKING:
+    from dunary._archive.planning.keeping import Keeper
+
 Sink: TypeAlias = Callable[[Data], object]
+_Finished: TypeAlias = "tuple[list[Data], Keeper | None]"
 
 SPAN = MAX_BLOCK
 _MEMORY = 150 << 20  # bytes, for all the workers
 _SPANS_HELD = 5  # by a worker at worst: its input and context, its columns, and two candidates
 
+# A span takes its recipes from the one so far before it, however many threads there are. So no
+# more can be at work at once, and the memory allows no more either.
+_RECIPE_DISTANCE = 3
+
 
 def _workers(level: int) -> int:
     for_each = frames.memory_for(level) + (_SPANS_HELD * SPAN)
-    return max(1, min(threads.cores(), _MEMORY // for_each))
+    return max(1, min(threads.cores(), _MEMORY // for_each, _RECIPE_DISTANCE))
 
 
 class Writer:
@@ -34,41 +45,63 @@ class Writer:
     into writes. It works on a copy, so its checksums are true even if the original is changing.
     """
 
-    def __init__(self, sink: Sink, settings: Settings, member: Member = UNCHANGED) -> None:
+    def __init__(
+        self,
+        sink: Sink,
+        settings: Settings,
+        member: Member = UNCHANGED,
+        keeper: Keeper | None = None,
+    ) -> None:
         self._sink = sink
         self._settings = settings
         self._checksum = envelope.RunningChecksum()
         self._scanner = Scanner(settings.hint)
+        self._span_size = SPAN - (SPAN % settings.hint.unit if settings.hint else 0)
         self._size = 0  # of the spans so far
         self._context: Data = b""
         self._buffer: memoryview | None = None  # the context, and then the span that is filling
         self._filled = 0
-        self._pipeline: Pipeline[tuple[Span, int], list[Data]] | None = None
+        self._pipeline: Pipeline[Span, _Finished] | None = None
+        self._keepers = deque([keeper] * _RECIPE_DISTANCE)  # for the next spans, as far as known
         sink(envelope.header(member))
 
-    def _blocks(self, placed: tuple[Span, int]) -> list[Data]:
-        span, start = placed
-        data = span.data
-        parts: list[Data] = []
-        for block in spans.blocks_of(span, self._settings):
-            parts += (blocks.header(block, data[: block.size], start), block.body)
-            data = data[block.size :]
-            start += block.size
-        return parts
+    @property
+    def keeper(self) -> Keeper | None:
+        """The one that the last span left, once the writer has settled."""
+        return self._keepers[-1]
 
-    def _pass_on(self, parts: list[Data]) -> None:
+    def _blocks(self, span: Span) -> _Finished:
+        found, keeper = spans.blocks_of(span, self._settings)
+        data, position = span.data, span.position
+        parts: list[Data] = []
+        for block in found:
+            parts += (blocks.header(block, data[: block.size], position), block.body)
+            data = data[block.size :]
+            position += block.size
+        return parts, keeper
+
+    def _pass_on(self, finished: _Finished) -> None:
+        parts, keeper = finished
+        self._keepers.append(keeper)
         for part in parts:
             self._sink(part)
 
     def _add(self, buffer: memoryview, start: int) -> None:
         data = buffer[start:]
-        placed = (Span(buffer, start, self._scanner.parts(data)), self._size)
+        parts = self._scanner.parts(data)
         self._checksum.update(data)
+        if self._pipeline:
+            self._pipeline.drain(left=_RECIPE_DISTANCE - 1)
+        span = Span(buffer, start, parts, self._size, self._keepers.popleft())
+        if not self._size and len(data) >= self._span_size:
+            # More is likely to come, and each of the first spans would begin with a search.
+            span = span._replace(keeper=spans.primed(span, self._settings))
+            self._keepers = deque([span.keeper] * len(self._keepers))
         self._size += len(data)
         if self._pipeline:
-            self._pipeline.put(placed, is_worth_a_thread=len(data) >= threads.SHARE)
+            self._pipeline.put(span, is_worth_a_thread=len(data) >= threads.SHARE)
         else:
-            self._pass_on(self._blocks(placed))
+            self._pass_on(self._blocks(span))
 
     def _end_span(self) -> None:
         buffer, self._buffer = self._buffer, None
@@ -81,10 +114,8 @@ class Writer:
     def room(self) -> memoryview:
         """Return where the next data may be put. Then tell ``commit`` how much was."""
         if self._buffer is None:
-            hint = self._settings.hint
-            span_size = SPAN - (SPAN % hint.unit if hint else 0)
             self._filled = len(self._context)
-            self._buffer = new_column(self._filled + span_size, 1).data
+            self._buffer = new_column(self._filled + self._span_size, 1).data
             self._buffer[: self._filled] = self._context
         return self._buffer[self._filled :]
 
@@ -121,6 +152,7 @@ class Writer:
     def flush(self) -> None:
         self._end_span()
         self.settle()
+        self._keepers = deque([self.keeper] * _RECIPE_DISTANCE)  # no span is at work now
 
     def finish(self, original_checksum: bytes | None = None) -> None:
         """The checksum must be given if what was written is a member, and not the original."""
