@@ -37,6 +37,7 @@ __all__ = [
     "encode",
     "encode_file",
     "explain",
+    "find_recipe",
     "hdf5",
     "period",
     "plot",
@@ -71,6 +72,7 @@ _HOMES = {
     "encode": "_algebra.transform",
     "encode_file": "_files.transform",
     "explain": "_paper.explanation",
+    "find_recipe": "_archive.streams.finding",
     "hdf5": "_codecs.hdf5",
     "open": "_archive.streams.opening",
     "period": "_algebra.period",
@@ -100,6 +102,7 @@ if TYPE_CHECKING:
     from dunary._algebra.transform import decode, encode
     from dunary._archive.format.errors import ArchiveError
     from dunary._archive.streams.files import compress_file, decompress_file
+    from dunary._archive.streams.finding import find_recipe
     from dunary._archive.streams.memory import compress, decompress
     from dunary._archive.streams.opening import open as open
     from dunary._codecs.hdf5 import hdf5

@@ -11,9 +11,7 @@ from archive.test_format import COMPILED
 from support import channels
 
 import dunary
-from dunary._archive.format.sources import MemorySource
-from dunary._archive.inspection import summary
-from dunary._archive.stages import blocks, trees
+from dunary._archive.stages import trees
 
 
 def rng():
@@ -65,13 +63,13 @@ def test_the_span_of_values_under_the_near_predictor(span):
     assert ("near" in stages(round_trip(values, level=9))) == (span < 2**32)
 
 
-def test_a_plan_that_a_reader_would_refuse_is_not_written(monkeypatch):
-    data = channels(2, 5000)
-    assert "step" in stages(dunary.compress(data))
-    monkeypatch.setattr(trees, "MOST_WORK", 1)
-    blocks._kept_tree.cache_clear()
-    [only] = summary.blocks(MemorySource(round_trip(data)), [])
-    assert only.fields[0].chain == ["zstd"]
+@pytest.mark.parametrize(("count", "is_written"), [(8, True), (9, False)])
+def test_a_plan_that_a_reader_would_refuse_is_not_written(backend, count, is_written):
+    """A reader takes 8 serial stages on all of a block. These have no weight, so change nothing."""
+    idle = "(predict 0 0 0 0 0 0 16 0 "
+    recipe = f"duz-recipe-1 {idle * count}(steps 1 (bins)){')' * count}"
+    packed = round_trip(channels(1, 5000, "u1"), recipe=recipe)
+    assert ("predict" in stages(packed)) == is_written
 
 
 ZEROS = node("constant", 0)

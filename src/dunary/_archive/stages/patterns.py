@@ -33,6 +33,7 @@ from dunary._kernels import limits
 from dunary._kernels.text import SLOT, Kind, Slot
 
 _SHORTEST_CELL = 2  # bytes
+_POINTS = b".,\0"  # 0 if there are only integers
 
 
 class Filling(NamedTuple):
@@ -87,6 +88,8 @@ class Patterns(Stage):
         while choices:
             kind, scale = _chosen_kind_and_scale(choices)
             point = choices.take("a slot's point", 0, 255)
+            if point not in _POINTS:
+                raise Malformed("a slot's point is not a full stop, a comma or 0")
             is_full = choices.take_flag("whether a slot is full")
             slots.append(Slot(kind, scale, point, is_full, _chosen_template(choices)))
         bounded(len(slots), "a count of slots", 0, limits.MOST_SLOTS)

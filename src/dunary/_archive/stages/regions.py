@@ -26,6 +26,8 @@ from dunary._archive.stages.stage import (
 )
 from dunary._bits.values import Array
 
+_HEADER_SHARE = 8  # of the longest region; if all the others are shorter, they are its headers
+
 
 class Region(NamedTuple):
     group: int  # groups are numbered from 0, in the order of their first regions
@@ -82,11 +84,24 @@ class Regions(Stage, Inverse):
     def shapes(self, shape: Shape) -> Sequence[Shape]:
         return [Shape(sum([at.stop - at.start for at in places]), 1) for places in self.places]
 
-    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
-        if sum([region.size for region in self.regions]) != len(column):
+    def _stretched(self, length: int) -> "Regions":
+        """An array among headers may have any length, as in a WAV file. Other regions may not."""
+        sizes = [region.size for region in self.regions]
+        if sum(sizes) == length:
+            return self
+        longest = max(sizes, default=0)
+        others = sum(sizes) - longest
+        if _HEADER_SHARE * others >= longest or length <= others:
             raise Unfit
-        groups = [gathered(column, places) for places in self.places]
-        return Outputs(self.NAME, self.choices(), groups)
+        regions = list(self.regions)
+        index = sizes.index(longest)
+        regions[index] = regions[index]._replace(size=length - others)
+        return Regions(tuple(regions))
+
+    def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
+        fitted = self._stretched(len(column))
+        groups = [gathered(column, places) for places in fitted.places]
+        return Outputs(self.NAME, fitted.choices(), groups)
 
     def back(self, out: Array, inputs: Inputs) -> None:
         for group, places in enumerate(self.places):

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from dunary._archive.layouts import hints
+from dunary._archive.layouts.hints import Hint
 from dunary._bits import buffers
 
 
@@ -23,6 +25,10 @@ def array_or_buffer(x: Any, name: str) -> Any:
     if type(x).__module__.partition(".")[0] == "pandas" or hasattr(x, "iloc"):
         _check_pandas(x, name)
     return np.asanyarray(x)
+
+
+def hint_of(x: Any) -> Hint | None:
+    return hints.of_array(x.dtype, x.shape) if isinstance(x, np.ndarray) else None
 
 
 def bytes_of(x: Any, name: str) -> memoryview:

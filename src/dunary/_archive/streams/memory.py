@@ -1,9 +1,7 @@
 """``compress`` and ``decompress``."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, TypeAlias
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from dunary._algebra.transform import encode
 from dunary._archive.format import archives, envelope
@@ -11,7 +9,6 @@ from dunary._archive.format.archives import Archive, Placed
 from dunary._archive.format.envelope import UNCHANGED
 from dunary._archive.format.numbers import Data
 from dunary._archive.format.sources import MemorySource
-from dunary._archive.layouts import hints
 from dunary._archive.layouts.hints import Hint
 from dunary._archive.planning.settings import Settings
 from dunary._archive.stages import blocks, due
@@ -21,6 +18,9 @@ from dunary._bits import buffers
 from dunary._bits.kinds import Int
 from dunary._kernels import threads
 from dunary._kernels.public import public
+
+if TYPE_CHECKING:
+    from dunary._archive.planning.keeping import Keeper
 
 _Parsed: TypeAlias = tuple[Archive, Iterable[Placed]]
 
@@ -47,10 +47,17 @@ def _frozen(view: memoryview) -> bytes:
 
 
 def compress_with(data: Any, chosen: Options, hint: Hint | None = None) -> bytes:
+    return compress_after(None, data, chosen, hint)[0]
+
+
+def compress_after(
+    keeper: "Keeper | None", data: Any, chosen: Options, hint: Hint | None
+) -> "tuple[bytes, Keeper | None]":
+    """Go on with the recipes that earlier data left. Return the archive, and the next keeper."""
     view = inputs.bytes_of(data, "data")
     settings = chosen.settings
     if hint and settings.hint is None:
-        settings = Settings(settings.level, hint, settings.is_a_member)
+        settings = Settings(settings.level, hint, settings.is_a_member, settings.recipe)
     member = UNCHANGED if chosen.steps is None else chosen.member(len(view))
     checksum = None
     if member.steps:
@@ -58,7 +65,7 @@ def compress_with(data: Any, chosen: Options, hint: Hint | None = None) -> bytes
         checksum = envelope.checksum(original)
         view = memoryview(encode(original, member.steps, ref=member.ref))
     parts: list[Data] = []
-    archive = writer.Writer(parts.append, settings, member)
+    archive = writer.Writer(parts.append, settings, member, keeper)
     try:
         if 0 < len(view) <= writer.SPAN:
             archive.write_only_span(_frozen(view))
@@ -67,30 +74,35 @@ def compress_with(data: Any, chosen: Options, hint: Hint | None = None) -> bytes
         archive.finish(checksum)
     finally:
         archive.abandon()
-    return _joined(parts)
+    return _joined(parts), archive.keeper
 
 
 @public
 @buffers.letting_go
 def compress(
-    data: Any, *, level: Int = 3, record: Int | None = None, steps: Int | None = None, ref: Int = 0
+    data: Any,
+    *,
+    level: Int = 3,
+    record: Int | None = None,
+    steps: Int | None = None,
+    ref: Int = 0,
+    recipe: str | None = None,
 ) -> bytes:
     """Return an archive of any buffer, or of an array's bytes in C order.
 
     It finds the data's records and the numbers in them, and codes each field in the way that suits
     it. An array's dtype and shape, or ``record``, spare some of that search. Plain zstd at
-    ``level`` is kept where that is smaller. With ``steps`` there is no search: that member of the
-    whole input is stored.
+    ``level`` is kept where that is smaller. A ``recipe`` from ``find_recipe`` takes the place of
+    the search. With ``steps`` there is none either: that member of the whole input is stored.
 
     >>> squares = b"".join((n * n).to_bytes(4) for n in range(20_000))
     >>> archive = compress(squares)
     >>> len(archive) < len(squares) / 100, decompress(archive) == squares
     (True, True)
     """
-    chosen = options.checked(level, record, steps, ref)
+    chosen = options.checked(level, record, steps, ref, recipe)
     data = inputs.array_or_buffer(data, "data")
-    hint = hints.of_array(data.dtype, data.shape) if isinstance(data, np.ndarray) else None
-    return compress_with(data, chosen, hint)
+    return compress_with(data, chosen, inputs.hint_of(data))
 
 
 def _restore(archive: Archive, found: Iterable[Placed], dst: memoryview) -> None:

@@ -7,6 +7,7 @@ from dunary._archive.format.envelope import MAX_RECORD, UNCHANGED, Member
 from dunary._archive.layouts.hints import Hint
 from dunary._archive.planning.settings import Settings
 from dunary._archive.stages import frames
+from dunary._archive.stages.recipes import Recipe
 from dunary._bits.checks import checked_ref, integer, integer_between
 
 
@@ -29,19 +30,37 @@ class Options(NamedTuple):
 _USUAL = Options(Settings(3), steps=None, ref=0)
 
 
-def checked(level: Any, record: Any = None, steps: Any = None, ref: Any = 0) -> Options:
+def checked_recipe(text: Any) -> Recipe | None:
+    """Return None for a recipe from a newer release too, so that there is a search."""
+    if text is None:
+        return None
+    if not isinstance(text, str):
+        raise TypeError(f"recipe must be the str that find_recipe gave, not {type(text).__name__}")
+    from dunary._archive.planning import recipe_text  # with every stage, which is slow to load
+
+    return recipe_text.recipe_in(text)
+
+
+def checked(
+    level: Any, record: Any = None, steps: Any = None, ref: Any = 0, recipe: Any = None
+) -> Options:
     if type(level) is type(ref) is int and (level, ref) == (3, 0) and record is steps is None:
-        return _USUAL  # to check them again would slow a short array by a twentieth
+        # To check them again would slow a short array by a twentieth.
+        if recipe is None:
+            return _USUAL
+        return Options(Settings(3, recipe=checked_recipe(recipe)), None, 0)
     level = integer_between(level, "level", frames.LOWEST_LEVEL, frames.HIGHEST_LEVEL)
     hint = None
     if record is not None:
         hint = Hint(integer_between(record, "record", 1, MAX_RECORD), is_aligned=False)
     ref = integer(ref, "ref")
     if steps is not None:
+        if recipe is not None:
+            raise ValueError("give steps or recipe, and not both")
         return Options(Settings(level, hint, is_a_member=True), integer(steps, "steps"), ref)
     if ref:
         raise ValueError("ref goes with steps; without them, each lane gets its own")
-    return Options(Settings(level, hint), None, ref)
+    return Options(Settings(level, hint, recipe=checked_recipe(recipe)), None, ref)
 
 
 def checked_max_size(max_size: Any) -> int | None:
