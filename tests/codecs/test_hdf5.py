@@ -10,6 +10,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray
+from archive.building import stages
 from fixtures import hdf5_recipe
 from support import FIXTURES, python
 
@@ -62,13 +63,13 @@ def test_the_frozen_file_opens_and_its_values_are_still_written(file):
 
 @pytest.mark.parametrize("dtype", ["<i2", ">f8", "<c8", "S5", "<u4,>i2,>i2,u1", "u1,<i2," * 5])
 def test_the_type_the_shape_and_the_level_reach_the_writer(file, monkeypatch, dtype):
-    seen, compress = [], memory.compress_with
+    seen, compress = [], memory.compress_after
 
-    def watched(data, options, hint):
+    def watched(keeper, data, options, hint):
         seen.append((options.settings.level, hint))
-        return compress(data, options, hint)
+        return compress(keeper, data, options, hint)
 
-    monkeypatch.setattr(memory, "compress_with", watched)
+    monkeypatch.setattr(memory, "compress_after", watched)
     data = np.zeros((4, 5, 6), dtype)
     file.create_dataset("x", data=data, chunks=data.shape, compression=dunary.hdf5(level=-2))
     expected = hints.of_array(data.dtype, data.shape)
@@ -85,7 +86,9 @@ def test_the_collector_is_off_inside_the_filter_and_as_it_was_after(
 
     def watch(name):
         convert = getattr(chunks, name)
-        monkeypatch.setattr(chunks, name, lambda *x: seen.append(gc.isenabled()) or convert(*x))
+        monkeypatch.setattr(
+            chunks, name, lambda *x, **y: seen.append(gc.isenabled()) or convert(*x, **y)
+        )
 
     watch("compressed")
     watch("restored")
@@ -96,6 +99,35 @@ def test_the_collector_is_off_inside_the_filter_and_as_it_was_after(
         assert (seen, gc.isenabled()) == ([False, False], was_collecting)
     finally:
         gc.enable()
+
+
+def noisy(factor, count=12):
+    """Returns some chunks, which differ from those of another factor in nothing else."""
+    return factor * np.random.default_rng(factor).integers(0, 2**24 // factor, (count, 2048), "<i4")
+
+
+def test_a_dataset_keeps_its_recipe(file, searches):
+    dataset = file.create_dataset("x", data=noisy(7), chunks=(1, 2048), **dunary.hdf5())
+    assert len(searches) == 1
+    assert all("factor" in stages(chunk) for chunk in stored_chunks(dataset))
+
+
+def test_datasets_that_are_written_by_turns_each_keep_their_own(file, searches):
+    arrays = [noisy(1), noisy(7)]
+    options = {"shape": (12, 2048), "dtype": "<i4", "chunks": (1, 2048), **dunary.hdf5()}
+    datasets = [file.create_dataset(name, **options) for name in "ab"]
+    for row in range(12):
+        for dataset, array in zip(datasets, arrays, strict=True):
+            dataset[row] = array[row]
+    assert len(searches) == 2
+    assert all("factor" in stages(chunk) for chunk in stored_chunks(datasets[1]))
+
+
+def test_a_new_dataset_takes_no_recipe_from_one_that_has_closed(file):
+    for name, factor in enumerate([1, 7, 1, 11, 1, 13]):
+        array = noisy(factor, count=2)
+        file.create_dataset(str(name), data=array, chunks=(1, 2048), **dunary.hdf5())
+        assert stored_chunks(file[str(name)])[0] == dunary.compress(array[0])
 
 
 def test_a_bad_level_is_refused_at_once():
@@ -183,7 +215,7 @@ def test_values_that_a_stranger_stored():
 
 @pytest.mark.parametrize("backend", dunary.backends()[:-1][:1], indirect=True)
 def test_ctrl_c_loses_nothing_and_is_not_lost(file, monkeypatch):
-    def interrupt(*arguments):
+    def interrupt(*arguments, **named):
         monkeypatch.undo()
         raise KeyboardInterrupt
 

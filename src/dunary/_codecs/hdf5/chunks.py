@@ -5,8 +5,9 @@ Users keep both. ``libduz/hdf5/plugin.c`` reads them too.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from dunary._archive.layouts import hints
 from dunary._archive.layouts.hints import Hint
 from dunary._archive.stages.records import FIELD_SIZES, Field, record_size
 from dunary._archive.streams import memory, options
+
+if TYPE_CHECKING:
+    from dunary._archive.planning.keeping import Keeper
 
 FILTER = 389  # H5Zpublic.h leaves 256 to 511 for filters that have no registered number
 VERSION = 1
@@ -25,6 +29,7 @@ _MOST_CHUNK = 2**32 - 1  # bytes
 _EARLIER_GROWTH = 64 << 10  # bytes beyond twice a chunk, which an earlier filter may give
 _BIG_ENDIAN = 128  # is added to a field's size
 _RUN_UNIT = 256  # a count of equal fields is a multiple of this
+_MOST_KEPT = 64  # lists of values whose recipes are kept, and datasets for each list
 
 
 class Values(NamedTuple):
@@ -102,14 +107,39 @@ def all_values(
     return [VERSION, first.level, chunk_size, place, *(_hint_values(hint) if hint else [])]
 
 
-def compressed(values: Sequence[int], chunk: bytes) -> bytes:
-    found = _checked(values)
-    if len(chunk) not in found.sizes:  # so that nothing is written that would be refused
+class _Writing:
+    """What the filter keeps for the datasets that have some values."""
+
+    def __init__(self, values: tuple[int, ...]) -> None:
+        found = _checked(values)
+        self.sizes = found.sizes
+        self.options = options.checked(_level_of(found))
+        self.hint = _hint_of(values[_FIRST:])
+        self.keepers: dict[int, Keeper | None] = {}  # by dataset, the latest last
+
+
+_writing = lru_cache(maxsize=_MOST_KEPT)(_Writing)
+
+
+def start_afresh(values: Sequence[int]) -> None:
+    """A new dataset may get the address of one that has closed, and must not take its recipes."""
+    _writing(tuple(values)).keepers.clear()
+
+
+def compressed(values: Sequence[int], chunk: bytes, dataset: int = 0) -> bytes:
+    """HDF5 does not name the dataset. But each open one has the values at an address of its own."""
+    writing = _writing(tuple(values))
+    if len(chunk) not in writing.sizes:  # so that nothing is written that would be refused
         raise ValueError("the chunk is not of its stated size")
-    hint = _hint_of(values[_FIRST:])
+    hint = writing.hint
     if hint and len(chunk) % (hint.item_size * math.prod(hint.axes)):
         hint = None
-    return memory.compress_with(chunk, options.checked(_level_of(found)), hint)
+    keepers = writing.keepers
+    keeper = keepers.pop(dataset, None)
+    archive, keepers[dataset] = memory.compress_after(keeper, chunk, writing.options, hint)
+    if len(keepers) > _MOST_KEPT:
+        del keepers[next(iter(keepers))]
+    return archive
 
 
 def restored(values: Sequence[int], archive: bytes) -> tuple[bytes, int]:

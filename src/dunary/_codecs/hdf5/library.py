@@ -47,7 +47,9 @@ class _FilterClass(ctypes.Structure):
     )
 
 
-def _convert(is_reading: bool, stored: bytes, chunk: bytes) -> tuple[bytes, int] | None:
+def _convert(
+    is_reading: bool, address: int, stored: bytes, chunk: bytes
+) -> tuple[bytes, int] | None:
     # The collector might close one of h5py's objects, and so enter HDF5 while it is at work.
     was_collecting = gc.isenabled()
     gc.disable()
@@ -55,7 +57,7 @@ def _convert(is_reading: bool, stored: bytes, chunk: bytes) -> tuple[bytes, int]
         values = memoryview(stored).cast("I").tolist()
         if is_reading:
             return chunks.restored(values, chunk)
-        archive = chunks.compressed(values, chunk)
+        archive = chunks.compressed(values, chunk, dataset=address)
         return archive, len(archive)
     except (ValueError, MemoryError) as cause:
         # h5py will say only that a filter failed, and HDF5 2 drops what a filter adds to that.
@@ -95,6 +97,7 @@ def _describe(properties_id: int, type_id: int) -> None:
     place = [number for number, _, _ in filters].index(chunks.FILTER)
     _, flags, given = filters[place]
     values = chunks.all_values(given, _dtype_of(type_id), tuple(lengths[:rank]), place)
+    chunks.start_afresh(values)
     packed = (c_uint * len(values))(*values)
     if _hdf5.H5Pmodify_filter(properties, chunks.FILTER, flags, c_size_t(len(values)), packed) < 0:
         raise ValueError("HDF5 did not take the filter's values")

@@ -44,7 +44,7 @@ static size_t replace_buffer(PyObject *converted, size_t *capacity, void **buffe
 static size_t filter(unsigned flags, size_t count, const unsigned values[], size_t size, size_t *capacity, void **buffer) {
     if (!Py_IsInitialized()) return 0;
     const Entered entered = enter_python();
-    PyObject *converted = PyObject_CallFunction(convert, "Oy#y#", flags & IS_READING ? Py_True : Py_False,
+    PyObject *converted = PyObject_CallFunction(convert, "OKy#y#", flags & IS_READING ? Py_True : Py_False, (Mask)(uintptr_t)values,
                                                 count ? (const char *)values : "", (Py_ssize_t)(count * sizeof *values),
                                                 (const char *)*buffer, (Py_ssize_t)size);
     const size_t new_size = replace_buffer(converted, capacity, buffer);

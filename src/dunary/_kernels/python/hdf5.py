@@ -16,16 +16,16 @@ _kept: list[Any] = []  # for as long as HDF5 may call them
 
 
 def hdf5_callbacks(
-    convert: Callable[[bool, bytes, bytes], tuple[bytes, int] | None],
+    convert: Callable[[bool, int, bytes, bytes], tuple[bytes, int] | None],
     describe: Callable[[int, int], None],
     allocate_address: int,
     release_address: int,
 ) -> tuple[int, int]:
     """Return the addresses of ``filter`` and ``set_local``, given those of HDF5's allocator.
 
-    ``convert`` takes whether HDF5 is reading, the stored values and a chunk. It returns a buffer
-    and how many of its bytes count, or None to fail. ``describe`` takes the identifiers of a new
-    dataset's properties and type.
+    ``convert`` takes whether HDF5 is reading, the address of the stored values, those values and a
+    chunk. It returns a buffer and how many of its bytes count, or None to fail. ``describe`` takes
+    the identifiers of a new dataset's properties and type.
     """
     allocate = CFUNCTYPE(c_void_p, c_size_t, c_bool)(allocate_address)
     release = CFUNCTYPE(c_int, c_void_p)(release_address)
@@ -34,7 +34,7 @@ def hdf5_callbacks(
         try:
             stored = ctypes.string_at(values, count * ctypes.sizeof(c_uint)) if count else b""
             converted = convert(
-                bool(flags & _IS_READING), stored, ctypes.string_at(buffer[0], size)
+                bool(flags & _IS_READING), values or 0, stored, ctypes.string_at(buffer[0], size)
             )
             if converted is None or not (memory := allocate(len(converted[0]), False)):
                 return 0
