@@ -59,6 +59,35 @@ def test_the_dtype_and_shape_guide_the_plan(tmp_path, version, key):
     assert "predict by lag 700" in field.chain
 
 
+@pytest.mark.parametrize(("version", "key"), [(2, "1"), (3, "c/1")])
+def test_a_recipe_spares_every_search(tmp_path, version, key, searches):
+    data = np.frombuffer(channels(3, 9000), "<i2")
+    recipe = dunary.find_recipe(data[:9000])
+    searches.clear()
+    create(tmp_path, version, {"recipe": recipe}, shape=data.shape, chunks=(9000,), dtype="<i2")
+    array = pickle.loads(pickle.dumps(zarr.open_array(tmp_path)))
+    array[:] = data
+    assert not searches
+    assert (array[:] == data).all()
+    assert (tmp_path / key).read_bytes() == dunary.compress(data[9000:18_000], recipe=recipe)
+
+
+@pytest.mark.parametrize(("version", "name"), [(2, ".zarray"), (3, "zarr.json")])
+def test_a_reader_ignores_the_recipe_and_a_writer_checks_it(tmp_path, version, name):
+    create(tmp_path, version, {"recipe": dunary.find_recipe(FROZEN)}, data=FROZEN)
+    (tmp_path / name).write_text((tmp_path / name).read_text().replace("duz-recipe", "other"))
+    array = zarr.open_array(tmp_path)
+    assert (array[:] == FROZEN).all()
+    with pytest.raises(ValueError, match="recipe is not text that find_recipe gave"):
+        array[0] = 1
+
+
+@pytest.mark.parametrize(("version", "name"), [(2, ".zarray"), (3, "zarr.json")])
+def test_an_array_with_no_recipe_is_stored_as_earlier_releases_read_it(tmp_path, version, name):
+    create(tmp_path, version, data=FROZEN)
+    assert "recipe" not in (tmp_path / name).read_text()
+
+
 def test_format_3_finds_the_byte_order_that_it_is_not_told(tmp_path):
     data = np.frombuffer(channels(1, 9000, "<i4"), "<i4")
     serializer = zarr.codecs.BytesCodec(endian="big")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,25 +13,36 @@ from dunary._bits.values import Array
 NAME = "duz"
 
 
-def configuration(given: Mapping[str, Any]) -> tuple[int, int | None]:
-    """Return ``level`` and ``record``."""
-    if unknown := sorted(given.keys() - {"level", "record"}):
-        raise ValueError(f"the {NAME} codec takes level and record, not {unknown[0]!r}")
+class Configuration(NamedTuple):
+    level: int
+    record: int | None
+    recipe: str | None
+
+    def as_stored(self) -> dict[str, Any]:
+        """Earlier releases refuse the key ``recipe``, so it is there only if it is used."""
+        stored: dict[str, Any] = {"level": self.level, "record": self.record}
+        return stored if self.recipe is None else {**stored, "recipe": self.recipe}
+
+
+def configuration(given: Mapping[str, Any]) -> Configuration:
+    """The recipe is checked only when a chunk is written, so that it can never stop a reader."""
+    if unknown := sorted(given.keys() - set(Configuration._fields)):
+        raise ValueError(f"the {NAME} codec takes level, record and recipe, not {unknown[0]!r}")
     settings = options.checked(given.get("level", 3), given.get("record")).settings
-    return settings.level, settings.record
+    return Configuration(settings.level, settings.record, given.get("recipe"))
 
 
 def compressed(
     chunk: Array,
-    level: int,
-    record: int | None,
+    given: Configuration,
     dtype: np.dtype[Any],
     shape: tuple[int, ...],
     knows_byte_order: bool = True,
 ) -> bytes:
     """``chunk`` has the bytes of an array of that type and shape, unless a codec came between."""
+    chosen = options.checked(given.level, given.record, recipe=given.recipe)
     hint = hints.of_array(dtype, shape)
     if hint is None or dtype.hasobject or chunk.nbytes != math.prod(shape) * dtype.itemsize:
-        return memory.compress_with(chunk, options.checked(level, record))
+        return memory.compress_with(chunk, chosen)
     hint = hint._replace(knows_byte_order=knows_byte_order)
-    return memory.compress_with(chunk, options.checked(level, record), hint)
+    return memory.compress_with(chunk, chosen, hint)

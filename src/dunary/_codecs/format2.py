@@ -64,7 +64,8 @@ class DunaryFilter(Codec):  # type: ignore[misc]  # numcodecs has no types
 
 
 class DuzCompressor(Codec):  # type: ignore[misc]
-    """Store each chunk as an archive. Without a ``record``, its dtype and shape guide the plan.
+    """Store each chunk as an archive. Its dtype and shape guide the search, unless there is a
+    ``record``. With a ``recipe`` there is no search.
 
     >>> import numcodecs
     >>> codec = numcodecs.get_codec({"id": "duz", "level": 3})
@@ -74,13 +75,26 @@ class DuzCompressor(Codec):  # type: ignore[misc]
 
     codec_id = duz.NAME
 
-    def __init__(self, level: int = 3, record: int | None = None, **unknown: object) -> None:
-        self.level, self.record = duz.configuration({"level": level, "record": record, **unknown})
+    def __init__(
+        self,
+        level: int = 3,
+        record: int | None = None,
+        recipe: str | None = None,
+        **unknown: object,
+    ) -> None:
+        given = {"level": level, "record": record, "recipe": recipe, **unknown}
+        self.level, self.record, self.recipe = duz.configuration(given)
+
+    def _configuration(self) -> duz.Configuration:
+        return duz.Configuration(self.level, self.record, self.recipe)
+
+    def get_config(self) -> dict[str, Any]:
+        return {"id": self.codec_id, **self._configuration().as_stored()}
 
     def encode(self, buf: Any) -> bytes:
         array = ensure_ndarray(buf)
         shape = array.shape[::-1] if np.isfortran(array) else array.shape
-        return duz.compressed(_stored_bytes(buf), self.level, self.record, array.dtype, shape)
+        return duz.compressed(_stored_bytes(buf), self._configuration(), array.dtype, shape)
 
     @letting_go
     def decode(self, buf: Any, out: Any = None) -> Any:

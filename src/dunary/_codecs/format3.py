@@ -110,7 +110,8 @@ def _most_bytes(chunk_spec: Any) -> int | None:
 
 @dataclass(frozen=True)
 class DuzCodec(BytesBytesCodec):
-    """Store each chunk as an archive. Without a ``record``, its dtype and shape guide the plan.
+    """Store each chunk as an archive. Its dtype and shape guide the search, unless there is a
+    ``record``. With a ``recipe`` there is no search.
 
     >>> import zarr
     >>> codec = {"name": "duz", "configuration": {"level": 3}}
@@ -124,17 +125,20 @@ class DuzCodec(BytesBytesCodec):
 
     level: int = 3
     record: int | None = None
+    recipe: str | None = None
 
     def __post_init__(self) -> None:
-        level, record = duz.configuration(vars(self))
-        vars(self).update(level=level, record=record)
+        vars(self).update(duz.configuration(vars(self))._asdict())
+
+    def _configuration(self) -> duz.Configuration:
+        return duz.Configuration(self.level, self.record, self.recipe)
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:
         return cls(*duz.configuration(_configuration_in(data, duz.NAME)))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"name": duz.NAME, "configuration": {"level": self.level, "record": self.record}}
+        return {"name": duz.NAME, "configuration": self._configuration().as_stored()}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _pickled(self.to_dict())
@@ -146,8 +150,7 @@ class DuzCodec(BytesBytesCodec):
         archive = await asyncio.to_thread(
             duz.compressed,
             chunk_data.as_numpy_array(),
-            self.level,
-            self.record,
+            self._configuration(),
             chunk_spec.dtype.to_native_dtype(),
             tuple(chunk_spec.shape),
             knows_byte_order=False,  # the codec before this one chose it
