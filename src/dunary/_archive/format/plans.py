@@ -45,23 +45,20 @@ def node_count(root: Node) -> int:
     return 1 + sum(map(node_count, root.children))
 
 
-def _numbers_of(node: Node, names: dict[str, int]) -> Iterator[int]:
-    yield names.setdefault(node.name, len(names))
-    yield len(node.parameters)
-    yield from node.parameters
-    yield node.payload_count
-    yield len(node.dependencies)
-    yield from node.dependencies
-    yield len(node.children)
-    for child in node.children:
-        yield from _numbers_of(child, names)
+def _add_numbers(numbers: list[int], node: Node, names: dict[str, int]) -> None:
+    name, parameters, payload_count, dependencies, children = node
+    numbers += (names.setdefault(name, len(names)), len(parameters), *parameters)
+    numbers += (payload_count, len(dependencies), *dependencies, len(children))
+    for child in children:
+        _add_numbers(numbers, child, names)
 
 
 @lru_cache(maxsize=8)
 def to_bytes(root: Node) -> bytes:
     names: dict[str, int] = {}
-    numbers = to_leb128(_numbers_of(root, names))
-    return " ".join(names).encode() + b"\n" + numbers
+    numbers: list[int] = []
+    _add_numbers(numbers, root, names)
+    return " ".join(names).encode() + b"\n" + to_leb128(numbers)
 
 
 def names_and_numbers(plan: bytes) -> tuple[list[str], Iterator[int]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from dunary import _kernels
 from dunary._archive.format import envelope, plans
 from dunary._archive.format.blocks import Block
 from dunary._archive.format.envelope import Method
@@ -90,8 +91,10 @@ def _joined(
 
 
 def _is_readable(plan: bytes, body: bytes, size: int) -> bool:
+    """C checks a plan far sooner than Python does. If C declines, Python has the last word."""
     try:
-        return bool(blocks.checked_tree(plan, size, envelope.VERSION))
+        is_checked = _kernels.active.plan_memory(size, body, envelope.VERSION)
+        return bool(is_checked or blocks.checked_tree(plan, size, envelope.VERSION))
     except Malformed:
         return False
 

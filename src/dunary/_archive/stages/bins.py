@@ -15,6 +15,8 @@ from itertools import accumulate, pairwise
 from operator import add, sub
 from typing import Self
 
+import numpy as np
+
 from dunary import _kernels
 from dunary._archive.format.envelope import Method
 from dunary._archive.format.errors import Malformed, bounded
@@ -114,7 +116,7 @@ def to_tokens(
 def is_constant(column: Array) -> bool:
     first = column.item(0)
     is_likely = first == column.item(-1) == column.item(len(column) // 2)
-    return is_likely and bool((column == first).all())
+    return is_likely and not np.count_nonzero(column != first)
 
 
 @dataclass(frozen=True)

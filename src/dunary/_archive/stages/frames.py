@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import zstandard
 
@@ -31,20 +31,10 @@ _FIRST_CAPPED_LEVEL = 17  # from which zstd's own tables would pass our bound on
 _CAPS = {"window_log": 23, "hash_log": 22, "chain_log": 23}
 _CAPPED_MEMORY = 128 << 20  # bytes, as measured
 
+_SHORT = 64 << 10  # bytes; zstd fits its tables to the data, so a context for these stays small
 _COMPARED = 64 << 10  # bytes at once, in looking for a constant
 _SHORTEST_FRAME = 16  # bytes; zstd's headers take most of that
 SPARSE_SHARE = 6  # Huffman codes take a bit a byte at least. Near that, only matches can gain.
-
-
-class _Kept(threading.local):
-    """The two contexts that are small, and slower to make than to use on a short payload."""
-
-    def __init__(self) -> None:
-        self.entropy_only = zstandard.ZstdCompressor(compression_params=_ENTROPY_ONLY).compress
-        self.decompress = zstandard.ZstdDecompressor().decompress
-
-
-_kept = _Kept()
 
 
 def _defaults(level: int) -> zstandard.ZstdCompressionParameters:
@@ -68,6 +58,22 @@ def _parameters(level: int, **changes: int) -> zstandard.ZstdCompressionParamete
     if level >= _FIRST_CAPPED_LEVEL:
         changes = _CAPS
     return zstandard.ZstdCompressionParameters(compression_level=level, **changes)
+
+
+def _new_compressor(level: int) -> zstandard.ZstdCompressor:
+    return zstandard.ZstdCompressor(compression_params=_parameters(level))
+
+
+class _Kept(threading.local):
+    """The contexts that are small, and slower to make than to use on a short payload."""
+
+    def __init__(self) -> None:
+        self.entropy_only = zstandard.ZstdCompressor(compression_params=_ENTROPY_ONLY).compress
+        self.decompress = zstandard.ZstdDecompressor().decompress
+        self.for_short_data = lru_cache(maxsize=2)(_new_compressor)  # by level
+
+
+_kept = _Kept()
 
 
 def _dictionary(context: Data) -> zstandard.ZstdCompressionDict:
@@ -98,10 +104,11 @@ class Compressor:
 
     @cached_property
     def _zstd(self) -> zstandard.ZstdCompressor:
-        return zstandard.ZstdCompressor(compression_params=_parameters(self.level))
+        return _new_compressor(self.level)
 
     def with_matches(self, data: Data) -> bytes:
-        return self._zstd.compress(data)
+        is_short = len(data) <= _SHORT
+        return (_kept.for_short_data(self.level) if is_short else self._zstd).compress(data)
 
     def payload(self, data: Data, wants_matches: bool = False) -> Payload:
         """Pack some bytes by the shortest of the three methods."""

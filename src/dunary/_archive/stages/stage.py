@@ -103,8 +103,10 @@ class Outputs(NamedTuple):
     @property
     def cost(self) -> int:
         """About how many bytes its node and its payloads take in an archive."""
-        in_the_plan = _NODE_BYTES + (_PARAMETER_BYTES * len(self.parameters))
-        return in_the_plan + sum([ENTRY_SIZE + len(data) for _, data in self.payloads])
+        total = _NODE_BYTES + (_PARAMETER_BYTES * len(self.parameters))
+        for _, data in self.payloads:
+            total += ENTRY_SIZE + len(data)
+        return total
 
 
 class Inputs(Protocol):
