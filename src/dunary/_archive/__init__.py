@@ -2,8 +2,8 @@
 
 inspection/ what ``inspect`` shows
 streams/    one writer and one reader, which run the threads
-planning/   a span in, blocks out
-search/     a column in, a tree of stages out: the efforts, the proposals and the one chooser
+planning/   a span in, blocks out; it keeps recipes, and applies them
+search/     a column in, a recipe out: the efforts, the proposals and the one chooser
 layouts/    bytes in, likely layouts out: containers, boundaries, records, rows and text
 stages/     a module for each stage, forward and back
 format/     a plan and its payloads as bytes, and back

@@ -1,1 +1,1 @@
-"""A column in, a tree of stages out. Nothing here writes an archive."""
+"""A column in, a recipe out. Nothing here writes an archive."""
