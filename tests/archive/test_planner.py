@@ -225,6 +225,14 @@ def test_runs_of_one_byte_do_not_hide_the_record():
     assert main_group(dunary.compress(table.tobytes())).record == 39
 
 
+def test_a_field_that_cycles_does_not_hide_the_record():
+    """Its low bytes come again every 25 records, so those seem one long record."""
+    table = np.rec.fromarrays(
+        [np.arange(50_000) ** 2, np.arange(50_000) * 7 % 1000 / 100], ">u4,>f8"
+    )
+    assert main_group(dunary.compress(table.tobytes())).record == 12
+
+
 def test_a_flat_array_may_have_channels():
     flat = np.frombuffer(channels(6, 5000), "<i2")
     assert main_group(dunary.compress(flat)).record == 12

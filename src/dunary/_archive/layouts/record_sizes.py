@@ -99,7 +99,8 @@ def likely_sizes(data: Array) -> list[int]:
     if not long_sizes:
         return [short]
     long = _best(long_sizes, entropy_of, _LONG_PERCENT)
-    return [long] if is_clearly_better(long) else [long, short]
+    is_a_record_too = short not in _COMMONEST and long % short == 0  # and not just one number
+    return [long] if is_clearly_better(long) and not is_a_record_too else [long, short]
 
 
 def likely_channels(data: Array, item_size: int) -> int:
