@@ -107,6 +107,12 @@ def channels(count, records, dtype="<i2", seed=0):
     return (levels + walks).astype(dtype).tobytes()
 
 
+def mixed_records(count):
+    """Returns records of 7 bytes, which are badly cut at any other offset."""
+    steps = np.random.default_rng(0).integers(-99, 99, (3, count)) * [[9999], [9], [1]]
+    return np.rec.fromarrays(steps.cumsum(axis=1) // [[1], [1], [30]], "<i4,>i2,u1").tobytes()
+
+
 def prose(size, seed=0):
     """Returns text of made-up words."""
     generator = random.Random(seed)

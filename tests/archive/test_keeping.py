@@ -7,7 +7,8 @@ import pytest
 import zstandard
 from archive import texts
 from archive.building import blocks, groups
-from support import channels, noise, prose
+from archive.test_containers import npy
+from support import channels, mixed_records, noise, prose, tar_of
 
 import dunary
 from dunary import _kernels
@@ -58,7 +59,7 @@ def cut(data, size):
 
 
 LONG = {
-    "records that blocks cut through": lambda: b"head" + channels(3, SPAN, "<i4")[: 5 * SPAN],
+    "records that blocks cut through": lambda: b"head" + mixed_records((5 * SPAN) // 7),
     "an array": lambda: np.frombuffer(channels(2, SPAN), "<i2").reshape(-1, 2),
     "channels of one field": lambda: channels(175, 12_000),
     "text": lambda: texts.table(90_000),
@@ -178,6 +179,31 @@ def test_a_recipe_that_loses_to_zstd_rests(monkeypatch):
     assert 0 < len(uses) < 15
 
 
+def test_and_it_comes_back_when_it_wins_again():
+    others = [channels(2, 1000, seed=seed) for seed in range(1, 5)]
+    archive = flushed(([channels(2, 1000)] * 6) + others)  # the last of those starts a rest
+    assert [block.record for block in blocks(archive)][-2:] == [4, 4]
+
+
+def test_a_new_kind_does_not_take_over_anothers_rest():
+    archive = flushed(([channels(2, 1000)] * 9) + cut(texts.table(400), 6000)[:3])
+    assert [bool(group.columns) for group in groups(archive)][-3:] == [True] * 3
+
+
+def test_an_array_takes_no_recipe_from_one_of_another_shape():
+    """Their bytes look alike, and cost the same with no regard to rows."""
+    steps = rng().integers(-4, 4, (2, 400, 250)).cumsum(axis=2)
+    line, grid = steps[0].ravel(), steps[1, :1] + rng().integers(0, 2, (400, 1)).cumsum(axis=0)
+    parts = [npy(each.astype("<i2")) for each in (line, grid + (steps[1] // 99))]
+    assert size_of(tar_of(parts)) < 1.02 * sum(map(size_of, parts)) + 500
+
+
+def test_regions_are_not_kept_for_the_next_block():
+    samples = rng().integers(-300, 300, SPAN // 2).cumsum().astype("<i2").tobytes()
+    archive = dunary.compress((channels(3, 1500, "<i4") + samples)[: SPAN - 8])
+    assert [len(block.regions) for block in blocks(archive)] == [2, 1, 1, 1]
+
+
 def test_zstd_races_only_the_first_of_the_blocks_that_share_a_recipe(monkeypatch):
     raced, stays_under = [], Compressor.stays_under
     monkeypatch.setattr(
@@ -190,3 +216,11 @@ def test_zstd_races_only_the_first_of_the_blocks_that_share_a_recipe(monkeypatch
 def test_but_repeats_between_those_blocks_still_go_to_zstd():
     data = rng().integers(-300, 300, GROUP // 2).cumsum().astype("<i2").tobytes() * 4
     assert size_of(data) <= len(zstandard.compress(data)) + 40
+
+
+def test_and_blocks_of_several_kinds_are_all_raced(monkeypatch):
+    raced = []
+    monkeypatch.setattr(Compressor, "stays_under", lambda *x: raced.append(len(x[1])))
+    data = b"".join(each[: 2 * GROUP] for each in kinds_by_turns()[::3][:2])
+    size_of(data)
+    assert raced == [SPAN]

@@ -12,7 +12,7 @@ from archive.building import main_group, stages
 from archive.test_containers import npy, wav
 from archive.test_planner import CANDIDATES
 from fixtures.archives import recipes as frozen_data
-from support import FIXTURES, channels, noise, prose, tar_of
+from support import FIXTURES, channels, mixed_records, noise, prose, tar_of
 
 import dunary
 from dunary import _kernels
@@ -188,6 +188,31 @@ def test_data_that_a_stage_cannot_take_is_searched():
     assert round_trip(distinct, recipe) == dunary.compress(distinct)
 
 
+@pytest.mark.parametrize(
+    "tree",
+    [
+        "(records 0 2 0 1 (factor 0 65536 (bins) (bins)))",
+        "(records 0 2 0 1 4 0 1 (bins) (predict 0 0 0 0 1 0 0 32 @0 (bins)))",
+        "(records 0 2 0 1 2 0 2 (bins) (near 0 0 0 8 0 5120 8 4096 @0 (bins) (bins)))",
+        "(records 0 2 0 1 (predict 0 0 0 0 0 0 15 32 (bins)))",
+        "(records 0 2 0 1 (lanes (bins)))",
+        "(records 0 2 0 1 (bytes 1))",
+        "(records 99999 2 0 1 (bins))",
+    ],
+)
+def test_so_is_data_whose_columns_do_not_fit(backend, tree):
+    data = channels(3, 9000)
+    assert round_trip(data, f"duz-recipe-1 {tree}") == dunary.compress(data)
+
+
+def test_and_text_in_which_a_reference_channel_has_no_cells():
+    """Every line has one cell, whose key is 65536."""
+    leaning = "(predict 0 0 0 0 1 0 0 32 @1 (bins))"
+    recipe = f"duz-recipe-1 (cells 0 44 0 0 1 7 0 0 1 65536 (bytes 1) (bytes 1) {leaning})"
+    data = texts.KINDS["one number a line"](999)
+    assert round_trip(data, recipe) == dunary.compress(data)
+
+
 def test_a_recipe_never_does_worse_than_zstd():
     text = prose(99_000)
     assert round_trip(text, WALK) == round_trip(text, dunary.find_recipe(text))
@@ -211,6 +236,13 @@ def test_an_array_among_headers_may_have_another_length(wrap, searches):
     assert not searches
 
 
+def test_but_headers_are_not_looked_for_in_every_block(monkeypatch):
+    recipe = dunary.find_recipe(wav(channels(2, 9000)))
+    monkeypatch.setattr(planning, "GROUP_SIZE", 50_000)
+    long = wav(channels(2, 90_000))
+    assert round_trip(long, recipe) == dunary.compress(long)
+
+
 def test_a_container_whose_members_have_moved_is_searched():
     recipe = dunary.find_recipe(tar_of([channels(2, 9000), channels(3, 9000)]))
     other = tar_of([channels(2, 5000), channels(3, 9000)])
@@ -226,7 +258,7 @@ def test_references_survive_in_a_container():
 def test_a_recipe_follows_the_records_through_a_long_input(monkeypatch, searches):
     monkeypatch.setattr(writer, "SPAN", 200_000)
     monkeypatch.setattr(planning, "GROUP_SIZE", 50_000)
-    data = b"a title" + channels(7, 50_000)
+    data = b"a title" + mixed_records(100_000)
     recipe = dunary.find_recipe(data)
     searched = dunary.compress(data)
     searches.clear()

@@ -123,7 +123,10 @@ def test_datasets_that_are_written_by_turns_each_keep_their_own(file, searches):
     assert all("factor" in stages(chunk) for chunk in stored_chunks(datasets[1]))
 
 
-def test_a_new_dataset_takes_no_recipe_from_one_that_has_closed(file):
+def test_a_new_dataset_takes_no_recipe_from_one_that_has_closed(file, monkeypatch):
+    """Even if it gets that one's address, as it may."""
+    compressed = chunks.compressed
+    monkeypatch.setattr(chunks, "compressed", lambda *given, dataset: compressed(*given))
     for name, factor in enumerate([1, 7, 1, 11, 1, 13]):
         array = noisy(factor, count=2)
         file.create_dataset(str(name), data=array, chunks=(1, 2048), **dunary.hdf5())
