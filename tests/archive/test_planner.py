@@ -233,6 +233,13 @@ def test_a_field_that_cycles_does_not_hide_the_record():
     assert main_group(dunary.compress(table.tobytes())).record == 12
 
 
+def test_a_short_table_of_doubles_keeps_its_columns():
+    """A chunk of a table has few rows, and each column wants stages of its own."""
+    readings = walk(340, 16, (8,)) / (10 ** (np.arange(8) % 3)) + (50 * np.arange(8))
+    table = np.column_stack([1.7e9 + (60 * np.arange(340)), readings, rng().normal(size=(340, 3))])
+    assert len(main_group(dunary.compress(table)).fields) == 12
+
+
 def test_a_flat_array_may_have_channels():
     flat = np.frombuffer(channels(6, 5000), "<i2")
     assert main_group(dunary.compress(flat)).record == 12

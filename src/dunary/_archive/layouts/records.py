@@ -17,6 +17,7 @@ _MOST_FIELDS = 128
 _MOST_FOUND_FIELDS = 64
 _BYTES_PER_CHANNEL = 16384  # of wide numbers, for more than those; each may have its own gain
 _MOST_MIXED_FIELDS = 32  # are allowed in any table, as its columns want different stages
+_TABLE_WORD = 8  # bytes; a few such numbers side by side are a table, and not samples or pixels
 _MOST_GRID_FIELDS = 4  # red, green, blue and alpha; more make a table, which has no rows
 _WORTH_A_ROW_SEARCH = 128 << 10  # bytes of a flat array, which is seldom a grid
 
@@ -45,7 +46,8 @@ def _shared(fields: Sequence[Field], size: int) -> Sequence[Field]:
         and len(fields) <= min(size // _BYTES_PER_CHANNEL, _MOST_FIELDS)
     ):
         return fields
-    return fields if len(runs) > 1 and len(fields) <= _MOST_MIXED_FIELDS else runs
+    is_a_table = len(runs) > 1 or fields[0].size == _TABLE_WORD
+    return fields if is_a_table and len(fields) <= _MOST_MIXED_FIELDS else runs
 
 
 def _layout(data: Array, head: int, fields: Sequence[Field], known: Grid | None = None) -> Layout:
