@@ -1,4 +1,4 @@
-# Builds libduz, unduz and, if pkg-config finds HDF5, its plugin. It needs GCC or Clang, libzstd and xxHash.
+# Builds libduz, unduz and, if pkg-config finds HDF5, its plugin. It needs GCC or Clang, libzstd, xxHash, libbz2 and liblzma.
 #     make install PREFIX=DIR
 PREFIX ?= /usr/local
 BUILD ?= build
@@ -10,8 +10,8 @@ ABI := 0
 
 # These follow CFLAGS, as archives need IEEE arithmetic. The loops have vectors of their own.
 OWN_FLAGS := -I. -Wall -Wextra -fPIC -fvisibility=hidden -fno-fast-math -fno-tree-slp-vectorize \
-    -D_FILE_OFFSET_BITS=64 -DDUZ_VERSION='"$(VERSION)"' $(shell $(PKG_CONFIG) --cflags libzstd libxxhash 2>/dev/null)
-LIBS := $(shell $(PKG_CONFIG) --libs libzstd libxxhash 2>/dev/null || echo -lzstd -lxxhash)
+    -D_FILE_OFFSET_BITS=64 -DDUZ_VERSION='"$(VERSION)"' $(shell $(PKG_CONFIG) --cflags libzstd libxxhash liblzma 2>/dev/null)
+LIBS := $(shell $(PKG_CONFIG) --libs libzstd libxxhash liblzma 2>/dev/null || echo -lzstd -lxxhash -llzma) -lbz2
 HAS_HDF5 := $(shell $(PKG_CONFIG) --exists hdf5 2>/dev/null && echo yes)
 
 OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard streams/*.c plans/*.c loops/*.c due/*.c))

@@ -1,7 +1,9 @@
 """A reader of archives, written from docs/archive-format.md on ``dunary.reference``."""
 
+import bz2
 import io
 import itertools
+import lzma
 import struct
 from bisect import bisect_right
 from itertools import accumulate, pairwise
@@ -77,6 +79,49 @@ def constant(node, count, width, child):
 
 def bytes_(node, count, width, child):
     return list(unpacked(*node.payloads[0], count))
+
+
+def bzip2(node, count, width, child):
+    return list(bz2.decompress(node.payloads[0][1]))
+
+
+def lzma_(node, count, width, child):
+    filters = [{"id": lzma.FILTER_LZMA2, "dict_size": min(max(count, 4096), 8 << 20)}]
+    return list(lzma.decompress(node.payloads[0][1], lzma.FORMAT_RAW, filters=filters))
+
+
+def flags(count, child):
+    bitmap = child((count + 7) // 8, 1)
+    return [(bitmap[index // 8] >> (7 - (index % 8))) & 1 for index in range(count)]
+
+
+def missing(node, count, width, child):
+    fill, rest_count = node.numbers
+    is_missing, rest = flags(count, child), child(rest_count, width)
+    if rest_count == count:
+        return [fill if flag else value for flag, value in zip(is_missing, rest, strict=True)]
+    in_turn = iter(rest)
+    return [fill if flag else next(in_turn) for flag in is_missing]
+
+
+def points(node, count, width, child):
+    head, record, size, per_record, repeats = node.numbers
+    record_count = (count - head) // record
+    total = record_count * per_record
+    is_repeat, names = iter(flags(total, child)), iter(child(repeats, 4))
+    new = io.BytesIO(bytes(child((total - repeats) * size, 1)))
+    others = io.BytesIO(bytes(child(count - (total * size), 1)) if count > total * size else b"")
+    seen = []
+    data = others.read(head)
+    for _ in range(record_count):
+        for _ in range(per_record):
+            if next(is_repeat):
+                data += seen[-1 - next(names)]
+            else:
+                seen.append(new.read(size))
+                data += seen[-1]
+        data += others.read(record - (per_record * size))
+    return list(data + others.read())
 
 
 def due(node, count, width, child):
@@ -364,6 +409,10 @@ STAGES = {
         contexts,
         cells,
         patterns,
+        bzip2,
+        lzma_,
+        missing,
+        points,
     )
 }
 

@@ -11,6 +11,8 @@
 #define WEIGHT_BITS 5
 #define MOST_ENTRIES 65536
 #define MOST_FIXED_BITS 29
+#define LEAST_POINT 8
+#define MOST_POINT 64
 
 #define FIELD_TYPES 9
 #define FIELD_WAYS 4

@@ -8,6 +8,7 @@
 #include "contexts.h"
 #include "lanes.h"
 #include "pairs.h"
+#include "points.h"
 #include "traits.h"
 
 #include "text/scanning.h"

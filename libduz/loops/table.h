@@ -56,6 +56,7 @@ typedef struct {
     ROW(index_values, OUT(0, indices), OUT(1, table), OUT(2, counts), IN(3, src), NUMBER(4, width)) \
     ROW(look_up, OUT(0, dst), IN(1, table), IN(2, indices), NUMBER(3, width),                       \
         NUMBER(4, index_width))                                                                     \
+    ROW(number_points, OUT(0, numbers), IN(1, points), NUMBER(2, size))                             \
     ROW(to_bins, OUT(0, tokens), OUT(1, scales), OUT(2, extras), IN(3, src), NUMBER(4, width),      \
         NUMBER(5, centre), NUMBER(6, precision))                                                    \
     ROW(from_bins, OUT(0, dst), IN(1, sorted_tokens), IN(2, classes), IN(3, extras),                \

@@ -1,4 +1,8 @@
 /* A plan's nodes, and the one shape of every stage. */
+#ifndef DUZ_NODES_H
+#define DUZ_NODES_H
+
+#include "plans.h"
 
 typedef struct {
     const uint64_t *at;
@@ -80,3 +84,5 @@ static Result restore(Node *node, Out out, const Tools *tools) {
     case 4: { typedef Value4 Type; __VA_ARGS__; } break;       \
     default: { typedef Value8 Type; __VA_ARGS__; }             \
     }
+
+#endif

@@ -1,6 +1,6 @@
 /* The reader of a planned block, which both libduz and the Python extension call.
  * docs/archive-format.md is the specification, and dunary/_archive/stages is the twin.
- * It needs no library: its caller brings zstd. */
+ * It needs no library: its caller brings zstd, bzip2 and LZMA. */
 #ifndef DUZ_PLANS_H
 #define DUZ_PLANS_H
 
@@ -34,9 +34,12 @@ typedef struct {
     In data;
 } Payload;
 
+typedef enum { BZIP2, LZMA } SlowCoder;
+
 typedef struct {
     Backend backend;
     Result (*unframe)(void *state, Out dst, In frame); /* one zstd frame, of just dst's size */
+    Result (*expand)(void *state, SlowCoder coder, Out dst, In stream); /* likewise */
     void *state;
 } Tools;
 

@@ -5,6 +5,7 @@
 
 #include "frames.h"
 #include "reading.h"
+#include "words.h"
 
 #include "blocks.h"
 #include "version1.h"
@@ -68,7 +69,7 @@ Result duz_read(Source *source, Sink *sink, uint64_t max_size) {
     Backend backends[MOST_BACKENDS];
     const size_t count = find_backends(backends);
     Reading r = {source, sink, .running = XXH3_createState(), .allowed = least64(max_size, MOST_DATA)};
-    r.tools = (Tools){backends[duz_backend_index % count], unframe, &r.frames};
+    r.tools = (Tools){backends[duz_backend_index % count], unframe, expand, &r.frames};
     const Result result = r.running ? read_archives(&r) : NO_MEMORY;
     const int cause = errno;
     XXH3_freeState(r.running);

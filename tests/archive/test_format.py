@@ -1,8 +1,10 @@
 """The format: frozen archives, a second reader, and every kind of damage."""
 
+import bz2
 import hashlib
 import io
 import json
+import lzma
 import tracemalloc
 
 import numpy as np
@@ -254,6 +256,19 @@ def nested(depth):
     return [link("factor", 0, 1, side=nested(depth - 1)), NOUGHT] if depth else [NOUGHT]
 
 
+def coded(name, stream, size=8):
+    return tree(node(name, payloads=1), stream, size=size)
+
+
+def raw_lzma(data):
+    return lzma.compress(data, lzma.FORMAT_RAW, filters=[{"id": lzma.FILTER_LZMA2, "preset": 0}])
+
+
+def two_points(bitmap, name):
+    children = [node("constant", bitmap), node("constant", name), ZEROS]
+    return tree(node("points", 0, 8, 8, 1, 1, children=children), size=16)
+
+
 REFUSED = [
     (b"", "empty"),
     (zstandard.compress(b"a"), "zstd file"),
@@ -384,6 +399,25 @@ REFUSED = [
         "reference channel differs",
     ),
     (fields([link("lanes", 2, 128, payloads=1)], payloads=[bytes(8)]), "reference"),
+    *(
+        (coded(name, stream), f"{name} {cause}")
+        for name, pack in [("bzip2", bz2.compress), ("lzma", raw_lzma)]
+        for stream, cause in [
+            (b"\x7fno stream at all", "is bad"),
+            (pack(bytes(7)), "does not end"),
+            (pack(bytes(10**6)), "does not end"),
+            (pack(bytes(8))[:-1], "does not end"),
+            (pack(bytes(8)) + b"x", "does not end"),
+        ]
+    ),
+    (tree(node("missing", 256, 8, children=[ZEROS] * 2), size=8), "a fill value"),
+    (tree(node("missing", 1, 9, children=[ZEROS] * 2), size=8), "a count of values"),
+    (tree(node("missing", 1, 7, children=[ZEROS] * 2), size=8), "do not add up"),
+    (tree(node("points", 0, 8, 8, 2, 1, children=[ZEROS] * 3), size=16), "points in a record"),
+    (tree(node("points", 9, 8, 8, 1, 1, children=[ZEROS] * 3), size=16), "count of repeats"),
+    (two_points(0b1100_0000, 0), "those that have names"),
+    (two_points(0b1000_0000, 0), "before it has come"),
+    (two_points(0b0100_0000, 1), "before it has come"),
     (fields([BYTES], payloads=[bytes(7)]), "stored payload's length"),
     (fields([BYTES], payloads=[(CHAINED, FRAME)], block_size=99), "payload's method"),
     (fields([link("bins", 0, 1, 2, payloads=3)], payloads=[b""] * 3), "a shift"),

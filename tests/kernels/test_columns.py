@@ -99,6 +99,15 @@ def lines(column):
             yield found
 
 
+def points(column):
+    data = np.repeat(column, 2).view(np.uint8)
+    for size in (8, 12, 64):
+        if count := len(data) // size:
+            numbers = np.empty(count, np.uint32)
+            yield np.array(_kernels.active.number_points(numbers, data[: count * size], size))
+            yield numbers
+
+
 def dictionaries(column):
     width = column.itemsize
     distinct = len(set(column.tolist()))
@@ -229,7 +238,7 @@ def estimates(column):
 
 
 USES = [fields, steps, predictions, factors, decimals, dictionaries, bins, estimates]
-USES += [fixed_points, lines, neighbours, ans]
+USES += [fixed_points, lines, neighbours, ans, points]
 
 
 def each_column_kernel(count, width, uses=USES):

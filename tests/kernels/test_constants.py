@@ -11,8 +11,10 @@ from dunary._archive.stages import (
     decimal,
     linear,
     patterns,
+    points,
     predict,
     trees,
+    words,
 )
 from dunary._archive.stages.near import inverse as near_inverse
 from dunary._kernels import limits
@@ -27,6 +29,9 @@ OF_THE_FORMAT = {
     "ENTRY_SIZE": plans.ENTRY_SIZE,
     "LEAST_CONTEXT_ROW": contexts.LEAST_ROW,
     "LEAST_OWN_LAG": predict.LEAST_OWN_LAG,
+    "LEAST_DICTIONARY": words.LEAST_DICTIONARY,
+    "MOST_DICTIONARY": words.MOST_DICTIONARY,
+    "NAME_WIDTH": points.NAME_WIDTH,
     "MOST_BLOCK": envelope.MAX_BLOCK,
     "MOST_CELLS_GROWTH": cells._MOST_GROWTH,
     "MOST_CLASSES": bins.MOST_CLASSES,

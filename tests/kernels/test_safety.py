@@ -214,6 +214,8 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("from_decimals", (bytearray(8), bytes(4), 4, 10)),
         ("index_values", (bytearray(8), bytearray(1), bytearray(16), bytes(4), 1)),
         ("look_up", (bytearray(4), bytes(4), bytes(4), 1, 2)),
+        ("number_points", (bytearray(4), bytes(16), 8)),
+        ("number_points", (bytearray(8), bytes(8), 4)),
         ("to_bins", (bytearray(32), bytearray(1), bytearray(11), bytes(4), 1, 0, 2)),
         ("from_bins", (bytearray(33), bytes(32), bytes(1), b"", 1, 0, 2)),
         ("from_bins", (bytearray(32), bytes(32), bytes(1), b"", 1, 0, 7)),

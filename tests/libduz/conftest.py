@@ -23,8 +23,14 @@ def need():
 @pytest.fixture(scope="session")
 def prefix(need, tmp_path_factory):
     need(all(map(shutil.which, ["make", "cc", "pkg-config"])), "make, a C compiler and pkg-config")
-    found = subprocess.run(["pkg-config", "--exists", "libzstd", "libxxhash"], check=False)
-    need(not found.returncode, "libzstd and xxHash (Debian: libzstd-dev, libxxhash-dev)")
+    found = subprocess.run(
+        ["pkg-config", "--exists", "libzstd", "libxxhash", "liblzma"], check=False
+    )
+    need(not found.returncode, "the libraries that docs/libduz.md names")
+    found = subprocess.run(
+        ["cc", "-E", "-"], input=b"#include <bzlib.h>", capture_output=True, check=False
+    )
+    need(not found.returncode, "libbz2 (Debian: libbz2-dev)")
     import fcntl
 
     folder = tmp_path_factory.mktemp("with space")

@@ -11,10 +11,13 @@
 #include "fixed.h"
 #include "lanes.h"
 #include "linear.h"
+#include "missing.h"
 #include "patterns.h"
+#include "points.h"
 #include "records.h"
 #include "regions.h"
 #include "steps.h"
+#include "words.h"
 
 #include "predict.h"
 
@@ -26,7 +29,8 @@
     ROW(lanes, false) ROW(decimal, false) ROW(linear, false) ROW(fixed, false)        \
     ROW(factor, false) ROW(dictionary, false) ROW(steps, false) ROW(predict, true)    \
     ROW(near, true) ROW(due, false) ROW(bins, false) ROW(contexts, true)              \
-    ROW(bytes, false) ROW(constant, false)
+    ROW(bytes, false) ROW(constant, false) ROW(bzip2, true) ROW(lzma, true)           \
+    ROW(missing, false) ROW(points, false)
 
 #define AS_INDEX(name, is_serial) STAGE_##name,
 #define AS_STAGE(name, is_serial) {#name, check_##name, name##_back, is_serial},

@@ -13,6 +13,8 @@ WEIGHT_BITS = 5  # after the point, in a term's weight
 MOST_ENTRIES = 65536  # in a dictionary, so that an index has two bytes
 MANTISSA_BITS = {4: 23, 8: 52}  # of a float, by its width
 MOST_FIXED_BITS = 29  # of a mantissa, in fixed point: with a sign, its integer has 32 bits
+LEAST_POINT = 8  # bytes, as two floats have; a dictionary takes anything shorter
+MOST_POINT = 64
 
 SCALE_BITS = 25  # to which an offset is capped in the total of its batch, which then fits 32 bits
 

@@ -25,6 +25,10 @@ class UnknownStage(Malformed):
     pass
 
 
+class MissingModule(Malformed):
+    """It holds a stage's name, and that of the standard module which this Python lacks."""
+
+
 def damaged(position: int, cause: str) -> ArchiveError:
     return ArchiveError(f"the archive is damaged at byte {position:,}: {cause}")
 
@@ -37,6 +41,12 @@ def newer(position: int, unknown: str) -> ArchiveError:
 
 
 def in_block(position: int, fault: Malformed) -> ArchiveError:
+    if isinstance(fault, MissingModule):
+        stage, module = fault.args
+        return ArchiveError(
+            f"the block at byte {position:,} needs {stage}, and this Python was built without its "
+            f"module {module}; the archive is not at fault, so use another Python, or unduz"
+        )
     if isinstance(fault, UnknownStage):
         return newer(position, f"the stage {fault.args[0][:_LONGEST_NAME]!r}")
     return damaged(position, f"in the block there, {fault}")

@@ -9,6 +9,7 @@ from dunary._archive.stages.cells import CellsInverse
 from dunary._archive.stages.due import DueInverse
 from dunary._archive.stages.lanes import Lanes
 from dunary._archive.stages.plain import Bytes
+from dunary._archive.stages.points import NEW_POINTS, PointsInverse
 from dunary._archive.stages.records import Records
 from dunary._archive.stages.regions import Regions
 from dunary._archive.stages.trees import Branch
@@ -28,7 +29,8 @@ def main_line(branch: Branch) -> list[Branch]:
     """Return the stages that a column goes through, as far as its coder or until it is split."""
     if not branch.children or isinstance(branch.stage, Lanes | Records | Regions | CellsInverse):
         return [branch]
-    return [branch, *main_line(branch.children[-1])]
+    main = NEW_POINTS if isinstance(branch.stage, PointsInverse) else -1
+    return [branch, *main_line(branch.children[main])]
 
 
 def of_a_lane(lane: Branch, payloads: Sequence[Payload]) -> ByteSummary:

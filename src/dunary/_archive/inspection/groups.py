@@ -17,6 +17,7 @@ from dunary._archive.stages.decimal import Decimal
 from dunary._archive.stages.fixed import FixedInverse
 from dunary._archive.stages.lanes import Lanes
 from dunary._archive.stages.linear import Linear
+from dunary._archive.stages.points import PointsInverse
 from dunary._archive.stages.records import Field, Records, with_offsets
 from dunary._archive.stages.regions import Regions
 from dunary._archive.stages.trees import Branch
@@ -82,6 +83,9 @@ def summary(branch: Branch, payloads: Sequence[Payload]) -> tuple[GroupSummary, 
     records, children = Records(0, (Field(1),)), [branch]
     if isinstance(branch.stage, Records):
         records, children = branch.stage, branch.children
+    elif isinstance(branch.stage, PointsInverse):
+        layout = branch.stage.layout
+        records = Records(layout.head, (Field(1, channels=layout.record),))
     fields = []
     of_bytes: list[ByteSummary] = []
     for (offset, field), child in zip(with_offsets(records.fields), children, strict=True):

@@ -16,15 +16,18 @@ from dunary._archive.stages.factor import Factor
 from dunary._archive.stages.fixed import Fixed
 from dunary._archive.stages.lanes import Lanes
 from dunary._archive.stages.linear import Linear
+from dunary._archive.stages.missing import Missing
 from dunary._archive.stages.near.stage import Near
 from dunary._archive.stages.patterns import Patterns
 from dunary._archive.stages.plain import Bytes
+from dunary._archive.stages.points import Points
 from dunary._archive.stages.predict import Predict
 from dunary._archive.stages.recipes import Place, Recipe
 from dunary._archive.stages.records import Records
 from dunary._archive.stages.regions import Regions
 from dunary._archive.stages.stage import Choices, Stage
 from dunary._archive.stages.steps import Steps
+from dunary._archive.stages.words import Bzip2, Lzma
 
 VERSION = 1
 LONGEST = 4 << 20  # characters; the largest plan that a reader takes would need under half of that
@@ -47,6 +50,10 @@ _ALL: tuple[type[Stage], ...] = (
     Bins,
     Contexts,
     Bytes,
+    Bzip2,
+    Lzma,
+    Missing,
+    Points,
 )
 STAGES = {stage.NAME: stage for stage in _ALL}
 

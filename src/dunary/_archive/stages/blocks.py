@@ -69,6 +69,14 @@ def _lent(allowance: Allowance | None, size: int) -> AbstractContextManager[None
     return allowance.lent(size) if allowance else nullcontext()
 
 
+def _unpacked_for_c(coder: int, payload: Data, size: int) -> bytes:
+    if coder < 0:
+        return frames.unframed(payload, size)
+    from dunary._archive.stages import words
+
+    return words.CODERS[coder].expanded(payload, size)
+
+
 def _restore_planned(
     dst: memoryview, block: Block, version: int, allowance: Allowance | None
 ) -> None:
@@ -76,7 +84,7 @@ def _restore_planned(
     kernels = _kernels.active
     memory = kernels.plan_memory(block.size, block.body, version) if allowance else 0
     with _lent(allowance, memory):
-        if kernels.restore_plan(dst, block.body, version, frames.unframed):
+        if kernels.restore_plan(dst, block.body, version, _unpacked_for_c):
             return
     tree, payloads = opened(block, version)
     with _lent(allowance, tree.working_memory):

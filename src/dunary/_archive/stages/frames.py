@@ -12,6 +12,7 @@ from dunary._archive.format.numbers import Data
 from dunary._archive.format.plans import Payload
 
 LOWEST_LEVEL = -(1 << 17)
+USUAL_LEVEL = 3
 HIGHEST_LEVEL = 22
 ZSTD_BLOCK = 128 << 10  # bytes that zstd takes in before it gives any out
 

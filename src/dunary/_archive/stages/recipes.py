@@ -2,7 +2,6 @@
 
 from typing import NamedTuple, TypeAlias
 
-from dunary._archive.stages.records import Records
 from dunary._archive.stages.stage import Stage
 
 Place: TypeAlias = tuple[int, ...]
@@ -16,10 +15,7 @@ class Recipe(NamedTuple):
 
     def moved(self, distance: int) -> "Recipe":
         """Return it for bytes that start so much further on, and so elsewhere in a record."""
-        stage = self.stage
-        if not isinstance(stage, Records) or distance % stage.size == 0:
-            return self
-        return self._replace(stage=Records((stage.head - distance) % stage.size, stage.fields))
+        return self._replace(stage=self.stage.moved(distance)) if distance else self
 
     def as_child(self, index: int) -> "Recipe":
         """Return it with the references that it needs as that child of a new root."""

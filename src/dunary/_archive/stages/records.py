@@ -5,7 +5,7 @@ The bytes before the first whole record are its *head*. They and the tail are on
 
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -120,6 +120,9 @@ class Records(Stage, Inverse):
 
     def choices(self) -> tuple[int, ...]:
         return (self.head, *[int(number) for field in self.fields for number in field])
+
+    def moved(self, distance: int) -> Self:
+        return replace(self, head=(self.head - distance) % self.size)
 
     def _stop(self, length: int) -> int:
         """Return where the last whole record ends."""

@@ -140,6 +140,10 @@ class Stage:
         """Users keep these in recipes, so their meaning cannot change."""
         return ()
 
+    def moved(self, distance: int) -> Self:
+        """Return it for bytes that start so much further on."""
+        return self
+
     def forward(self, column: Array, references: Sequence[Array], zstd: Compressor) -> Outputs:
         """It may raise ``Unfit``. It never writes to a column, so it may give a view of one.
 

@@ -16,14 +16,17 @@ from dunary._archive.stages.factor import Factor
 from dunary._archive.stages.fixed import FixedInverse
 from dunary._archive.stages.lanes import Lanes
 from dunary._archive.stages.linear import Linear
+from dunary._archive.stages.missing import MissingInverse
 from dunary._archive.stages.near.inverse import NearInverse
 from dunary._archive.stages.patterns import PatternsInverse
 from dunary._archive.stages.plain import Bytes
+from dunary._archive.stages.points import PointsInverse
 from dunary._archive.stages.predict import PredictInverse
 from dunary._archive.stages.records import Records
 from dunary._archive.stages.regions import Regions
 from dunary._archive.stages.stage import Inverse, NodeHeader, Shape, new_column
 from dunary._archive.stages.steps import Steps
+from dunary._archive.stages.words import Bzip2, Lzma
 from dunary._bits.values import Array
 
 _ALL: tuple[type[Inverse], ...] = (
@@ -45,6 +48,10 @@ _ALL: tuple[type[Inverse], ...] = (
     ContextsInverse,
     Bytes,
     Constant,
+    Bzip2,
+    Lzma,
+    MissingInverse,
+    PointsInverse,
 )
 INVERSES = {each.NAME: each for each in _ALL}
 

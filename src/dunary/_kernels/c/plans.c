@@ -1,4 +1,4 @@
-/* The binding of libduz's reader of planned blocks. Its zstd is Python's, so the build needs no library. */
+/* The binding of libduz's reader of planned blocks. Its coders are Python's, so the build needs no library. */
 #include "binding.h"
 
 #include "plans/plans.h"
@@ -6,15 +6,17 @@
 enum { RAISED = DUZ_READ_FAILED }; /* a Python exception is set */
 
 typedef struct {
-    PyObject *body, *unframe;
+    PyObject *body, *unpack;
     const uint8_t *body_start;
     PyThreadState *saved; /* while the GIL is released */
 } Caller;
 
-static bool unframe_in_python(const Caller *caller, Out dst, In frame) {
+enum { ZSTD_FRAME = -1 }; /* in place of a slow coder */
+
+static bool unpack_in_python(const Caller *caller, int coder, Out dst, In frame) {
     const Py_ssize_t start = (const uint8_t *)frame.at - caller->body_start;
     PyObject *slice = PySequence_GetSlice(caller->body, start, start + frame.size);
-    PyObject *content = slice ? PyObject_CallFunction(caller->unframe, "On", slice, (Py_ssize_t)dst.size) : NULL;
+    PyObject *content = slice ? PyObject_CallFunction(caller->unpack, "iOn", coder, slice, (Py_ssize_t)dst.size) : NULL;
     const bool is_whole = content && PyBytes_Size(content) == (Py_ssize_t)dst.size;
     if (is_whole) memcpy(dst.at, PyBytes_AsString(content), dst.size);
     Py_XDECREF(slice);
@@ -22,22 +24,24 @@ static bool unframe_in_python(const Caller *caller, Out dst, In frame) {
     return is_whole;
 }
 
-static Result unframe(void *state, Out dst, In frame) {
-    Caller *caller = state;
+static Result unpack(Caller *caller, int coder, Out dst, In frame) {
     if (caller->saved) PyEval_RestoreThread(caller->saved);
-    const bool is_whole = unframe_in_python(caller, dst, frame);
+    const bool is_whole = unpack_in_python(caller, coder, dst, frame);
     if (caller->saved) caller->saved = PyEval_SaveThread();
     return is_whole ? 0 : RAISED;
 }
+
+static Result unframe(void *state, Out dst, In frame) { return unpack(state, ZSTD_FRAME, dst, frame); }
+static Result expand(void *state, SlowCoder coder, Out dst, In stream) { return unpack(state, coder, dst, stream); }
 
 static PyObject *restore_plan(PyObject *module, PyObject *arguments) {
     Caller caller = {0};
     Py_buffer dst, body;
     unsigned version;
-    if (!PyArg_ParseTuple(arguments, "w*OIO", &dst, &caller.body, &version, &caller.unframe)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "w*OIO", &dst, &caller.body, &version, &caller.unpack)) return NULL;
     Result result = RAISED;
     if (PyObject_GetBuffer(caller.body, &body, PyBUF_SIMPLE) == 0) {
-        const Tools tools = {*(const Backend *)PyModule_GetState(module), unframe, &caller};
+        const Tools tools = {*(const Backend *)PyModule_GetState(module), unframe, expand, &caller};
         caller.body_start = body.buf;
         if (dst.len >= WORTH_THE_GIL) caller.saved = PyEval_SaveThread();
         result = duz_restore_plan((Out){dst.buf, dst.len}, (In){body.buf, body.len}, version, &tools);

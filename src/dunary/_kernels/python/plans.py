@@ -11,10 +11,11 @@ def plan_memory(size: int, body: Bytes, version: int) -> int:
 
 
 def restore_plan(
-    dst: memoryview, body: Bytes, version: int, unframe: Callable[[bytes, int], bytes]
+    dst: memoryview, body: Bytes, version: int, unpack: Callable[[int, bytes, int], bytes]
 ) -> bool:
     """Fill ``dst`` and return True, or decline. C declines a block that is not sound.
 
-    ``unframe`` is given a zstd frame from the body and its size, and returns its content.
+    ``unpack`` is given a coder, a payload from the body and its size, and returns its content.
+    The coder is -1 for zstd, 0 for bzip2 and 1 for LZMA.
     """
     return False

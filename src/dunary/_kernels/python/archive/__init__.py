@@ -11,6 +11,7 @@ from dunary._kernels.python.archive.fixed import *
 from dunary._kernels.python.archive.lanes import *
 from dunary._kernels.python.archive.linear import *
 from dunary._kernels.python.archive.near import *
+from dunary._kernels.python.archive.points import *
 from dunary._kernels.python.archive.predict import *
 from dunary._kernels.python.archive.steps import *
 from dunary._kernels.python.archive.text.cells import *
