@@ -5,8 +5,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from dunary._archive.format.envelope import MAX_RECORD
-from dunary._archive.layouts import phases, record_sizes, rows, tiling
+from dunary._archive.layouts import entropies, phases, record_sizes, rows, tiling
 from dunary._archive.layouts.hints import Hint
+from dunary._archive.stages import samples
 from dunary._archive.stages.grids import LINE, Grid
 from dunary._archive.stages.records import Field, Records, record_size
 from dunary._bits.values import Array
@@ -20,6 +21,11 @@ _MOST_MIXED_FIELDS = 32  # are allowed in any table, as its columns want differe
 _TABLE_WORD = 8  # bytes; a few such numbers side by side are a table, and not samples or pixels
 _MOST_GRID_FIELDS = 4  # red, green, blue and alpha; more make a table, which has no rows
 _WORTH_A_ROW_SEARCH = 128 << 10  # bytes of a flat array, which is seldom a grid
+
+_COLOURS = 3
+_PIXEL_SIZES = {_COLOURS, _COLOURS + 1}  # without alpha, and with it
+_LANE_SAMPLE = 2048  # records, for the entropy of each of their bytes
+_LANE_WINDOWS = 8
 
 # How much the gain of channels must be, for them to be tried, and for nothing else to be.
 _LIKELY_CHANNELS_PERCENT = 5
@@ -68,6 +74,15 @@ def _tiled(data: Array, record: int, is_aligned: bool = False) -> Iterator[Layou
         yield _layout(data, head, fields)
 
 
+def _may_be_pixels(data: Array, size: int) -> bool:
+    """Colours change by about as much as each other, and the bytes of a number do not."""
+    sample = samples.windows(data, _LANE_SAMPLE * size, _LANE_WINDOWS, size)
+    lanes = entropies.of_each_lane(sample, size).tolist()
+    changes = [of_changes for as_they_are, of_changes in lanes if of_changes < as_they_are]
+    colours = sorted(changes)[-_COLOURS:]
+    return len(colours) == _COLOURS and colours[-1] - colours[0] < entropies.BIT
+
+
 def _searched(data: Array) -> Iterator[Layout]:
     likeliest, *shorter = record_sizes.likely_sizes(data)
     layouts = _tiled(data, likeliest)
@@ -84,6 +99,10 @@ def _searched(data: Array) -> Iterator[Layout]:
     for size in sorted(set(shorter) - {likeliest}):
         yield next(_tiled(data, size))
     yield first
+    for size in sorted({likeliest, *shorter} & _PIXEL_SIZES) or sorted(_PIXEL_SIZES):
+        is_known = first.records.fields == (Field(1),) * size
+        if not is_known and likeliest <= max(_PIXEL_SIZES) and _may_be_pixels(data, size):
+            yield _layout(data, 0, [Field(1)] * size)
     yield from layouts
 
 

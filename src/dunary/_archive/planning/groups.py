@@ -8,14 +8,15 @@ from dunary._archive.format import envelope, plans
 from dunary._archive.format.blocks import Block
 from dunary._archive.format.envelope import Method
 from dunary._archive.format.errors import Malformed
-from dunary._archive.layouts import likeness
+from dunary._archive.layouts import likeness, noise, record_sizes, records
+from dunary._archive.layouts.hints import Hint
 from dunary._archive.layouts.parts import Group, Part
 from dunary._archive.planning import applying
 from dunary._archive.planning.applying import Applied
 from dunary._archive.planning.keeping import Keeper
 from dunary._archive.planning.settings import Settings
 from dunary._archive.search import efforts, shortcuts
-from dunary._archive.search.candidates import Column, Effort, Role
+from dunary._archive.search.candidates import Candidate, Column, Effort, Role
 from dunary._archive.search.chooser import Chooser
 from dunary._archive.search.margin import to_beat
 from dunary._archive.stages import blocks, regions
@@ -32,6 +33,7 @@ GROUP_SIZE = 2 << 20  # bytes at most: its columns stay in the cache, and a seek
 _SHORT_INPUT = 64 << 10  # bytes
 _CROWD = 24  # groups in a block, beyond which their searches would take most of the time
 _SPARSEST_SHARE = 256  # bytes that zstd shrinks so many times have nothing to gain from the others
+_POOR_SHARE = 0.6  # of their size; numbers that are read as they were meant mostly cost less
 _ALIGNMENT = 8  # bytes, so that a cut leaves numbers where they lay in their words
 
 
@@ -58,13 +60,34 @@ def _for_each_block(parts: Sequence[Part]) -> Iterator[list[Part]]:
         yield taken
 
 
+def _casts_doubt(winner: Candidate, hint: Hint) -> bool:
+    """Say whether the bytes alone suggest a layout that may beat the hint's."""
+    data = winner.column.values
+    if len(data) < likeness.LARGE_PART or not hint.is_aligned or noise.is_noise(data):
+        return False
+    if winner.children and winner.cost < _POOR_SHARE * len(data):
+        size = record_sizes.likely_sizes(data)[0]
+        return size % hint.item_size != 0 and hint.item_size % size != 0
+    return all(layout.records != winner.stage for layout in records.likely_layouts(data, None))
+
+
+def _winner(column: Column, effort: Effort, zstd: Compressor) -> Candidate:
+    """A hint may be wrong, as the header of a file that was cut short is. Then try without it."""
+    chooser = Chooser(effort, zstd)
+    winner = chooser.choose(column)
+    if not (column.hint and _casts_doubt(winner, column.hint)):
+        return winner
+    unhinted = chooser.choose(column._replace(hint=None))
+    return unhinted if unhinted.cost < to_beat(winner.cost) else winner
+
+
 def _searched(column: Column, effort: Effort, zstd: Compressor) -> Applied | None:
     """Return None if the group is best left to zstd, where it shares repeats with the rest."""
     values = column.values
     if effort.takes_shortcuts and (recipe := shortcuts.recipe_for(column)):
         tree = applying.applied(recipe, values, zstd)
     else:
-        winner = Chooser(effort, zstd).choose(column)
+        winner = _winner(column, effort, zstd)
         if isinstance(winner.stage, Bytes) and _SPARSEST_SHARE * winner.cost > len(values):
             return None
         tree = applying.applied(winner.recipe(), values, zstd, winner.work_done())
@@ -132,6 +155,8 @@ class Planner:
     def _of_a_group(self, group: Group, effort: Effort, is_alone: bool) -> Applied | None:
         """A small part among others is seldom like the one before it, so it keeps no recipe."""
         values = regions.gathered(self._data, group.places)
+        if effort.skips_noise and not group.hint and noise.is_noise(values):
+            return None
         is_joined = len(group.places) > 1
         column = Column(values, Role.PART, hint=group.hint, is_joined=is_joined)
         search = partial(_searched, column, effort, self._zstd)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from math import inf
 from typing import NamedTuple
 
 from dunary._archive.layouts.hints import Hint
@@ -12,7 +13,10 @@ from dunary._archive.search.margin import MARGIN
 from dunary._archive.stages.grids import LINE, Grid
 from dunary._archive.stages.recipes import Place, Recipe
 from dunary._archive.stages.stage import Outputs, Stage
+from dunary._archive.stages.words import SlowCoder
 from dunary._bits.values import Array
+
+_REGION_SHARE = 12  # of the least budget, as a part may have a hundred regions
 
 
 class Role(Enum):
@@ -25,6 +29,7 @@ class Role(Enum):
     INTEGERS = "numbers that a stage has turned into smaller ones"
     RESIDUALS = "what steps or a prediction leave"
     LANE = "one byte of each number"
+    BITMAP = "a flag for each value of another column"
     STEPPED_LANE = "bytes that have had their steps, of either kind"
 
 
@@ -36,6 +41,7 @@ class Column(NamedTuple):
     place: Place = ()  # in the recipe
     least_cost: int = 0  # for it to get any rounds; its part sets that
     hint: Hint | None = None  # about a part
+    plain_cost: int = 0  # under its plain coder, if it is of bytes
     is_joined: bool = False  # of a part: if it is several that were found to be alike
 
 
@@ -45,6 +51,7 @@ class Child(NamedTuple):
     role: Role
     grid: Grid | None = LINE
     earlier: Sequence[Candidate] | None = ()  # None stands for the stage's earlier children
+    hint: Hint | None = None
 
 
 def side_and_integers(column: Column) -> list[Child]:
@@ -72,6 +79,11 @@ class Candidate(NamedTuple):
     def recipe(self) -> Recipe:
         children = tuple([child.recipe() for child in self.children])
         return Recipe(self.stage, children, tuple([each.place for each in self.references]))
+
+    def tree(self) -> Iterator[Candidate]:
+        yield self
+        for child in self.children:
+            yield from child.tree()
 
     def work_done(self) -> dict[Place, Outputs]:
         """Return the outputs of each stage that has been run on all of its column."""
@@ -103,6 +115,17 @@ class Round(NamedTuple):
     is_exact: bool = False  # if its contests are settled on whole columns, and not on samples
     tolerance: float = 0  # the share by which a rival's samples may lose, and it still be run whole
     margin: float = MARGIN
+    budgets: float = inf  # it is left out once the search has spent so many times its budget
+
+
+class WordsEffort(NamedTuple):
+    """When a column is worth a trial of bzip2 or LZMA. Both take many times as long as zstd."""
+
+    coders: tuple[SlowCoder, ...] = ()
+    sparsest: float = inf  # its size over its cost; the time goes by the one, the gain by the other
+    densest: float = 1  # zstd's size over its own; near 1 it is noise
+    best_ratio: float = 0  # the coder's size over zstd's, at the very best
+    least_promise: float = 0  # the share of its cost that a sample must save, for a whole run
 
 
 class Effort(NamedTuple):
@@ -115,7 +138,11 @@ class Effort(NamedTuple):
     fitted_values: int  # in the sample that a prediction's weights come from
     most_layouts: int  # that are costed for a part
     slight_share: int  # a column gets no rounds if its cost is a smaller share of its part's
+    least_budget: int  # units of work, for a part of any size,
+    bytes_per_work: int  # and one more for so many of its bytes
     takes_shortcuts: bool = False
+    skips_noise: bool = True
+    narrowest_run: int = 4  # bytes in a float; `regions` finds most of what runs of floats gain
     # These are for the slow rounds.
     fewest_for_contexts: int = 0  # values in a column
     rates: tuple[int, ...] = ()  # of the running means that are tried as contexts
@@ -127,3 +154,8 @@ class Effort(NamedTuple):
     most_references: int = 0
     stripes: tuple[int, ...] = ()  # the lengths that are tried; with several, a grid has bands too
     fitted_share: int = 1  # one value in so many is in the sample for a set's weights
+    for_words: WordsEffort = WordsEffort()
+
+    def budget(self, size: int, is_whole: bool) -> int:
+        least = self.least_budget if is_whole else self.least_budget // _REGION_SHARE
+        return least + (size // self.bytes_per_work)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from dunary._archive.layouts import entropies
+from dunary._archive.layouts.text import dialects
 from dunary._archive.search import repeats
 from dunary._archive.search.candidates import Child, Column, Proposal, Role, SearchState
 from dunary._archive.stages import frames, samples
@@ -26,7 +27,7 @@ _WORTH_A_MATCH = 6  # bytes that a repeat must cost now, to be cheaper as a matc
 _LONGEST_KEY = 64  # bytes
 _LEAST_REPEATED = 60  # percent; the guess errs high, so less than this is little
 
-_OF_BYTES = (Role.PART, Role.CELLS, Role.TEXT, Role.LANE, Role.STEPPED_LANE)
+_OF_BYTES = (Role.PART, Role.CELLS, Role.TEXT, Role.LANE, Role.BITMAP, Role.STEPPED_LANE)
 _STEPPED_LANE = [Child(Role.STEPPED_LANE)]
 
 
@@ -42,6 +43,10 @@ def without_matches(state: SearchState) -> Iterator[Proposal]:
         yield Proposal(Bytes(wants_matches=False))
 
 
+def _is_text(column: Column) -> bool:
+    return column.role is Role.PART and dialects.is_text(column.values)
+
+
 def due(state: SearchState) -> Iterator[Proposal]:
     values = state.column.values
     if state.column.role is Role.LANE:
@@ -49,7 +54,7 @@ def due(state: SearchState) -> Iterator[Proposal]:
         [[as_they_are, of_changes]] = entropies.of_each_lane(sample, 1).tolist()
         if of_changes < as_they_are:
             yield Proposal(Due(_XOR_DELTA), _STEPPED_LANE)
-    elif _SPARSE_SHARE * state.best.cost < len(values):
+    elif _SPARSE_SHARE * state.best.cost < len(values) and not _is_text(state.column):
         for steps in (_XOR_DELTA, _RUN_STARTS):
             yield Proposal(Due(steps), _STEPPED_LANE)
 

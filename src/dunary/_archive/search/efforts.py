@@ -2,41 +2,64 @@
 
 from typing import NamedTuple
 
-from dunary._archive.search import coders, contexts, floats, neighbours, numbers, splitters, text
-from dunary._archive.search.candidates import Effort, Role, Round
+from dunary._archive.search import (
+    coders,
+    contexts,
+    floats,
+    gaps,
+    neighbours,
+    numbers,
+    splitters,
+    text,
+    words,
+)
+from dunary._archive.search.candidates import Effort, Role, Round, WordsEffort
+from dunary._archive.stages.words import Bzip2, Lzma
 
 _SAMPLING_TOLERANCE = (
     0.2  # a sample overstates the cost of bins by up to this, as it has too few classes
 )
 
+# How many budgets of work a search may have spent, and still play a round.
+_OPTIONAL = 1
+_USEFUL = 1.5
+_NEEDFUL = 2.5  # beyond this a column gets only steps, and the slow rounds, whose time goes by size
+
 _NUMBERS = (Role.FIELD, Role.INTEGERS)
 _CODED = (*_NUMBERS, Role.RESIDUALS, Role.PART, Role.LANE, Role.STEPPED_LANE)
+_OF_BYTES = (Role.PART, Role.CELLS, Role.TEXT, Role.LANE, Role.STEPPED_LANE)
 
 # The columns that a stage makes go through the rounds above its own at once, and through those
 # below only if it has won.
 _ROUNDS = (
-    Round(coders.without_matches, (Role.LANE, Role.STEPPED_LANE)),
-    Round(coders.due, (Role.LANE, Role.PART)),
+    Round(coders.without_matches, (Role.LANE, Role.BITMAP, Role.STEPPED_LANE)),
+    Round(coders.due, (Role.LANE, Role.BITMAP, Role.PART)),
     Round(numbers.steps, _NUMBERS),
-    Round(floats.decimal, (Role.FIELD,)),
-    Round(floats.linear, (Role.FIELD,)),
-    Round(numbers.factor, _NUMBERS),
+    Round(floats.decimal, (Role.FIELD,), budgets=_NEEDFUL),
+    Round(floats.linear, (Role.FIELD,), budgets=_NEEDFUL),
+    Round(numbers.factor, _NUMBERS, budgets=_NEEDFUL),
     # Fixed point gains most under the predictors, whose turn comes later. So any gain will do.
-    Round(floats.fixed, (Role.FIELD,), margin=0),
-    Round(numbers.dictionary, (Role.FIELD,)),
-    Round(numbers.predict, _NUMBERS),
-    Round(coders.lanes, (*_NUMBERS, Role.RESIDUALS)),
+    Round(floats.fixed, (Role.FIELD,), margin=0, budgets=_NEEDFUL),
+    Round(numbers.dictionary, (Role.FIELD, Role.RESIDUALS), budgets=_USEFUL),
+    Round(numbers.predict, _NUMBERS, budgets=_NEEDFUL),
+    Round(coders.lanes, (*_NUMBERS, Role.RESIDUALS), budgets=_USEFUL),
+    Round(gaps.missing, (Role.FIELD,), budgets=_OPTIONAL),
     Round(text.patterns, (Role.CELLS,)),
-    Round(splitters.records, (Role.PART,)),
+    Round(splitters.records, (Role.PART,), budgets=_USEFUL),
+    Round(splitters.points, (Role.PART,), budgets=_OPTIONAL),
     # No sample stands for bytes that change their layout.
+    Round(splitters.floats_among_headers, (Role.PART,), is_exact=True, budgets=_USEFUL),
     Round(splitters.regions, (Role.PART,), is_exact=True),
 )
 _QUICK_ROUNDS = tuple(
-    each for each in _ROUNDS if each.propose not in (floats.linear, splitters.regions)
+    each
+    for each in _ROUNDS
+    if each.propose
+    not in (floats.linear, splitters.points, splitters.floats_among_headers, splitters.regions)
 )
 
 
-def _slow_rounds(margin: float) -> tuple[Round, ...]:
+def _slow_rounds(margin: float, for_words: float) -> tuple[Round, ...]:
     """These are slower to read. They come last, so that only the layout that has won pays."""
     return (
         Round(
@@ -45,6 +68,7 @@ def _slow_rounds(margin: float) -> tuple[Round, ...]:
         Round(splitters.one_channel, (Role.PART,), is_exact=True, tolerance=_SAMPLING_TOLERANCE),
         Round(contexts.contexts, _CODED, is_exact=True, margin=margin),
         Round(splitters.sparse_numbers, (Role.PART,), is_exact=True),
+        Round(words.slow_coders, _OF_BYTES, is_exact=True, margin=for_words),
     )
 
 
@@ -57,15 +81,19 @@ _QUICK = Effort(
     fitted_values=512,
     most_layouts=2,
     slight_share=96,
+    least_budget=200,
+    bytes_per_work=4096,
 )
 _USUAL = Effort(
-    _ROUNDS + _slow_rounds(margin=0.005),
+    _ROUNDS + _slow_rounds(margin=0.005, for_words=0.08),
     sample_share=32,
     shortest_sample=2048,
     longest_sample=8192,
     fitted_values=1024,
     most_layouts=6,
     slight_share=256,
+    least_budget=200,
+    bytes_per_work=4096,
     fewest_for_contexts=65_536 + 1,
     rates=(5,),
     fewest_for_near=65_536 + 1,
@@ -74,15 +102,26 @@ _USUAL = Effort(
     most_references=2,
     stripes=(5120,),
     fitted_share=8,
+    narrowest_run=8,
+    for_words=WordsEffort((Bzip2(),), sparsest=32, densest=0.5, best_ratio=0.55, least_promise=0.1),
+)
+_PATIENT = _USUAL._replace(
+    least_budget=1000,
+    bytes_per_work=1024,
+    narrowest_run=4,
+    for_words=WordsEffort((Bzip2(),), sparsest=256, densest=0.9, best_ratio=0.55),
 )
 _THOROUGH = Effort(
-    _ROUNDS + _slow_rounds(margin=0.0005),
+    _ROUNDS + _slow_rounds(margin=0.0005, for_words=0.002),
     sample_share=8,
     shortest_sample=8192,
     longest_sample=32768,
     fitted_values=8192,
     most_layouts=6,
     slight_share=4096,
+    skips_noise=False,
+    least_budget=4000,
+    bytes_per_work=512,
     fewest_for_contexts=2048,
     rates=(3, 4, 5, 6),
     fewest_for_near=4096,
@@ -91,6 +130,7 @@ _THOROUGH = Effort(
     most_references=8,
     stripes=(5120, 2560, 10240),
     fitted_share=2,
+    for_words=WordsEffort((Bzip2(), Lzma()), densest=0.995, best_ratio=0.45, least_promise=-0.1),
 )
 _HASTY = _QUICK._replace(most_layouts=1, slight_share=24)
 _SHORT = _USUAL._replace(rounds=_ROUNDS, takes_shortcuts=True)
@@ -105,7 +145,8 @@ class Level(NamedTuple):
 # Each row serves the levels up to its own.
 _BY_HIGHEST_LEVEL = {
     2: Level(_QUICK, _SHORT, _HASTY),
-    8: Level(_USUAL, _SHORT, _HASTY),
+    3: Level(_USUAL, _SHORT, _HASTY),
+    8: Level(_PATIENT, _SHORT, _HASTY),
     22: Level(_THOROUGH, _THOROUGH, _USUAL),
 }
 

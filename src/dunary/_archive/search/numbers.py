@@ -44,6 +44,8 @@ _VOTERS = 7  # differences whose divisor is one vote; by chance they share one o
 _VALUES_PER_ENTRY = 2  # at least; with fewer, the table costs what the column did
 _EARLY_PERCENT = 75  # of the entries; values in a random order show more in a column's first half
 _MOST_COUNTED = 1024  # values, in the sample that shows whether they come again
+_FEW_SHARE = 4  # of a sample of residuals; if more are distinct, their gaps are only chance
+_WORTH_A_SECOND_TABLE = 16 << 10  # bytes of residuals, which seldom have gaps
 
 _FURTHEST_REFERENCE = 8  # fields back; an ECG's derived leads read the first two of six
 _WORTH_A_FIT = 1024  # bytes; for less, a fit takes longer than all the rest
@@ -107,6 +109,8 @@ def _keeps_growing(found: Census) -> bool:
 def dictionary(state: SearchState) -> Iterator[Proposal]:
     """A table can close the gaps between values, or bring the commonest ones together."""
     values = state.column.values
+    if state.column.role is Role.RESIDUALS and state.best.cost < _WORTH_A_SECOND_TABLE:
+        return
     most = min(MOST_ENTRIES, len(values) // _VALUES_PER_ENTRY)
     counted = min(max(len(values) // _SAMPLE_SHARE, _FEWEST_SAMPLED), _MOST_COUNTED)
     ordered = np.sort(samples.picks(state.best.integers.column.values, counted))
@@ -116,10 +120,14 @@ def dictionary(state: SearchState) -> Iterator[Proposal]:
     # n draws from `most` equally likely values repeat about n**2 / (2 most) times. Ask for half.
     if not most or 4 * most * repeated < len(ordered) * min(len(ordered), most):
         return
+    if state.column.role is Role.RESIDUALS and _FEW_SHARE * distinct > len(ordered):
+        return
     # Where neighbouring values both occur, there are no gaps to close.
     has_gaps = 2 * int(np.count_nonzero(gaps == 1)) < min(repeated, distinct - 1)
     is_smooth = _steps_taken(state.best) > 0
-    may_be_lumpy = not is_smooth and values.itemsize > 1  # bins already tell all bytes apart
+    may_be_lumpy = (
+        state.column.role is Role.FIELD and not is_smooth and values.itemsize > 1
+    )  # bins already tell all bytes apart
     if not (has_gaps or may_be_lumpy) or not (found := dictionary_stage.census(values, most)):
         return
 

@@ -3,16 +3,21 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from dunary._archive.layouts import boundaries, likeness
+from dunary._archive.layouts import boundaries, float_runs, likeness
+from dunary._archive.layouts import points as point_layouts
 from dunary._archive.layouts import records as record_layouts
+from dunary._archive.layouts.hints import Hint
 from dunary._archive.layouts.text import dialects
+from dunary._archive.search import gaps
 from dunary._archive.search.candidates import Child, Proposal, Role, SearchState
 from dunary._archive.stages.cells import Cells
 from dunary._archive.stages.due import Due
 from dunary._archive.stages.grids import LINE, Grid
 from dunary._archive.stages.plain import Bytes
-from dunary._archive.stages.records import Records
-from dunary._archive.stages.regions import covering
+from dunary._archive.stages.points import Points
+from dunary._archive.stages.records import Field, Records
+from dunary._archive.stages.regions import Regions, covering
+from dunary._archive.stages.stage import UNSIGNED
 
 _WORTH_A_PLAN = 256  # bytes; fewer cannot repay one
 _WORTH_A_SEARCH = 1024  # bytes; fewer show no records
@@ -21,6 +26,9 @@ _FEW_CHANNELS = 4  # as a pixel has
 _EVEN_COSTS = 1.5  # of the dearest field over the cheapest
 _BITMAP_FIELDS = 16  # at most; a bitmap's rows look like long records, and are slow to search
 _LOOSE_SHARE = 8  # of some text; if so much fits no column, it may be of another kind
+_WORTH_A_NAME = 2.5  # bytes that a point must cost now; cheaper ones would repeat by chance
+_RUNS_SHARE = 4  # of a part, that runs of floats must fill
+_MANY_REGIONS = 128
 
 
 def records(state: SearchState) -> Iterator[Proposal]:
@@ -42,6 +50,22 @@ def records(state: SearchState) -> Iterator[Proposal]:
             continue
         grids = [Grid(channels=n) if n > 1 else grid for _, _, n in stage.fields]
         yield Proposal(stage, [Child(Role.FIELD, each, earlier=None) for each in grids])
+    if not hint:
+        yield from _whole_numbers_with_gaps(state)
+
+
+def _whole_numbers_with_gaps(state: SearchState) -> Iterator[Proposal]:
+    """A fill value makes numbers seem rough, so that they may have been cut into their bytes."""
+    stage = state.best.stage
+    if not isinstance(stage, Records) or len(stage.fields) == 1 or stage.size not in UNSIGNED:
+        return
+    data = state.column.values
+    head = stage.head % stage.size
+    words = data[head : len(data) - ((len(data) - head) % stage.size)].view(UNSIGNED[stage.size])
+    if gaps.likely_fill(words) is not None:
+        for is_big_endian in (False, True):
+            whole = Records(head, (Field(stage.size, is_big_endian),))
+            yield Proposal(whole, [Child(Role.FIELD, grid=None)])
 
 
 def _is_one_text(state: SearchState) -> bool:
@@ -57,10 +81,41 @@ def regions(state: SearchState) -> Iterator[Proposal]:
     data = column.values
     if column.hint or column.is_joined or _is_one_text(state):
         return
+    stage = state.best.stage
+    if isinstance(stage, Regions) and sum(map(len, stage.places)) > _MANY_REGIONS:
+        return  # floats and headers take turns all through it
     if len(parts := boundaries.parts(data)) > 1:
         groups = likeness.grouped(data, parts, most_size=len(data))
         stage, numbers = covering(0, len(data), [group.places for group in groups])
         yield Proposal(stage, [Child(Role.PART)] * len(numbers))
+
+
+def points(state: SearchState) -> Iterator[Proposal]:
+    data, best = state.column.values, state.best
+    if not isinstance(best.stage, Records):
+        return
+    if not (layout := point_layouts.likely_layout(data, best.stage)):
+        return
+    if best.cost < _WORTH_A_NAME * layout.per_record * layout.record_count(len(data)):
+        return
+    new, others = Child(Role.PART, hint=Hint(layout.size)), Child(Role.PART)
+    yield Proposal(Points(layout), [Child(Role.BITMAP), Child(Role.FIELD), new, others])
+
+
+def floats_among_headers(state: SearchState) -> Iterator[Proposal]:
+    data = state.column.values
+    if state.column.hint or len(data) < _WORTH_A_SEARCH or dialects.is_text(data):
+        return
+    for width in (4, 8):  # floats would pass for doubles too
+        runs = float_runs.runs_of(data, width)
+        if runs and _RUNS_SHARE * runs.size >= len(data):
+            if len(runs.places) > 1 and width >= state.effort.narrowest_run:
+                stage, numbers = covering(0, len(data), [runs.places])
+                hint = Hint(width, (runs.field,))
+                yield Proposal(
+                    stage, [Child(Role.PART, hint=hint if n == 0 else None) for n in numbers]
+                )
+            return
 
 
 def one_channel(state: SearchState) -> Iterator[Proposal]:
