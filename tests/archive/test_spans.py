@@ -100,7 +100,10 @@ def test_it_chains_only_where_that_pays():
 
 def test_the_level_is_zstds():
     text = prose(200_000)
-    sizes = [len(dunary.compress(text, level=level)) for level in (-5, 1, 9, 19)]
+    by_zstd_alone = "duz-recipe-1 (bytes 1)"
+    sizes = [
+        len(dunary.compress(text, level=level, recipe=by_zstd_alone)) for level in (-5, 1, 9, 19)
+    ]
     assert sizes == sorted(set(sizes), reverse=True)
     assert sizes[-1] <= by_zstd(text, 19) + 40
 

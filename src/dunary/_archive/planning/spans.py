@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from dunary._archive.planning.groups import Planner
     from dunary._archive.planning.keeping import Keeper
 
+_FIRST_EXHAUSTIVE_LEVEL = 17  # from which zstd itself is slower than LZMA
 _SHORTEST_PLANNED = 48  # bytes; a plan and its entries take about as many
 _CONTEXT_KEY = 32  # bytes; shorter repeats of the context are as easily found in the span
 _CHAIN_SAMPLE_SHARE = 16  # of a span; far repeats pass the margin in it, and a log's words do not
@@ -119,8 +120,7 @@ def primed(span: Span, settings: Settings) -> Keeper:
     return planner.keeper
 
 
-def blocks_of(span: Span, settings: Settings) -> tuple[list[Block], Keeper | None]:
-    """Also return the keeper for a later span. The span's own is left as it was."""
+def _at_one_level(span: Span, settings: Settings) -> tuple[list[Block], Keeper | None]:
     data = span.data
     if frames.is_constant(data):
         return [Block(len(data), Method.CONSTANT, bytes(data[:1]))], span.keeper
@@ -141,4 +141,22 @@ def blocks_of(span: Span, settings: Settings) -> tuple[list[Block], Keeper | Non
         best = [chained]
     if keeper and done and len(data) <= _SHORT_ARRAY:  # a long span has too much to lose by a rest
         keeper.note_race(has_won=best[0].method is Method.PLANNED)
+    return best, keeper
+
+
+def blocks_of(span: Span, settings: Settings) -> tuple[list[Block], Keeper | None]:
+    """Also return the keeper for a later span. The span's own is left as it was."""
+    best, keeper = _at_one_level(span, settings)
+    is_searched = not (settings.recipe or settings.is_a_member)
+    if (
+        settings.level >= _FIRST_EXHAUSTIVE_LEVEL
+        and is_searched
+        and _cost(best) > _SHORTEST_PLANNED
+    ):
+        from dunary._archive.planning import rivals
+
+        usual = settings._replace(level=frames.USUAL_LEVEL)
+        best = min(best, _at_one_level(span._replace(keeper=None), usual)[0], key=_cost)
+        for block in rivals.by_slow_coders(as_column(span.data), best, _cost(best)):
+            best = min(best, [block], key=_cost)
     return best, keeper
