@@ -18,6 +18,11 @@ from dunary._files.file import STANDARD_INPUT, STANDARD_OUTPUT, File
 from dunary._files.writing import Likeness
 
 SUFFIX = ".duz"
+# The suffixes of other compressors, and what each leaves in the name of the data.
+FOREIGN_SUFFIXES = {
+    **dict.fromkeys([".gz", ".bz2", ".xz", ".zst"], ""),
+    **dict.fromkeys([".tgz", ".tbz", ".tbz2", ".txz", ".tzst"], ".tar"),
+}
 
 Input = TypeVar("Input")
 
@@ -46,6 +51,17 @@ def without_suffix(path: str) -> str:
         files.check_is_archive(path)
         raise ValueError(f"{path}: its name does not end in {SUFFIX}, so give one with -o")
     return os.path.splitext(path)[0]
+
+
+def has_foreign_suffix(path: str) -> bool:
+    return os.path.splitext(path)[1].lower() in FOREIGN_SUFFIXES
+
+
+def in_place_of_foreign_suffix(path: str) -> str:
+    if not has_foreign_suffix(path):
+        raise ValueError(f"{path}: its name does not end in .gz or the like, so give one with -o")
+    stem, suffix = os.path.splitext(path)
+    return stem + FOREIGN_SUFFIXES[suffix.lower()] + SUFFIX
 
 
 def check_kept(path: str | None, output: str | None, is_fresh: bool = False) -> None:
@@ -80,6 +96,16 @@ def compress(
     start = output.position
     with progress.bar(is_quiet) as update:
         size = files.pack(path, output.write, chosen, update)
+    return Sizes(size, output.position - start)
+
+
+def recompress(
+    path: str | None, output: writing.Writer, chosen: Options, max_size: int | None, is_quiet: bool
+) -> Sizes:
+    """The size of the old file stands for that of the data."""
+    start = output.position
+    with progress.bar(is_quiet) as update:
+        size = files.repack(path, output.write, chosen, max_size, update)
     return Sizes(size, output.position - start)
 
 

@@ -111,9 +111,13 @@ class Reader:
     def peek(self, count: int) -> bytes:
         """As ``take``, but the bytes will be given again."""
         start = bytes(self.take(count))
-        self._ahead = memoryview(start + self._ahead)
-        self.position -= len(start)
+        self.put_back(start)
         return start
+
+    def put_back(self, taken: bytes) -> None:
+        """Give the last bytes that were taken again."""
+        self._ahead = memoryview(taken + self._ahead)
+        self.position -= len(taken)
 
     def chunks(self) -> Iterator[memoryview]:
         """Yield the rest, as it comes."""

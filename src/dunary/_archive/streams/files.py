@@ -64,6 +64,31 @@ def pack(path: Path | None, sink: writer.Sink, chosen: Options, progress: Progre
         return _write_archive(source, sink, chosen.settings, progress)
 
 
+def repack(
+    path: Path | None, sink: writer.Sink, chosen: Options, max_size: int | None, progress: Progress
+) -> int:
+    """As ``pack``, for what a file of another compressor gives. Return that file's size."""
+    from dunary._archive.streams import foreign
+
+    with reading.opened(path) as source:
+        archive = writer.Writer(sink, chosen.settings)
+        stream = reading.Reader(source, before_waiting=archive.settle)
+        size = 0
+        try:
+            for data in foreign.data_of(stream):
+                size += len(data)
+                if max_size is not None and size > max_size:
+                    raise ValueError(f"it gives more than the limit of {max_size:,} bytes")
+                archive.write(memoryview(data))
+                progress("recompressing", stream.position, source.size)
+            archive.finish()
+        except ValueError as error:
+            raise ValueError(f"{source.name}: {error}") from None
+        finally:
+            archive.abandon()
+        return stream.position
+
+
 @contextmanager
 def faults_named(name: str) -> Iterator[None]:
     """Say which file a damaged archive is."""

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -17,7 +17,7 @@ from dunary._cli.duz.folders import Folders
 from dunary._cli.duz.job import USUAL, Job
 from dunary._cli.duz.selection import Selected
 from dunary._files import system
-from dunary._files.file import STANDARD_INPUT
+from dunary._files.file import STANDARD_ERROR, STANDARD_INPUT
 
 _THREADS = "DUNARY_THREADS"
 
@@ -47,6 +47,13 @@ def _list(found: list[Selected]) -> None:
     finally:
         if rows:
             listing.show(rows)
+
+
+def _suggest_recompressing(inputs: Sequence[str | None], note: Callable[[str], None]) -> None:
+    if first := next(
+        (path for path in inputs if path and archiving.has_foreign_suffix(path)), None
+    ):
+        note(f"{first} is compressed already, so it will hardly shrink; --recompress would help")
 
 
 def _run(job: Job, found: list[Selected]) -> None:
@@ -80,6 +87,7 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
     Examples:
       duz data.bin
       duz -d data.bin.duz -o restored.bin
+      duz --recompress --rm data.csv.gz
       tar -I duz -cf data.tar.duz data.bin
     """
     action = action or "compress"
@@ -103,7 +111,7 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
         rules = selection.Rules(
             recurses=rest["recurses"],
             reads_links=force,
-            wants_archives=action != "compress",
+            action=action,
             takes_named_archives=force or output is not None,
             note=note,
         )
@@ -115,6 +123,8 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
             return
         chosen = options.checked(level)
         inputs = [each for each in found if not isinstance(each, Exception)]
+        if action == "compress" and system.is_terminal(STANDARD_ERROR):
+            _suggest_recompressing(inputs, note)
         removes, max_size = rest["removes"], rest["max_size"]
         folders = Folders(rest["flat"], rest["mirror"])
         shows_progress = loudness >= USUAL if rest["progress"] is None else rest["progress"]

@@ -79,6 +79,10 @@ _FLAGS = [
     click.option(
         "-d", "--decompress", "--uncompress", "action", flag_value="decompress", help="Restore."
     ),
+    click.option(
+        "--recompress", "action", flag_value="recompress",
+        help="Turn X.gz, X.bz2, X.xz or X.zst into X.duz, which gives the same data.",
+    ),
     click.option("-t", "--test", "action", flag_value="test", help="Check each archive in full."),
     click.option("-l", "--list", "action", flag_value="list", help="Show each archive's sizes."),
     click.option(

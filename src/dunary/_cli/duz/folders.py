@@ -25,7 +25,7 @@ class Folders:
         elif self._flat is not None:
             output = os.path.join(self._flat, os.path.basename(derived))
         else:
-            return derived
+            output = derived  # X.gz and X.xz have the same one
         # Even -f must not let one input's output replace another's, which --rm would then lose.
         if (other := self._inputs.setdefault(os.path.normcase(output), path)) != path:
             raise ValueError(f"{path} is skipped, as {other} has the output {output} too")

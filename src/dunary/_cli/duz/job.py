@@ -1,4 +1,4 @@
-"""A run of ``duz`` that compresses, restores or tests."""
+"""A run of ``duz`` that compresses, recompresses, restores or tests."""
 
 import os
 import stat
@@ -20,6 +20,12 @@ from dunary._files import access, reading, system, writing
 from dunary._files.file import STANDARD_INPUT, STANDARD_OUTPUT
 
 USUAL, VERBOSE = 0, 1  # how much is said
+
+_OUTPUT_NAMES = {
+    "compress": archiving.with_suffix,
+    "recompress": archiving.in_place_of_foreign_suffix,
+    "decompress": archiving.without_suffix,
+}
 
 
 def _identity(path: str) -> tuple[int, ...] | None:
@@ -44,10 +50,16 @@ class Job:
     shows_progress: bool
     done: list[Sizes] = field(default_factory=list)
 
+    @property
+    def _makes_archives(self) -> bool:
+        return self.action in ("compress", "recompress")
+
     def _work(self, path: str | None, writer: writing.Writer | None, output: str | None) -> Sizes:
         is_quiet = not self.shows_progress
         if writer and self.action == "compress":
             return archiving.compress(path, writer, self.options, is_quiet)
+        if writer and self.action == "recompress":
+            return archiving.recompress(path, writer, self.options, self.max_size, is_quiet)
         passes_others = self.force and writer is not None and output is None
         return archiving.decompress(path, writer, Limits(self.max_size, passes_others), is_quiet)
 
@@ -55,13 +67,13 @@ class Job:
         self.done.append(sizes)
         is_piped = output is None and self.action != "test"
         if self.loudness >= (USUAL if len(self.inputs) == 1 and not is_piped else VERBOSE):
-            sizes.say(reading.input_name(path), self.action == "compress", output)
+            sizes.say(reading.input_name(path), self._makes_archives, output)
 
     def report_total(self) -> None:
         needed = VERBOSE if self.output == STANDARD_STREAM else USUAL
         if len(self.inputs) > 1 and self.done and self.loudness >= needed:
             total = Sizes(*map(sum, zip(*self.done, strict=True)))
-            total.say(counted(len(self.done), "file"), self.action == "compress")
+            total.say(counted(len(self.done), "file"), self._makes_archives)
 
     def _agrees(self, question: str) -> bool:
         can_ask = (
@@ -94,10 +106,8 @@ class Job:
         if self.output is not None:
             return None if self.output == STANDARD_STREAM else self.output
         if path is not None:
-            is_compressing = self.action == "compress"
-            derived = (archiving.with_suffix if is_compressing else archiving.without_suffix)(path)
-            return self.folders.output_for(path, derived)
-        if self.action == "compress" and system.is_terminal(STANDARD_OUTPUT) and not self.force:
+            return self.folders.output_for(path, _OUTPUT_NAMES[self.action](path))
+        if self._makes_archives and system.is_terminal(STANDARD_OUTPUT) and not self.force:
             raise ValueError("will not write an archive to a terminal; pass -f to do so")
         return None
 

@@ -13,13 +13,21 @@ from dunary._files import system
 class Rules(NamedTuple):
     recurses: bool
     reads_links: bool
-    wants_archives: bool
+    action: str
     takes_named_archives: bool  # to compress again
     note: Callable[[str], None]
 
 
 Selected = str | None | Exception
 """A path, standard input, or why a name that was given cannot be taken."""
+
+
+def _why_skipped(path: str, action: str) -> str | None:
+    if action == "recompress":
+        return None if archiving.has_foreign_suffix(path) else "does not end in .gz or the like"
+    if action == "compress":
+        return f"already ends in {archiving.SUFFIX}" if archiving.has_suffix(path) else None
+    return None if archiving.has_suffix(path) else f"does not end in {archiving.SUFFIX}"
 
 
 def _within(folder: str, rules: Rules) -> Iterator[Selected]:
@@ -38,11 +46,10 @@ def _within(folder: str, rules: Rules) -> Iterator[Selected]:
                 folders.append(entry.path)
             elif not entry.is_file():
                 rules.note(f"{entry.path} is not a regular file; skipped")
-            elif archiving.has_suffix(entry.path) == rules.wants_archives:
-                yield entry.path
+            elif reason := _why_skipped(entry.path, rules.action):
+                rules.note(f"{entry.path} {reason}; skipped")
             else:
-                ending = "does not end" if rules.wants_archives else "already ends"
-                rules.note(f"{entry.path} {ending} in {archiving.SUFFIX}; skipped")
+                yield entry.path
 
 
 def _named(path: str, rules: Rules) -> Iterator[Selected]:
@@ -59,7 +66,9 @@ def _named(path: str, rules: Rules) -> Iterator[Selected]:
         yield from _within(path, rules)
     elif stat.S_ISDIR(mode):
         yield ValueError(f"{path} is a folder; pass -r to go through it")
-    elif archiving.has_suffix(path) and not (rules.wants_archives or rules.takes_named_archives):
+    elif (
+        rules.action == "compress" and archiving.has_suffix(path) and not rules.takes_named_archives
+    ):
         rules.note(f"{path} already ends in {archiving.SUFFIX}; skipped")
     else:
         yield path
