@@ -29,7 +29,7 @@ enum {
     DUZ_NEWER = -4,          /* a version, method or stage that this library does not know */
     DUZ_CUT_SHORT = -5,
     DUZ_BAD_CHECKSUM = -6,
-    DUZ_JUNK = -7,           /* something other than an archive follows one */
+    DUZ_JUNK = -7,           /* something other than an archive, or zeros, follows one */
     DUZ_TOO_LARGE = -8,      /* the data would pass `capacity` or `max_size` */
     DUZ_READ_FAILED = -9,    /* the caller's function said so */
     DUZ_WRITE_FAILED = -10,  /* likewise */

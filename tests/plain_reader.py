@@ -550,6 +550,6 @@ def read_archive(stream):
 def read(archives):
     stream = io.BytesIO(archives)
     data = read_archive(stream)
-    while stream.tell() < len(archives):
+    while any(archives[stream.tell() :]):
         data += read_archive(stream)
     return data

@@ -13,6 +13,7 @@
 #define MAGIC "\x89" "DUZ"
 #define MAGIC_SIZE 4
 #define NEWEST_VERSION 3
+#define PADDING_CHUNK (64 << 10) /* bytes */
 #define MOST_DATA (INT64_MAX / 8) /* bytes, so that their bits can be counted */
 
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
@@ -51,6 +52,16 @@ static Result read_archive(Reading *r) {
     return compare_checksums(r->only_block.size ? r->only_checksum : XXH3_64bits_digest(r->running), checksum);
 }
 
+/* Tapes and dd pad a file with zeros. Nothing else may follow the `count` bytes just taken. */
+static Result skip_padding(Reading *r, const uint8_t *bytes, Result count) {
+    while (count) {
+        for (Result i = 0; i < count; i++)
+            if (bytes[i]) return DUZ_JUNK;
+        TRY(count = r->source->take(r->source, PADDING_CHUNK, &bytes));
+    }
+    return 0;
+}
+
 static Result read_archives(Reading *r) {
     uint64_t total = 0;
     for (bool is_first = true;; is_first = false) {
@@ -58,7 +69,11 @@ static Result read_archives(Reading *r) {
         const Result found = r->source->take(r->source, MAGIC_SIZE, &start);
         TRY(found);
         if (!found) return is_first ? DUZ_NOT_AN_ARCHIVE : (Result)total;
-        if (memcmp(start, MAGIC, found)) return is_first ? DUZ_NOT_AN_ARCHIVE : DUZ_JUNK;
+        if (memcmp(start, MAGIC, found)) {
+            if (is_first) return DUZ_NOT_AN_ARCHIVE;
+            TRY(skip_padding(r, start, found));
+            return total;
+        }
         if (found < MAGIC_SIZE) return DUZ_CUT_SHORT;
         TRY(read_archive(r));
         total += r->size;

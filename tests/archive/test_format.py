@@ -144,10 +144,22 @@ def test_every_cut_is_found(decompress, whole):
             decompress(whole[:size])
 
 
-@pytest.mark.parametrize("junk", [b"\0", b"\n", bytes(512), b"\x28\xb5\x2f\xfd"])
+@pytest.mark.parametrize(
+    "junk", [b"\0\1", b"\n", bytes(99_999) + SMALL, b"\x28\xb5\x2f\xfd"], ids=len
+)
 def test_trailing_junk(decompress, junk):
     with pytest.raises(ValueError, match=f"junk at byte {len(SMALL)},"):
         decompress(SMALL + junk)
+
+
+@pytest.mark.parametrize("count", [1, 4, 512, 200_000])
+def test_zeros_after_the_last_archive_give_nothing(decompress, count):
+    data, padded = dunary.decompress(SMALL), SMALL + bytes(count)
+    assert decompress(padded) == plain_reader.read(padded) == data
+    with dunary.open(io.BytesIO(padded)) as file:
+        assert (file.read(), file.seek(0, io.SEEK_END)) == (data, len(data))
+    with pytest.raises(ValueError, match="not a dunary archive"):
+        decompress(bytes(count))
 
 
 def test_blocks_that_change_places_are_found(decompress):

@@ -62,6 +62,7 @@ OF_C_ALONE = {
     "MAGIC_SIZE",
     "MOST_REWRITTEN",
     "NEAR",
+    "PADDING_CHUNK",
     "REACH",
     "READ_AHEAD",
     "TAPE_WINDOW",

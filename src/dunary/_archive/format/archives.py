@@ -9,6 +9,7 @@ from dunary._archive.format.sources import PayloadTaker, Source, cut_short, take
 
 Block: TypeAlias = version1.Block | blocks.Block
 
+_PADDING_CHUNK = 64 << 10  # bytes
 _FOREIGN = {
     b"\x28\xb5\x2f\xfd": "a zstd file; try zstd -d",
     b"\x1f\x8b": "a gzip file; try gzip -d",
@@ -37,6 +38,14 @@ def _not_an_archive(start: bytes, position: int) -> ArchiveError:
         "this is not a dunary archive: byte 0 does not start one. A raw file from dunary encode "
         "has no header; undo that with dunary decode"
     )
+
+
+def _has_only_zeros(source: Source) -> bool:
+    """Tapes and dd pad a file with zeros, to a whole number of their records."""
+    while data := bytes(source.take(_PADDING_CHUNK)):
+        if data.count(0) < len(data):
+            return False
+    return True
 
 
 class Archive:
@@ -93,7 +102,7 @@ def archives(source: Source, take_payload: PayloadTaker = take) -> Iterator[Arch
         start = bytes(source.take(len(MAGIC)))
         if start == MAGIC:
             yield Archive(source, take_payload)
-        elif position and not start:
+        elif position and (not start or (not any(start) and _has_only_zeros(source))):
             return
         elif start and MAGIC.startswith(start):
             raise cut_short(source)
