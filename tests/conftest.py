@@ -9,6 +9,7 @@ from dunary import _kernels
 from dunary._algebra import moebius, trips, writers
 from dunary._archive.planning import groups
 from dunary._archive.stages import blocks
+from dunary._archive.streams import writer
 from dunary._cli import run
 from dunary._files import passes
 from dunary._kernels import threads
@@ -116,3 +117,9 @@ def searches(monkeypatch):
 
     monkeypatch.setattr(groups, "_searched", watched)
     return sizes
+
+
+@pytest.fixture
+def old_writer(monkeypatch):
+    """Writes archives as people have them: with chains of any length."""
+    monkeypatch.setattr(writer, "LONGEST_CHAIN", 2**63)

@@ -129,7 +129,7 @@ def three_spans():
 def test_several_spans_through_every_entry_point(three_spans, tmp_path, monkeypatch, threads):
     monkeypatch.setenv("DUNARY_THREADS", "2")
     archive = dunary.compress(three_spans)
-    assert methods(archive)[-2:] == ["chained", "chained"]
+    assert "chained" not in methods(archive)  # or one bad sector could cost all three
     assert "contexts" in methods(archive)
     monkeypatch.setenv("DUNARY_THREADS", threads)
     source, packed, back = (tmp_path / name for name in ("source", "packed", "back"))
@@ -146,6 +146,13 @@ def test_several_spans_through_every_entry_point(three_spans, tmp_path, monkeypa
     assert back.read_bytes() == three_spans
     assert dunary.decompress(archive) == three_spans
     assert codec.decode(archive) == three_spans
+    assert process("decompress", input=archive).stdout == three_spans
+
+
+def test_a_chain_of_several_spans_is_read(three_spans, old_writer):
+    archive = dunary.compress(three_spans)
+    assert methods(archive)[-2:] == ["chained", "chained"]
+    assert dunary.decompress(archive) == three_spans
     assert process("decompress", input=archive).stdout == three_spans
 
 

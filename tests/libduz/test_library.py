@@ -80,6 +80,13 @@ def test_each_kind_of_text(read, kind):
     assert read(dunary.compress(text)) == text
 
 
+@pytest.mark.parametrize("count", [1, 4, 512, 200_000])
+def test_only_zeros_may_follow_the_last_archive(read, count):
+    assert read(SMALL + bytes(count)) == dunary.decompress(SMALL)
+    assert read(SMALL + bytes(count) + SMALL) == CODES["JUNK"]
+    assert read(bytes(count)) == CODES["NOT_AN_ARCHIVE"]
+
+
 def member_of(data, stored, steps, ref):
     only = building.block(len(stored), building.STORED, stored, gives=stored)
     return building.archive(only, gives=data, steps=steps, ref=ref)
@@ -102,7 +109,7 @@ def test_long_members_and_long_strides(read, size):
         assert read(member_of(data, formula(data, steps, ref), steps, ref) * 2) == data * 2
 
 
-def test_chains_that_outgrow_the_window(read):
+def test_chains_that_outgrow_the_window(read, old_writer):
     data = noise(3 << 20) * 9
     archive = dunary.compress(data, level=9)
     assert len(archive) < len(data) / 5
@@ -160,7 +167,7 @@ def test_cuts_junk_and_limits(read):
     whole = dunary.compress(channels(2, 90), record=4)
     assert {read(whole[:size]) for size in range(1, len(whole))} == {CODES["CUT_SHORT"]}
     assert read(b"") == read(b"PK") == CODES["NOT_AN_ARCHIVE"]
-    assert read(whole + b"\0") == CODES["JUNK"]
+    assert read(whole + b"\1") == CODES["JUNK"]
     data = dunary.decompress(SMALL)
     assert (read(SMALL, len(data)), read(SMALL, len(data) - 1)) == (data, CODES["TOO_LARGE"])
 

@@ -92,6 +92,9 @@ def _chained(span: Span, cost: int, zstd: Compressor) -> Block | None:
     """A chained block must wait for the one before it, so a sample must show that it pays."""
     if len(span.data) <= SHORT_CONTEXT:  # as after a flush; a sample would show nothing
         frame = zstd.after(span.buffer[: span.start][-SHORT_CONTEXT:], span.data)
+        if span.start < min(span.position, SHORT_CONTEXT):
+            # The chain has just begun, and a brief block would reach into the one before.
+            return _plain(span.data, frame, span.start)
         return brief(len(span.data), frame, frames.header_size(frame))
     within_reach = as_column(span.buffer[: span.start + frames.window(zstd.level)])
     if not repeats.percent(within_reach, _CONTEXT_KEY, boundary=span.start):

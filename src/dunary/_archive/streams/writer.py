@@ -25,6 +25,11 @@ Sink: TypeAlias = Callable[[Data], object]
 _Finished: TypeAlias = "tuple[list[Data], Keeper | None]"
 
 SPAN = MAX_BLOCK
+
+# Damage to a block costs the rest of its chain, and one bad sector can touch two chains.
+MOST_LOST = 16 << 20  # bytes of data
+LONGEST_CHAIN = MOST_LOST // 2
+
 _MEMORY = 150 << 20  # bytes, for all the workers
 _SPANS_HELD = 5  # by a worker at worst: its input and context, its columns, and two candidates
 
@@ -59,6 +64,7 @@ class Writer:
         self._span_size = SPAN - (SPAN % settings.hint.unit if settings.hint else 0)
         self._size = 0  # of the spans so far
         self._context: Data = b""
+        self._chain = 0  # bytes since the last span that was given no context
         self._buffer: memoryview | None = None  # the context, and then the span that is filling
         self._filled = 0
         self._pipeline: Pipeline[Span, _Finished] | None = None
@@ -103,20 +109,30 @@ class Writer:
         else:
             self._pass_on(self._blocks(span))
 
-    def _end_span(self) -> None:
+    def _end_span(self, is_last: bool = False) -> None:
         buffer, self._buffer = self._buffer, None
-        if buffer is not None and self._filled > len(self._context):
-            start = len(self._context)
-            reach = min(self._filled - start, frames.window(self._settings.level))
-            self._context = buffer[: self._filled][-max(reach, blocks.SHORT_CONTEXT) :]
-            self._add(buffer[: self._filled], start)
+        start = len(self._context)
+        if buffer is None or self._filled == start:
+            return
+        buffer = buffer[: self._filled]
+        size = len(buffer) - start
+        has_little_to_lose = is_last and self._size + size <= MOST_LOST
+        if self._chain + size > LONGEST_CHAIN and not has_little_to_lose:
+            buffer, start, self._chain = buffer[start:], 0, 0
+        self._chain += size
+        reach = max(min(size, frames.window(self._settings.level)), blocks.SHORT_CONTEXT)
+        self._context = buffer[-reach:]
+        if self._size and self._chain + blocks.SHORT_CONTEXT > LONGEST_CHAIN:
+            self._context, self._chain = b"", 0  # rather than copy what could hardly be used
+        self._add(buffer, start)
 
     def room(self) -> memoryview:
         """Return where the next data may be put. Then tell ``commit`` how much was."""
         if self._buffer is None:
             self._filled = len(self._context)
-            self._buffer = new_column(self._filled + self._span_size, 1).data
-            self._buffer[: self._filled] = self._context
+            buffer = new_column(self._filled + self._span_size, 1).data
+            buffer[: self._filled] = self._context
+            self._buffer = buffer
         return self._buffer[self._filled :]
 
     def commit(self, count: int) -> None:
@@ -156,5 +172,6 @@ class Writer:
 
     def finish(self, original_checksum: bytes | None = None) -> None:
         """The checksum must be given if what was written is a member, and not the original."""
+        self._end_span(is_last=True)
         self.flush()
         self._sink(blocks.end(self._size, original_checksum or self._checksum.digest()))
