@@ -501,6 +501,11 @@ def read_blocks(stream, version):
     blocks = b""
     while True:
         size, method, length, checksum = struct.unpack("<IBI8s", stream.read(17))
+        if method == 6 and version == 3:  # the index, which only the end may follow
+            assert size == 0
+            stream.read(length)
+            size, method, length, checksum = struct.unpack("<IBI8s", stream.read(17))
+            assert size == method == 0
         if size == 0:
             assert length == len(blocks) % 2**32
             return blocks, checksum

@@ -27,7 +27,7 @@ INLINE void free_buffer(Out *buffer) { free(buffer->at); }
     __attribute__((cleanup(free_buffer))) Out name = {NULL, (bytes)}; \
     if (!(name.at = malloc(name.size + !name.size))) return NO_MEMORY
 
-enum { STORED, ZSTD, CONSTANT, CHAINED, PLANNED, BRIEF };
+enum { STORED, ZSTD, CONSTANT, CHAINED, PLANNED, BRIEF, INDEX };
 
 typedef struct {
     unsigned method;

@@ -38,13 +38,28 @@ static Result restore_block(Reading *r, Header header, In body, Out block) {
     return unframe(&r->frames, block, framed(frame, body, block.size));
 }
 
+static Result take_header(Reading *r, Header *header) {
+    TRY(take_fixed(r, 4, &header->size));
+    TRY(take_fixed(r, 1, &header->method));
+    TRY(take_fixed(r, 4, &header->length));
+    return take_fixed(r, CHECKSUM_SIZE, &header->checksum);
+}
+
+/* A reader that goes in order has no use for the index. This gives the end, which must follow it. */
+static Result skip_index(Reading *r, Header *header) {
+    In body;
+    REQUIRE(0 < header->length && header->length <= MOST_BLOCK);
+    TRY(take(r, header->length, &body));
+    TRY(take_header(r, header));
+    REQUIRE(!header->size && !header->method);
+    return 0;
+}
+
 /* Returns the block's size. At the end of the archive that is 0, and it gives the checksum there. */
 static Result read_block(Reading *r, uint64_t *last_checksum) {
     Header header = {0};
-    TRY(take_fixed(r, 4, &header.size));
-    TRY(take_fixed(r, 1, &header.method));
-    TRY(take_fixed(r, 4, &header.length));
-    TRY(take_fixed(r, CHECKSUM_SIZE, &header.checksum));
+    TRY(take_header(r, &header));
+    if (!header.size && header.method == INDEX && r->version >= 3) TRY(skip_index(r, &header));
     if (!header.size && !header.method) {
         REQUIRE(header.length == (uint32_t)r->size);
         *last_checksum = header.checksum;

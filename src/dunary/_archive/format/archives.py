@@ -9,6 +9,7 @@ from dunary._archive.format.sources import PayloadTaker, Source, cut_short, take
 
 Block: TypeAlias = version1.Block | blocks.Block
 
+_INDEX = envelope.Method.INDEX
 _PADDING_CHUNK = 64 << 10  # bytes
 _FOREIGN = {
     b"\x28\xb5\x2f\xfd": "a zstd file; try zstd -d",
@@ -49,21 +50,36 @@ def _has_only_zeros(source: Source) -> bool:
 
 
 class Archive:
-    """One archive, whose magic has been read. Read ``blocks`` to the end, for the rest."""
+    """One archive, whose header has been read. Read ``blocks`` to the end, for the rest."""
 
-    def __init__(self, source: Source, take_payload: PayloadTaker) -> None:
+    def __init__(
+        self,
+        source: Source,
+        take_payload: PayloadTaker,
+        position: int,
+        version: int = envelope.VERSION,
+        member: envelope.Member = envelope.UNCHANGED,
+    ) -> None:
         self._take_payload = take_payload
         self._source = source
-        self.position = source.position - len(MAGIC)
-        self.version = take(source, 1)[0]
-        if not 1 <= self.version <= envelope.VERSION:
-            raise ArchiveError(
-                f"the archive at byte {self.position:,} has format version {self.version}, and "
-                f"this dunary reads versions 1 to {envelope.VERSION}; it may need a newer dunary"
-            )
-        self.member = envelope.take_member(source)
+        self.position = position
+        self.version = version
+        self.member = member
         self.size = 0  # of the blocks so far
+        self.index: blocks.Block | None = None
         self.checksum = b""
+
+    @property
+    def length(self) -> int:
+        """How many of its bytes have been read."""
+        return self._source.position - self.position
+
+    def _take_end(self, where: tuple[int, int, int]) -> blocks.Block:
+        position = self._source.position
+        end = blocks.take_block(self._source, *where, self._take_payload)
+        if end.size or end.method is _INDEX:
+            raise damaged(position, "a block follows the index")
+        return end
 
     def blocks(self) -> Iterator[Placed]:
         source = self._source
@@ -76,6 +92,8 @@ class Archive:
             else:
                 where = (self.size, last_chained, self.version)
                 block = blocks.take_block(source, *where, self._take_payload)
+                if block.method is _INDEX:
+                    self.index, block = block, self._take_end(where)
             if not block.size:
                 break
             if block.context:
@@ -95,13 +113,23 @@ class Archive:
             )
 
 
+def _opened(source: Source, take_payload: PayloadTaker, position: int) -> Archive:
+    version = take(source, 1)[0]
+    if not 1 <= version <= envelope.VERSION:
+        raise ArchiveError(
+            f"the archive at byte {position:,} has format version {version}, and "
+            f"this dunary reads versions 1 to {envelope.VERSION}; it may need a newer dunary"
+        )
+    return Archive(source, take_payload, position, version, envelope.take_member(source))
+
+
 def archives(source: Source, take_payload: PayloadTaker = take) -> Iterator[Archive]:
     """Yield each of some archives that were joined. There must be one at least."""
     while True:
         position = source.position
         start = bytes(source.take(len(MAGIC)))
         if start == MAGIC:
-            yield Archive(source, take_payload)
+            yield _opened(source, take_payload, position)
         elif position and (not start or (not any(start) and _has_only_zeros(source))):
             return
         elif start and MAGIC.startswith(start):

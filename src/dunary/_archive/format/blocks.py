@@ -21,7 +21,7 @@ _TOTAL_MODULUS = 1 << 32  # the end has the total size in place of a length
 
 
 class Block(NamedTuple):
-    size: int  # 0 for the end
+    size: int  # 0 for the index and the end
     method: Method
     body: Data
     context: int = 0  # bytes before a chained block, which it may refer to
@@ -32,6 +32,11 @@ def header(block: Block, data: Data, start: int) -> bytes:
     """Seed the checksum with the block's place, so that a reader who hops cannot lose count."""
     fixed = HEADER.pack(block.size, block.method, len(block.body), checksum(data, start))
     return fixed + _CONTEXT.pack(block.context) if block.context else fixed
+
+
+def context_of(block: Block, start: int) -> int:
+    """Return how far back a block may refer. A brief one does not state that."""
+    return min(start, SHORT_CONTEXT) if block.method is Method.BRIEF else block.context
 
 
 def end(total_size: int, original_checksum: bytes) -> bytes:
@@ -76,10 +81,14 @@ def take_block(
         return Block(0, Method.STORED, b"", 0, stated)
     if method == _PLANNED and 0 < length <= size <= MAX_BLOCK:  # as most are
         return Block(size, _PLANNED, take_payload(source, length), 0, stated)
-    if method >= len(METHODS) or (method == Method.BRIEF and version < 3):
+    is_an_index = method == Method.INDEX and not size and version >= 3
+    if method > (Method.BRIEF if version >= 3 else Method.PLANNED) and not is_an_index:
         raise newer(position, f"method {method}")
     context = 0
     try:
+        if is_an_index:
+            bounded(length, "an index's length", 1, MAX_BLOCK)
+            return Block(0, Method.INDEX, take_payload(source, length), 0, stated)
         _check(size, method, length)
         short_reach = min(start, SHORT_CONTEXT) if version >= 3 else 0
         if method == Method.BRIEF:

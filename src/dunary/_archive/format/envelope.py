@@ -32,6 +32,7 @@ class Method(IntEnum):
     CHAINED = 3  # zstd, which may refer to the bytes before the block
     PLANNED = 4  # a plan and its payloads
     BRIEF = 5  # a short chained block, with none of the headers that its own would repeat
+    INDEX = 6  # no data, but where the other blocks lie
 
 
 METHODS = tuple(Method)
