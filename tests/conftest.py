@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 import dunary
 from dunary import _kernels
 from dunary._algebra import moebius, trips, writers
+from dunary._archive.format.stored_index import StoredIndex
 from dunary._archive.planning import groups
 from dunary._archive.stages import blocks
 from dunary._archive.streams import writer
@@ -121,5 +122,6 @@ def searches(monkeypatch):
 
 @pytest.fixture
 def old_writer(monkeypatch):
-    """Writes archives as people have them: with chains of any length."""
+    """Writes archives as people have them: with chains of any length, and no index."""
     monkeypatch.setattr(writer, "LONGEST_CHAIN", 2**63)
+    monkeypatch.setattr(StoredIndex, "is_needed", False)

@@ -121,6 +121,7 @@ def decompress(
         if output:
             output.write(data)
 
+    limits = limits._replace(checks_index=output is None)
     with progress.bar(is_quiet) as update:
         archive_size = files.unpack(path, write, limits, update)
     return Sizes(size, archive_size)

@@ -40,7 +40,7 @@ def compressed(
     knows_byte_order: bool = True,
 ) -> bytes:
     """``chunk`` has the bytes of an array of that type and shape, unless a codec came between."""
-    chosen = options.checked(given.level, given.record, recipe=given.recipe)
+    chosen = options.for_chunks(given.level, given.record, given.recipe)
     hint = hints.of_array(dtype, shape)
     if hint is None or dtype.hasobject or chunk.nbytes != math.prod(shape) * dtype.itemsize:
         return memory.compress_with(chunk, chosen)

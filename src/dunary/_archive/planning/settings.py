@@ -11,6 +11,8 @@ class Settings(NamedTuple):
     hint: Hint | None = None  # about all of the data; with none, its headers are read
     is_a_member: bool = False  # if the data has taken steps that the caller chose
     recipe: Recipe | None = None  # for data that starts where the stream does
+    is_a_chunk: bool = False  # of an array, which is read whole and so needs no index
+    verifies: bool = False
 
     @property
     def record(self) -> int | None:

@@ -8,7 +8,7 @@ from dunary._archive.format import MAGIC, archives, envelope
 from dunary._archive.format.envelope import UNCHANGED, Member
 from dunary._archive.format.errors import ArchiveError
 from dunary._archive.planning.settings import Settings
-from dunary._archive.streams import options, reader, writer
+from dunary._archive.streams import options, reader, verifying, writer
 from dunary._archive.streams.options import Options
 from dunary._bits.kinds import Int
 from dunary._files import access, reading, spooling, writing
@@ -53,12 +53,16 @@ def _write_member(source: File, sink: writer.Sink, chosen: Options, progress: Pr
             member = chosen.member(copy.size)
             transform(copy, stored, *member, progress)
             stored.size = copy.size
+            if chosen.settings.verifies:
+                transform(stored, copy, -member.steps, member.ref, progress)
+                if reader.checksum_of(copy) != checksum.digest():
+                    raise verifying.failure(0)
         return _write_archive(stored, sink, chosen.settings, progress, member, checksum.digest())
 
 
 def pack(path: Path | None, sink: writer.Sink, chosen: Options, progress: Progress) -> int:
     """Pass an archive of an input to ``sink``. Return the input's size."""
-    with reading.opened(path) as source:
+    with reading.opened(path) as source, faults_named(source.name):
         if chosen.steps or chosen.ref:
             return _write_member(source, sink, chosen, progress)
         return _write_archive(source, sink, chosen.settings, progress)
@@ -107,12 +111,13 @@ def check_is_archive(path: Path) -> None:
 class Limits(NamedTuple):
     max_size: int | None = None
     passes_others: bool = False  # a file that is no archive, as it is
+    checks_index: bool = False  # which the data does not need
 
 
 def unpack(path: Path | None, sink: reader.Sink, limits: Limits, progress: Progress) -> int:
     """Pass the data of some joined archives to ``sink``, in order. Return the bytes read."""
     with reading.opened(path) as source, faults_named(source.name):
-        restoring = reader.Reader(sink, limits.max_size, progress)
+        restoring = reader.Reader(sink, limits.max_size, progress, checks_index=limits.checks_index)
         stream = reading.Reader(source, before_waiting=restoring.settle)
         if limits.passes_others and stream.peek(len(MAGIC)) != MAGIC:
             for chunk in stream.chunks():
@@ -134,6 +139,7 @@ def compress_file(
     steps: Int | None = None,
     ref: Int = 0,
     overwrite: bool = False,
+    verify: bool = False,
 ) -> None:
     """Write what ``compress`` gives for the file ``source`` to ``target``, in bounded memory.
 
@@ -146,7 +152,7 @@ def compress_file(
     41
     """
     check_paths(source, target)
-    chosen = options.checked(level, record, steps, ref)
+    chosen = options.checked(level, record, steps, ref, verify=verify)
     with writing.opened(target, overwrite, access.of_input(source)) as file:
         pack(source, writing.Writer(file).write, chosen, silent)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from dunary._algebra.transform import encode
+from dunary._algebra.transform import decode, encode
 from dunary._archive.format import archives, envelope
 from dunary._archive.format.archives import Archive, Placed
 from dunary._archive.format.envelope import UNCHANGED
@@ -12,7 +12,7 @@ from dunary._archive.format.sources import MemorySource
 from dunary._archive.layouts.hints import Hint
 from dunary._archive.planning.settings import Settings
 from dunary._archive.stages import blocks, due
-from dunary._archive.streams import inputs, options, reader, writer
+from dunary._archive.streams import inputs, options, reader, verifying, writer
 from dunary._archive.streams.options import Options
 from dunary._bits import buffers
 from dunary._bits.kinds import Int
@@ -57,13 +57,16 @@ def compress_after(
     view = inputs.bytes_of(data, "data")
     settings = chosen.settings
     if hint and settings.hint is None:
-        settings = Settings(settings.level, hint, settings.is_a_member, settings.recipe)
+        settings = Settings(settings.level, hint, *settings[2:])  # _replace is slow
     member = UNCHANGED if chosen.steps is None else chosen.member(len(view))
     checksum = None
     if member.steps:
         original = _frozen(view)
         checksum = envelope.checksum(original)
-        view = memoryview(encode(original, member.steps, ref=member.ref))
+        encoded = encode(original, member.steps, ref=member.ref)
+        view = memoryview(encoded)
+        if settings.verifies and decode(encoded, member.steps, ref=member.ref) != original:
+            raise verifying.failure(0)
     parts: list[Data] = []
     archive = writer.Writer(parts.append, settings, member, keeper)
     try:
@@ -87,6 +90,7 @@ def compress(
     steps: Int | None = None,
     ref: Int = 0,
     recipe: str | None = None,
+    verify: bool = False,
 ) -> bytes:
     """Return an archive of any buffer, or of an array's bytes in C order.
 
@@ -94,13 +98,14 @@ def compress(
     it. An array's dtype and shape, or ``record``, spare some of that search. Plain zstd at
     ``level`` is kept where that is smaller. A ``recipe`` from ``find_recipe`` takes the place of
     the search. With ``steps`` there is none either: that member of the whole input is stored.
+    With ``verify``, each block is restored and compared first.
 
     >>> squares = b"".join((n * n).to_bytes(4) for n in range(20_000))
     >>> archive = compress(squares)
     >>> len(archive) < len(squares) / 100, decompress(archive) == squares
     (True, True)
     """
-    chosen = options.checked(level, record, steps, ref, recipe)
+    chosen = options.checked(level, record, steps, ref, recipe, verify)
     data = inputs.array_or_buffer(data, "data")
     return compress_with(data, chosen, inputs.hint_of(data))
 

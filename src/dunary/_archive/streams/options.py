@@ -42,8 +42,23 @@ def checked_recipe(text: Any) -> Recipe | None:
 
 
 def checked(
-    level: Any, record: Any = None, steps: Any = None, ref: Any = 0, recipe: Any = None
+    level: Any,
+    record: Any = None,
+    steps: Any = None,
+    ref: Any = 0,
+    recipe: Any = None,
+    verify: Any = False,
 ) -> Options:
+    chosen = _checked(level, record, steps, ref, recipe)
+    return chosen._replace(settings=chosen.settings._replace(verifies=True)) if verify else chosen
+
+
+def for_chunks(level: int, record: int | None = None, recipe: Any = None) -> Options:
+    chosen = checked(level, record, recipe=recipe)
+    return chosen._replace(settings=chosen.settings._replace(is_a_chunk=True))
+
+
+def _checked(level: Any, record: Any, steps: Any, ref: Any, recipe: Any) -> Options:
     if type(level) is type(ref) is int and (level, ref) == (3, 0) and record is steps is None:
         # To check them again would slow a short array by a twentieth.
         if recipe is None:

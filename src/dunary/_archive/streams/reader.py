@@ -9,10 +9,12 @@ from dunary._archive.format import envelope
 from dunary._archive.format.archives import Archive, Placed
 from dunary._archive.format.blocks import MAX_CONTEXT, SHORT_CONTEXT
 from dunary._archive.format.errors import ArchiveError
+from dunary._archive.format.stored_index import StoredIndex
 from dunary._archive.stages import blocks
 from dunary._archive.stages.stage import new_column
 from dunary._archive.streams.contexts import Context
 from dunary._files import reading, spooling, writing
+from dunary._files.file import File
 from dunary._files.progress import Progress, silent
 from dunary._files.transform import transform
 from dunary._kernels import threads
@@ -33,6 +35,13 @@ def check_size(placed: Placed, earlier: int, max_size: int | None) -> None:
         raise ArchiveError(
             f"the block at byte {placed.position:,} passes max_size, {max_size:,} bytes"
         )
+
+
+def checksum_of(file: File) -> bytes:
+    checksum = envelope.RunningChecksum()
+    for chunk in reading.Reader(file).chunks():
+        checksum.update(chunk)
+    return checksum.digest()
 
 
 def workers() -> int:
@@ -92,8 +101,14 @@ class Reader:
     """
 
     def __init__(
-        self, sink: Sink, max_size: int | None, progress: Progress = silent, earlier: int = 0
+        self,
+        sink: Sink,
+        max_size: int | None,
+        progress: Progress = silent,
+        earlier: int = 0,
+        checks_index: bool = False,
     ) -> None:
+        self._checks_index = checks_index
         self._sink = sink
         self._max_size = max_size
         self._progress = progress
@@ -108,11 +123,21 @@ class Reader:
 
     def _blocks(self, archive: Archive, restorer: Restorer) -> Iterator[None]:
         self._restorer = restorer
+        index = StoredIndex(archive.length)
         with restorer.pipeline:
             for placed in archive.blocks():
+                if self._checks_index:
+                    index = index.with_block(
+                        placed.block.size, placed.block.context, archive.length
+                    )
                 check_size(placed, self._earlier, self._max_size)
                 restorer.put(placed, new_column(placed.block.size, 1).data)
                 yield
+        if self._checks_index and archive.index and not index.is_held_by(archive.index):
+            raise ArchiveError(
+                f"the index at byte {archive.position + index.length:,} does not match the blocks. "
+                "They are intact, and restore without it; duz --repair writes it again"
+            )
 
     def _of_a_member(self, archive: Archive) -> Iterator[None]:
         """Its first byte depends on its last block, so all of it is restored and decoded first."""
@@ -123,10 +148,7 @@ class Reader:
                 yield from self._blocks(archive, restorer)
                 member.size = original.size = archive.size
                 transform(member, original, -steps, ref, self._progress)
-            checksum = envelope.RunningChecksum()
-            for chunk in reading.Reader(original).chunks():
-                checksum.update(chunk)
-            archive.check_original(checksum.digest())
+            archive.check_original(checksum_of(original))
             for chunk in reading.Reader(original).chunks():
                 self._sink(chunk)
                 yield

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dunary._archive.format import blocks, envelope
 from dunary._archive.format.envelope import MAX_BLOCK, UNCHANGED, Member
 from dunary._archive.format.numbers import Data
+from dunary._archive.format.stored_index import StoredIndex
 from dunary._archive.layouts.containers.scanner import Scanner
 from dunary._archive.planning import spans
 from dunary._archive.planning.settings import Settings
 from dunary._archive.planning.spans import Span
 from dunary._archive.stages import frames
 from dunary._archive.stages.stage import new_column
+from dunary._archive.streams import verifying
 from dunary._kernels import threads
 from dunary._kernels.tasks import Pipeline
 
@@ -22,7 +24,6 @@ if TYPE_CHECKING:
     from dunary._archive.planning.keeping import Keeper
 
 Sink: TypeAlias = Callable[[Data], object]
-_Finished: TypeAlias = "tuple[list[Data], Keeper | None]"
 
 SPAN = MAX_BLOCK
 
@@ -43,6 +44,23 @@ def _workers(level: int) -> int:
     return max(1, min(threads.cores(), _MEMORY // for_each, _RECIPE_DISTANCE))
 
 
+class _Finished(NamedTuple):
+    data: memoryview
+    blocks: list[blocks.Block]
+    parts: list[Data]  # the header and the body of each
+    keeper: Keeper | None
+
+
+class Sent(NamedTuple):
+    """All that a writer has begun to pass on. Another writer can go on from here."""
+
+    contents: StoredIndex
+    checksum: envelope.RunningChecksum  # of the data, and never updated again
+    length: int = 0  # of the archive
+    in_transit: Sequence[Data] = ()  # its last bytes, until the sink has taken them all
+    has_ended: bool = False
+
+
 class Writer:
     """Passes an archive's bytes to ``sink``.
 
@@ -56,25 +74,31 @@ class Writer:
         settings: Settings,
         member: Member = UNCHANGED,
         keeper: Keeper | None = None,
+        sent: Sent | None = None,
     ) -> None:
         self._sink = sink
         self._settings = settings
-        self._checksum = envelope.RunningChecksum()
+        self._header = envelope.header(member)  # which waits for something to follow it
+        self.sent = sent or Sent(StoredIndex(len(self._header)), envelope.RunningChecksum())
         self._scanner = Scanner(settings.hint)
         self._span_size = SPAN - (SPAN % settings.hint.unit if settings.hint else 0)
-        self._size = 0  # of the spans so far
+        self._size = self.sent.contents.size  # of the spans so far
         self._context: Data = b""
         self._chain = 0  # bytes since the last span that was given no context
         self._buffer: memoryview | None = None  # the context, and then the span that is filling
         self._filled = 0
         self._pipeline: Pipeline[Span, _Finished] | None = None
         self._keepers = deque([keeper] * _RECIPE_DISTANCE)  # for the next spans, as far as known
-        sink(envelope.header(member))
 
     @property
     def keeper(self) -> Keeper | None:
         """The one that the last span left, once the writer has settled."""
         return self._keepers[-1]
+
+    @property
+    def held(self) -> memoryview:
+        """The data of the span that is filling."""
+        return (self._buffer or memoryview(b""))[len(self._context) : self._filled]
 
     def _blocks(self, span: Span) -> _Finished:
         found, keeper = spans.blocks_of(span, self._settings)
@@ -84,18 +108,38 @@ class Writer:
             parts += (blocks.header(block, data[: block.size], position), block.body)
             data = data[block.size :]
             position += block.size
-        return parts, keeper
+        if self._settings.verifies:
+            verifying.check(span, parts)
+        return _Finished(span.data, found, parts, keeper)
 
-    def _pass_on(self, finished: _Finished) -> None:
-        parts, keeper = finished
-        self._keepers.append(keeper)
+    def _send(
+        self,
+        parts: list[Data],
+        index: StoredIndex,
+        checksum: envelope.RunningChecksum,
+        has_ended: bool = False,
+    ) -> None:
+        if not self.sent.length:
+            parts = [self._header, *parts]
+        length = self.sent.length + sum(map(len, parts))
+        self.sent = Sent(index, checksum, length, parts, has_ended)
         for part in parts:
             self._sink(part)
+        self.sent = Sent(index, checksum, length, (), has_ended)
+
+    def _pass_on(self, finished: _Finished) -> None:
+        self._keepers.append(finished.keeper)
+        index = self.sent.contents
+        for block, header in zip(finished.blocks, finished.parts[0::2], strict=True):
+            length = index.length + len(header) + len(block.body)
+            index = index.with_block(block.size, blocks.context_of(block, index.size), length)
+        checksum = self.sent.checksum.copy()
+        checksum.update(finished.data)
+        self._send(finished.parts, index, checksum)
 
     def _add(self, buffer: memoryview, start: int) -> None:
         data = buffer[start:]
         parts = self._scanner.parts(data)
-        self._checksum.update(data)
         if self._pipeline:
             self._pipeline.drain(left=_RECIPE_DISTANCE - 1)
         span = Span(buffer, start, parts, self._size, self._keepers.popleft())
@@ -174,4 +218,8 @@ class Writer:
         """The checksum must be given if what was written is a member, and not the original."""
         self._end_span(is_last=True)
         self.flush()
-        self._sink(blocks.end(self._size, original_checksum or self._checksum.digest()))
+        index, checksum = self.sent.contents, self.sent.checksum
+        ending = blocks.end(index.size, original_checksum or checksum.digest())
+        if index.is_needed and not self._settings.is_a_chunk:
+            ending = index.to_bytes() + ending
+        self._send([ending], index, checksum, has_ended=True)

@@ -106,6 +106,7 @@ def _write(
     help="Do not search: store this member of the whole input, as scan names it.",
 )  # fmt: skip
 @options.ref
+@click.option("--verify", is_flag=True, help="Read each block back before it is written.")
 @options.force
 def compress(
     paths: tuple[str, ...],
@@ -114,12 +115,13 @@ def compress(
     record: int | None,
     steps: int | None,
     ref: int,
+    verify: bool,
     force: bool,
 ) -> None:
     """Compress each FILE to FILE.duz, or a pipe to a pipe. Inputs are kept.
 
     It finds the numbers in a file, and codes each field in the way that suits it. Samples, grids,
-    tables and numbers in text gain. Prose and random data come out as zstd alone leaves them.
+    tables and numbers in text gain. Prose gains a little, and random data nothing.
 
     \b
     Examples:
@@ -127,7 +129,7 @@ def compress(
       dunary compress data.bin --level 19 -o small.duz
     """
     with options.usage():
-        chosen = archive_options.checked(level, record, steps, ref)
+        chosen = archive_options.checked(level, record, steps, ref, verify=verify)
 
     def work(path: str | None) -> None:
         pack = partial(archiving.compress, path, chosen=chosen)

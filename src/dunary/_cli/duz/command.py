@@ -121,11 +121,13 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
         if action == "list":
             _list(found)
             return
-        chosen = options.checked(level)
+        removes, max_size, verify = rest["removes"], rest["max_size"], rest["verify"]
+        if verify is None:
+            verify = removes or action == "recompress"
+        chosen = options.checked(level, verify=verify)
         inputs = [each for each in found if not isinstance(each, Exception)]
         if action == "compress" and system.is_terminal(STANDARD_ERROR):
             _suggest_recompressing(inputs, note)
-        removes, max_size = rest["removes"], rest["max_size"]
         folders = Folders(rest["flat"], rest["mirror"])
         shows_progress = loudness >= USUAL if rest["progress"] is None else rest["progress"]
         settings = (loudness, chosen, max_size, inputs, folders, shows_progress)

@@ -92,6 +92,10 @@ _FLAGS = [
     click.option("-o", "output", type=options.PATH, metavar="OUT", help="Write to this file."),
     click.option("--rm/--keep", " /-k", "removes", help="Delete each input, or keep it (default)."),
     click.option(
+        "--verify/--no-verify", default=None,
+        help="Read each block back before it is written; on with --rm and --recompress.",
+    ),
+    click.option(
         "-f", "--force", is_flag=True,
         help="Replace files, read links, use a terminal, and with -dc copy what is no archive.",
     ),

@@ -113,7 +113,7 @@ class _Writing:
     def __init__(self, values: tuple[int, ...]) -> None:
         found = _checked(values)
         self.sizes = found.sizes
-        self.options = options.checked(_level_of(found))
+        self.options = options.for_chunks(_level_of(found))
         self.hint = _hint_of(values[_FIRST:])
         self.keepers: dict[int, Keeper | None] = {}  # by dataset, the latest last
 
