@@ -64,7 +64,7 @@ class Flaky(io.BytesIO):
     def read(self, size=-1):
         if self.generator.random() < 0.02:
             raise self.error
-        return super().read(min(size, 5000))
+        return super().read(min(size, 1000))
 
 
 def into(file, size):
@@ -202,7 +202,7 @@ def test_a_file_that_takes_nothing_is_an_error():
             return 0
 
     with pytest.raises(OSError, match="took none"):
-        dunary.open(Full(), "wb")
+        dunary.open(Full(), "wb").close()
 
 
 def test_decompress_leaves_no_cycle_that_holds_its_output(short_spans, monkeypatch):

@@ -1,13 +1,16 @@
-"""Where each block of some joined archives lies, found by hopping from header to header."""
+"""Where each block of some joined archives lies, from their indexes or by hopping over headers."""
 
 from array import array
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from dunary._archive.format import archives
 from dunary._archive.format.archives import Archive, Placed
-from dunary._archive.format.sources import PayloadTaker
+from dunary._archive.format.sources import PayloadTaker, take
+from dunary._archive.streams import stored_indexes
+from dunary._archive.streams.cached import CachedFile
 from dunary._archive.streams.reader import check_size
 from dunary._archive.streams.sources import FileSource, hop
 
@@ -22,17 +25,32 @@ class _Place(NamedTuple):
 class Hopper:
     """Goes from block to block. It can go on after any exception, as a move is one assignment."""
 
-    def __init__(self, source: FileSource, take_payload: PayloadTaker = hop) -> None:
+    def __init__(
+        self,
+        source: FileSource,
+        take_payload: PayloadTaker = hop,
+        skip: Callable[[_Place], _Place | None] = lambda place: None,
+    ) -> None:
+        """``skip`` is asked at the start of each archive, and may give the place after it."""
+        self._skip = skip
         self._source = source
         self._take_payload = take_payload
         self.place = _Place(source.position, None, 0, 0)
 
-    def look(self) -> tuple[Placed, _Place] | None:
-        """Return the next block and the place after it, but do not go there. None is the end."""
+    def look(self, far_enough: int | None = None) -> tuple[Placed, _Place] | None:
+        """Return the next block and the place after it, but do not go there.
+
+        None is the end, or a skip past ``far_enough`` bytes of data.
+        """
         source = self._source
         while True:
             source.position, archive, archive_start, size = self.place
             if archive is None:
+                if after := self._skip(self.place):
+                    self.place = after
+                    if far_enough is not None and after.size >= far_enough:
+                        return None
+                    continue
                 archive = next(archives.archives(source, self._take_payload), None)
                 if archive is None:
                     return None
@@ -60,13 +78,48 @@ _FIELDS = len(Entry._fields)
 
 
 class Index:
-    """It hops only as far as it is asked to, and holds 40 bytes for each block."""
+    """It goes only as far as it is asked to, and holds 40 bytes for each block that it learns of.
 
-    def __init__(self, source: FileSource, max_size: int | None) -> None:
-        self._source = source
+    A stored index is a shortcut. Each block's checksum is seeded with its start, so a wrong entry
+    gives an error and never wrong data.
+    """
+
+    def __init__(self, file: CachedFile, max_size: int | None, uses_stored: bool = True) -> None:
+        self._file = file
+        self._source = FileSource(file, origin=0)
         self._max_size = max_size
-        self._hopper = Hopper(source)
+        self._uses_stored = uses_stored
+        self._hopper = Hopper(self._source, hop, self._skip)
         self._numbers = array("Q")  # one array, so that an entry is added whole or not at all
+        self.used: dict[int, stored_indexes.Found] = {}  # by the archive's position
+
+    @property
+    def position(self) -> int:
+        """How far it has gone in the file."""
+        return self._hopper.place.position
+
+    @cached_property
+    def _stored(self) -> dict[int, stored_indexes.Found]:
+        return stored_indexes.from_the_end(self._file) if self._uses_stored else {}
+
+    def _skip(self, place: _Place) -> _Place | None:
+        found = self._stored.get(place.position)
+        if found is None or found.contents.has_steps:
+            return None
+        size = place.size + found.contents.size
+        if self._max_size is not None and size > self._max_size:
+            return None  # the hops will name the block that passes it
+        count = len(self._numbers) // _FIELDS
+        if not count or self._entry(count - 1).archive_position != place.position:
+            numbers = array("Q")
+            for number, (start, position) in enumerate(found.contents.places(), count):
+                in_the_file = place.position + position
+                numbers.extend(
+                    (place.size + start, number, place.size, in_the_file, place.position)
+                )
+            self._numbers.extend(numbers)
+        self.used[place.position] = found
+        return _Place(found.stop, None, size, size)
 
     def _entry(self, number: int) -> Entry:
         return Entry(*self._numbers[_FIELDS * number : _FIELDS * (number + 1)])
@@ -87,8 +140,8 @@ class Index:
         """Hop until that many bytes are known, or to the end. Return how many of them there are."""
         hopper = self._hopper
         while size is None or hopper.place.size < size:
-            if not (found := hopper.look()):
-                return hopper.place.size
+            if not (found := hopper.look(size)):
+                return hopper.place.size if size is None else min(size, hopper.place.size)
             placed, after = found
             assert after.archive
             self._add(placed, after.archive, after.archive_start)  # twice would do no harm
@@ -106,9 +159,19 @@ class Index:
     def archives_from(self, entry: Entry) -> Iterator[Archive]:
         """Yield the archive of a block, entered at that block, and then those after it."""
         source = self._source.at(entry.archive_position)
-        found = archives.archives(source)
-        first = next(found)
+        if stored := self.used.get(entry.archive_position):
+            self._file.fetch(entry.position, self._stop_of(entry, stored) - entry.position)
+            first = Archive(source, take, entry.archive_position)
+        else:
+            first = next(archives.archives(source))
         first.size = entry.start - entry.archive_start
         source.position = entry.position
         yield first
-        yield from found
+        yield from archives.archives(source)
+
+    def _stop_of(self, entry: Entry, stored: stored_indexes.Found) -> int:
+        """Return the position of the next entry, or of the stored index if that comes first."""
+        stop = stored.archive_position + stored.contents.length
+        after = entry.first_needed + 1
+        is_last = _FIELDS * after == len(self._numbers)
+        return stop if is_last else min(stop, self._entry(after).position)

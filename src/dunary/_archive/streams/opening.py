@@ -8,9 +8,9 @@ from typing import IO, Any
 
 from dunary._archive.format.errors import ArchiveError
 from dunary._archive.streams import options
+from dunary._archive.streams.cached import CachedFile
 from dunary._archive.streams.index import Index
 from dunary._archive.streams.read_file import ReadFile
-from dunary._archive.streams.sources import FileSource
 from dunary._archive.streams.write_file import TextWriteFile, WriteFile
 from dunary._bits.kinds import Int
 from dunary._files.file import Path
@@ -26,7 +26,7 @@ def _size_so_far(path: Path) -> int:
         return 0
     with builtins.open(path, "rb") as file:
         try:
-            return Index(FileSource(file, origin=0), max_size=None).extend_to(None)
+            return Index(CachedFile(file), max_size=None).extend_to(None)
         except ArchiveError as error:
             raise ArchiveError(f"cannot append to {os.fsdecode(path)}: {error}") from None
 
@@ -53,6 +53,7 @@ def open(
     level: Int = 3,
     record: Int | None = None,
     max_size: Int | None = None,
+    verify: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -76,11 +77,13 @@ def open(
     if compresslevel is not None and level not in (3, compresslevel):
         raise ValueError("give level or compresslevel, and not both")
     level = level if compresslevel is None else compresslevel
-    settings = options.checked(level, record).settings
+    settings = options.checked(level, record, verify=verify).settings
     limit = options.checked_max_size(max_size)
     action = mode[0]
     if limit is not None and action != "r":
         raise ValueError("max_size is for reading")
+    if verify and action == "r":
+        raise ValueError("verify is for writing; a reader always checks")
     is_text = mode.endswith("t")
     if is_text:  # find a bad argument before a file is emptied
         encoding = io.text_encoding(encoding)

@@ -15,6 +15,7 @@ from dunary._archive.format.archives import Archive
 from dunary._archive.format.errors import ArchiveError
 from dunary._archive.format.sources import take
 from dunary._archive.streams import reader
+from dunary._archive.streams.cached import CachedFile
 from dunary._archive.streams.index import Hopper, Index
 from dunary._archive.streams.reader import Reader
 from dunary._archive.streams.sources import FileSource, Replayable
@@ -131,10 +132,10 @@ class Anywhere:
     """For a file that can seek. It keeps a few runs, the latest last."""
 
     def __init__(self, file: Any, max_size: int | None) -> None:
-        origin = file.tell()
+        self._file = CachedFile(file)
         self._max_size = max_size
-        self.index = Index(FileSource(file, origin), max_size)
-        self._runs = [_Run(archives.archives(FileSource(file, origin)), max_size)]
+        self.index = Index(self._file, max_size)
+        self._runs = [_Run(archives.archives(FileSource(self._file, origin=0)), max_size)]
         self._batch = _BLOCKS_PER_WORKER * reader.workers()
 
     def _run_for(self, position: int) -> _Run | None:
@@ -164,10 +165,29 @@ class Anywhere:
         self._runs = [*parked, run]
 
     def piece_at(self, position: int, kept_from: int) -> Piece | None:
+        try:
+            return self._piece_at(position)
+        except ArchiveError as error:
+            if not self.index.used:
+                raise
+            return self._without_stored_indexes(position, error)
+
+    def _without_stored_indexes(self, position: int, error: ArchiveError) -> Piece | None:
+        """The fault may be an index's. If it is a block's, keep the indexes, which lead past it."""
+        before = (self.index, self._runs)
+        self.index = Index(self._file, self._max_size, uses_stored=False)
+        self._runs = [run for run in self._runs if run.first == 0]
+        try:
+            return self._piece_at(position)
+        except ArchiveError:
+            self.index, self._runs = before
+            raise error from None
+
+    def _piece_at(self, position: int) -> Piece | None:
         run = self._run_for(position)
         if run is None:
             return None
-        if run is not self._runs[-1]:
+        if self._runs[-1:] != [run]:
             self._turn_to(run)
         while not (piece := run.piece_at(position)):
             last = run.pieces[-1]

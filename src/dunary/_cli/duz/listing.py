@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from dunary._archive.format import archives
 from dunary._archive.format.sources import take
-from dunary._archive.streams import files, sources
+from dunary._archive.streams import files, sources, stored_indexes
+from dunary._archive.streams.cached import CachedFile
 from dunary._archive.streams.sources import FileSource
 from dunary._bits.checks import counted
 from dunary._cli import messages, reports
@@ -30,14 +31,20 @@ def row_for(path: str | None) -> Row:
             check_is_open(sys.__stdin__, name)
         what = STANDARD_INPUT if path is None else path
         with opening(name):
-            file = stack.enter_context(open(what, "rb", closefd=path is not None))
-        can_hop = file.seekable()
-        source = FileSource(file, file.tell() if can_hop else None)
+            file = stack.enter_context(open(what, "rb", buffering=0, closefd=path is not None))
+        cached = CachedFile(file) if file.seekable() else None
+        indexes = stored_indexes.from_the_end(cached) if cached else {}
+        source = FileSource(cached, origin=0) if cached else FileSource(file, origin=None)
         count = blocks = size = 0
-        for archive in archives.archives(source, sources.hop if can_hop else take):
+        for archive in archives.archives(source, sources.hop if cached else take):
             count += 1
-            blocks += sum(1 for _ in archive.blocks())
-            size += archive.size
+            if found := indexes.get(archive.position):
+                blocks += found.contents.block_count
+                size += found.contents.size
+                source.position = found.stop
+            else:
+                blocks += sum(1 for _ in archive.blocks())
+                size += archive.size
     return Row(count, blocks, source.position, size, name)
 
 
