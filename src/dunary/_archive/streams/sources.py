@@ -1,4 +1,4 @@
-"""A caller's file object, as a source of an archive's bytes and as a sink for them."""
+"""A caller's file object, as a source of an archive's bytes."""
 
 import errno
 import io
@@ -8,7 +8,7 @@ from dunary._archive.format.numbers import Data
 from dunary._archive.format.sources import Source
 
 
-def _would_block() -> BlockingIOError:
+def would_block() -> BlockingIOError:
     return BlockingIOError(errno.EAGAIN, "an archive needs a file that blocks")
 
 
@@ -31,6 +31,7 @@ class Replayable:
         self._file = file
         self._kept = bytearray()
         self._start = self._position = 0
+        self._has_ended = False  # so that going over the end again needs no read, which may fail
 
     def forget_before(self, position: int) -> None:
         self._kept, self._start = self._kept[position - self._start :], position
@@ -43,8 +44,9 @@ class Replayable:
 
     def read(self, count: int) -> Any:
         at = self._position - self._start
-        if at == len(self._kept):
+        if at == len(self._kept) and not self._has_ended:
             part = self._file.read(count)
+            self._has_ended = part == b""
             if not part or isinstance(part, str):
                 return part
             self._kept += part
@@ -75,7 +77,7 @@ class FileSource:
         while count:
             part = self._file.read(count)
             if part is None:
-                raise _would_block()
+                raise would_block()
             if isinstance(part, str):
                 raise TypeError("file must be open in binary mode, not in text mode")
             if not part:
@@ -92,15 +94,3 @@ def hop(source: Source, count: int) -> bytes:
     """Pass over a payload in a ``FileSource`` that can seek. The next header shows any cut."""
     source.position += count
     return b""
-
-
-def write_all(file: Any, data: Data) -> None:
-    """A raw file may take only a part. Some others take it all, and return None."""
-    left = bytes(data)
-    while left:
-        count = file.write(left)
-        if count is None and isinstance(file, io.RawIOBase):
-            raise _would_block()
-        if count == 0:
-            raise OSError(errno.EIO, "the file took none of what was written to it")
-        left = left[len(left) if count is None else count :]
