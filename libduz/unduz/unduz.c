@@ -70,12 +70,21 @@ static int write_all(void *ends, const void *data, size_t size) {
     return 0;
 }
 
+static const char *remedy_for(int64_t code) {
+    if (code == DUZ_CUT_SHORT) return "; duz --repair keeps its whole blocks, and gives it an end";
+    const bool is_damage = code == DUZ_DAMAGED || code == DUZ_BAD_CHECKSUM || code == DUZ_JUNK;
+    return is_damage ? "; duz --salvage restores what is intact" : "";
+}
+
 static bool restore(Ends ends, const char *input_name, const char *output_name) {
     const int64_t result = duz_decompress_stream(read_some, write_all, &ends, UINT64_MAX);
     if (result == DUZ_READ_FAILED) return fail(input_name, strerror(errno));
     if (result == DUZ_WRITE_FAILED) return fail(output_name, strerror(errno));
     if (result == DUZ_SPOOL_FAILED) return fail("a temporary file (set TMPDIR to move it)", strerror(errno));
-    return result >= 0 || fail(input_name, duz_error(result));
+    if (result >= 0) return true;
+    char cause[256];
+    snprintf(cause, sizeof cause, "%s%s", duz_error(result), remedy_for(result));
+    return fail(input_name, cause);
 }
 
 static bool restore_to_standard_output(int input, const char *name) {

@@ -140,7 +140,7 @@ def test_a_flipped_bit_is_an_error_with_a_place_or_does_no_harm():
 )
 def test_every_cut_is_found(decompress, whole):
     for size in range(1, len(whole)):
-        with pytest.raises(ValueError, match=f"cut short at byte {size}$"):
+        with pytest.raises(ValueError, match=f"cut short at byte {size}; duz --repair"):
             decompress(whole[:size])
 
 

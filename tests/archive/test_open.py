@@ -296,7 +296,7 @@ def test_a_seek_finds_damage_in_its_block_and_in_the_sizes_on_its_way(short_span
             read_at(archive, place)
     with dunary.open(io.BytesIO(whole[:-500])) as file:
         for _ in range(2):
-            with pytest.raises(dunary.ArchiveError, match=f"short at byte {len(whole) - 500:,}$"):
+            with pytest.raises(dunary.ArchiveError, match=f"short at byte {len(whole) - 500:,};"):
                 file.seek(0, os.SEEK_END)
 
 

@@ -16,6 +16,7 @@ from fixtures import hdf5_recipe
 from support import FIXTURES, channels, noise, process, python, tar_of, wait_for
 
 import dunary
+from dunary._archive.format.errors import REPAIR
 
 DATA = channels(2, 9999)
 ARCHIVE = dunary.compress(DATA)
@@ -85,7 +86,7 @@ def test_a_failure_leaves_nothing_and_does_not_stop_the_rest(unduz, tmp_path):
     before = os.listdir()
     said = unduz("-f", "cut.duz", "missing.duz", "plain\x1b", "folder.duz", "a.duz", status=1)
     assert said.splitlines() == [
-        "unduz: cut.duz: the archive is cut short",
+        "unduz: cut.duz: the archive is cut short; " + REPAIR,
         "unduz: missing.duz: No such file or directory",
         "unduz: plain?: its name does not end in .duz; pass -o or -c",
         "unduz: folder.duz: Is a directory",

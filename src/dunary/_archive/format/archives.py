@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from dunary._archive.format import MAGIC, blocks, envelope, version1
-from dunary._archive.format.errors import ArchiveError, damaged
+from dunary._archive.format.errors import SALVAGE, ArchiveError, damaged
 from dunary._archive.format.sources import PayloadTaker, Source, cut_short, take
 
 Block: TypeAlias = version1.Block | blocks.Block
@@ -29,7 +29,9 @@ class Placed(NamedTuple):
 
 def _not_an_archive(start: bytes, position: int) -> ArchiveError:
     if position:
-        return ArchiveError(f"there is junk at byte {position:,}, after the end of an archive")
+        return ArchiveError(
+            f"there is junk at byte {position:,}, after the end of an archive; {SALVAGE}"
+        )
     if not start:
         return ArchiveError("this is empty, not a dunary archive")
     for magic, what in _FOREIGN.items():
@@ -37,7 +39,7 @@ def _not_an_archive(start: bytes, position: int) -> ArchiveError:
             return ArchiveError(f"this is not a dunary archive, but {what}")
     return ArchiveError(
         "this is not a dunary archive: byte 0 does not start one. A raw file from dunary encode "
-        "has no header; undo that with dunary decode"
+        "has no header; undo that with dunary decode. If it is a damaged archive, " + SALVAGE
     )
 
 
@@ -109,7 +111,7 @@ class Archive:
         if checksum != self.checksum:
             raise ArchiveError(
                 f"the archive that starts at byte {self.position:,} is damaged: "
-                "its data does not match the checksum at its end"
+                f"its data does not match the checksum at its end; {SALVAGE}"
             )
 
 
@@ -118,7 +120,8 @@ def _opened(source: Source, take_payload: PayloadTaker, position: int) -> Archiv
     if not 1 <= version <= envelope.VERSION:
         raise ArchiveError(
             f"the archive at byte {position:,} has format version {version}, and "
-            f"this dunary reads versions 1 to {envelope.VERSION}; it may need a newer dunary"
+            f"this dunary reads versions 1 to {envelope.VERSION}; it may need a newer dunary. "
+            f"If it is damaged, {SALVAGE}"
         )
     return Archive(source, take_payload, position, version, envelope.take_member(source))
 

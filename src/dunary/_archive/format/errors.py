@@ -2,6 +2,9 @@
 
 from dunary._kernels.public import public
 
+SALVAGE = "duz --salvage restores what is intact"
+REPAIR = "duz --repair keeps its whole blocks, and gives it an end"
+
 _LONGEST_NAME = 40  # characters of a stage's name that a message shows
 
 
@@ -12,8 +15,9 @@ class ArchiveError(ValueError):
     >>> try:
     ...     decompress(compress(b"Hello")[:-1])
     ... except ArchiveError as error:
-    ...     print(error)
+    ...     print(*str(error).split("; "), sep="\\n")
     the archive is cut short at byte 44
+    duz --repair keeps its whole blocks, and gives it an end
     """
 
 
@@ -30,13 +34,13 @@ class MissingModule(Malformed):
 
 
 def damaged(position: int, cause: str) -> ArchiveError:
-    return ArchiveError(f"the archive is damaged at byte {position:,}: {cause}")
+    return ArchiveError(f"the archive is damaged at byte {position:,}: {cause}; {SALVAGE}")
 
 
 def newer(position: int, unknown: str) -> ArchiveError:
     return ArchiveError(
         f"the block at byte {position:,} has {unknown}, which this dunary does not know; "
-        "it is of a newer format, and may need a newer dunary"
+        "it is of a newer format, and may need a newer dunary. If it is damaged, " + SALVAGE
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol, TypeAlias
 
-from dunary._archive.format.errors import ArchiveError, Malformed, bounded, damaged
+from dunary._archive.format.errors import REPAIR, ArchiveError, Malformed, bounded, damaged
 from dunary._archive.format.numbers import LONGEST_NUMBER, NUMBER_BITS, TOO_WIDE, Data
 
 
@@ -30,7 +30,7 @@ class MemorySource:
 
 
 def cut_short(source: Source) -> ArchiveError:
-    return ArchiveError(f"the archive is cut short at byte {source.position:,}")
+    return ArchiveError(f"the archive is cut short at byte {source.position:,}; {REPAIR}")
 
 
 def take(source: Source, count: int) -> Data:
