@@ -187,7 +187,6 @@ import dunary, os, sys
 binary, text = dunary.open("b.duz", "wb"), dunary.open("t.duz", "wt")
 inner = dunary.open(binary, "wb")
 inner.write(b"within"), text.write("text")
-binary._file.flush(), text.buffer._file.flush()
 if hasattr(os, "fork"):
     os.wait() if os.fork() else sys.exit()
 """

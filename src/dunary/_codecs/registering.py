@@ -10,14 +10,14 @@ from dunary._kernels.public import public
 def _teach_fsspec() -> None:
     from fsspec.compression import register_compression
 
-    register_compression("duz", opening.open, "duz", force=True)
+    register_compression("duz", opening.beneath_text, "duz", force=True)
 
 
 def _teach_smart_open() -> None:
     from smart_open import compression
 
     if ".duz" not in compression.get_supported_extensions():  # or it would log a warning
-        compression.register_compressor(".duz", opening.open)
+        compression.register_compressor(".duz", opening.beneath_text)
 
 
 _TEACHERS = {"h5py": hdf5.register_filter, "fsspec": _teach_fsspec, "smart_open": _teach_smart_open}

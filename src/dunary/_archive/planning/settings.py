@@ -13,6 +13,7 @@ class Settings(NamedTuple):
     recipe: Recipe | None = None  # for data that starts where the stream does
     is_a_chunk: bool = False  # of an array, which is read whole and so needs no index
     verifies: bool = False
+    is_hurried: bool = False  # zstd alone, which is quick, and needs nothing that is loaded late
 
     @property
     def record(self) -> int | None:

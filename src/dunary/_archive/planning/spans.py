@@ -130,7 +130,7 @@ def _at_one_level(span: Span, settings: Settings) -> tuple[list[Block], Keeper |
     zstd = Compressor(settings.level)
     best: list[Block] = []
     keeper = span.keeper
-    if len(data) >= _SHORTEST_PLANNED:
+    if len(data) >= _SHORTEST_PLANNED and not settings.is_hurried:
         planner = _planner(span, settings, zstd)
         best, keeper = planner.blocks(span.parts), planner.keeper
     done = sum([block.size for block in best])
@@ -150,7 +150,7 @@ def _at_one_level(span: Span, settings: Settings) -> tuple[list[Block], Keeper |
 def blocks_of(span: Span, settings: Settings) -> tuple[list[Block], Keeper | None]:
     """Also return the keeper for a later span. The span's own is left as it was."""
     best, keeper = _at_one_level(span, settings)
-    is_searched = not (settings.recipe or settings.is_a_member)
+    is_searched = not (settings.recipe or settings.is_a_member or settings.is_hurried)
     if (
         settings.level >= _FIRST_EXHAUSTIVE_LEVEL
         and is_searched

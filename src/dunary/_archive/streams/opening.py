@@ -6,10 +6,8 @@ import os
 from contextlib import ExitStack
 from typing import IO, Any
 
-from dunary._archive.format.errors import ArchiveError
-from dunary._archive.streams import options
-from dunary._archive.streams.cached import CachedFile
-from dunary._archive.streams.index import Index
+from dunary._archive.planning.settings import Settings
+from dunary._archive.streams import options, outlets
 from dunary._archive.streams.read_file import ReadFile
 from dunary._archive.streams.write_file import TextWriteFile, WriteFile
 from dunary._bits.kinds import Int
@@ -20,28 +18,35 @@ _PATHS = (str, bytes, os.PathLike)
 _MODES = {action + kind for action in "rwxa" for kind in ("", "b", "t")}
 
 
-def _size_so_far(path: Path) -> int:
-    """Nothing could be read after a foreign file, or after an archive that has no end."""
-    if not (os.path.isfile(path) and os.path.getsize(path)):
-        return 0
-    with builtins.open(path, "rb") as file:
-        try:
-            return Index(CachedFile(file), max_size=None).extend_to(None)
-        except ArchiveError as error:
-            raise ArchiveError(f"cannot append to {os.fsdecode(path)}: {error}") from None
-
-
-def _binary_file(file: Any, action: str, owned: ExitStack) -> Any:
-    if isinstance(file, _PATHS):
-        return owned.enter_context(builtins.open(os.fspath(file), action + "b"))
-    method = "read" if action == "r" else "write"
+def _check_file(file: Any, method: str) -> None:
     if isinstance(file, io.TextIOBase):
         raise TypeError("file must be open in binary mode, not in text mode")
-    if not hasattr(file, method):
+    if not (isinstance(file, _PATHS) or hasattr(file, method)):
         raise TypeError(
             f"file must be a path, or have a {method} method; not {type(file).__name__}"
         )
-    return file
+
+
+def _reader(file: Any, max_size: int | None) -> ReadFile:
+    _check_file(file, "read")
+    with ExitStack() as until_open:
+        owned = until_open.enter_context(ExitStack())
+        if isinstance(file, _PATHS):
+            file = owned.enter_context(builtins.open(os.fspath(file), "rb"))
+        reader = ReadFile(file, max_size, owned)
+        until_open.pop_all()
+    return reader
+
+
+def _writer(file: Any, action: str, settings: Settings) -> WriteFile:
+    _check_file(file, "write")
+    with ExitStack() as until_open:
+        owned = until_open.enter_context(ExitStack())
+        opened = outlets.of_a_path if isinstance(file, _PATHS) else outlets.of_an_object
+        outlet, size = opened(file, action, owned)
+        writer = WriteFile(outlet, settings, owned, size if action == "a" else None)
+        until_open.pop_all()
+    return writer
 
 
 @public
@@ -62,9 +67,9 @@ def open(
 
     ``file`` is a path, or a binary file object, which is left open. ``mode`` is ``r``, ``w``, ``x``
     or ``a``, with ``b`` (the default) or ``t``. A reader can seek if ``file`` can, and stops with
-    ``ArchiveError`` at damage or past ``max_size`` bytes. A writer whose ``with`` block is left by
-    an exception writes no end, so its archive does not pass as whole. ``compresslevel`` is gzip's
-    name for ``level``.
+    ``ArchiveError`` at damage or past ``max_size`` bytes. A writer stores every write that has
+    returned. If an exception leaves its ``with`` block it writes no end, so that its archive does
+    not pass as whole, unless it appends. ``compresslevel`` is gzip's name for ``level``.
 
     >>> with open("hello.duz", "wt") as file:
     ...     _ = file.write("Hello, world")
@@ -91,16 +96,16 @@ def open(
     elif (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are for text mode")
 
-    start = _size_so_far(file) if action == "a" and isinstance(file, _PATHS) else 0
-    with ExitStack() as until_open:
-        owned = until_open.enter_context(ExitStack())
-        stream = _binary_file(file, action, owned)
-        binary: Any
-        if action == "r":
-            binary = ReadFile(stream, limit, owned)
-        else:
-            binary = WriteFile(stream, settings, owned, text_start=start if is_text else None)
-        until_open.pop_all()
+    binary: Any = _reader(file, limit) if action == "r" else _writer(file, action, settings)
     wrapper = io.TextIOWrapper if action == "r" else TextWriteFile
     result: IO[Any] = wrapper(binary, encoding, errors, newline) if is_text else binary
+    return result
+
+
+def beneath_text(file: Any, mode: str = "rb", *more: Any, **named: Any) -> IO[Any]:
+    """As ``open``, for a library that may put a text wrapper of its own around the result."""
+    archive: Any = open(file, mode, *more, **named)
+    if isinstance(archive, WriteFile):
+        archive.serve_text()
+    result: IO[Any] = archive
     return result

@@ -96,6 +96,11 @@ class Writer:
         return self._keepers[-1]
 
     @property
+    def size(self) -> int:
+        """How much data it has been given."""
+        return self._size + len(self.held)
+
+    @property
     def held(self) -> memoryview:
         """The data of the span that is filling."""
         return (self._buffer or memoryview(b""))[len(self._context) : self._filled]
@@ -126,6 +131,15 @@ class Writer:
         for part in parts:
             self._sink(part)
         self.sent = Sent(index, checksum, length, (), has_ended)
+
+    def resend_from(self, length: int) -> None:
+        """Pass on what was in transit, if the sink has taken only that much of the archive."""
+        in_transit = b"".join(self.sent.in_transit)
+        missing = self.sent.length - length
+        if not 0 <= missing <= len(in_transit):
+            raise OSError("the archive's file has been changed, so it cannot be finished")
+        self._sink(in_transit[len(in_transit) - missing :])
+        self.sent = self.sent._replace(in_transit=())
 
     def _pass_on(self, finished: _Finished) -> None:
         self._keepers.append(finished.keeper)
@@ -216,6 +230,8 @@ class Writer:
 
     def finish(self, original_checksum: bytes | None = None) -> None:
         """The checksum must be given if what was written is a member, and not the original."""
+        if self.sent.has_ended:
+            return
         self._end_span(is_last=True)
         self.flush()
         index, checksum = self.sent.contents, self.sent.checksum
