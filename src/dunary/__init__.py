@@ -43,6 +43,8 @@ __all__ = [
     "plot",
     "reference",
     "register",
+    "repair",
+    "salvage",
     "scan",
     "simmons",
     "unary",
@@ -78,6 +80,8 @@ _HOMES = {
     "period": "_algebra.period",
     "plot": "_cycles.drawing",
     "register": "_codecs.registering",
+    "repair": "_archive.recovery.repairing",
+    "salvage": "_archive.recovery.salvaging",
     "scan": "_search.scan",
 }
 
@@ -101,6 +105,8 @@ if TYPE_CHECKING:
     from dunary._algebra.period import period
     from dunary._algebra.transform import decode, encode
     from dunary._archive.format.errors import ArchiveError
+    from dunary._archive.recovery.repairing import repair
+    from dunary._archive.recovery.salvaging import salvage
     from dunary._archive.streams.files import compress_file, decompress_file
     from dunary._archive.streams.finding import find_recipe
     from dunary._archive.streams.memory import compress, decompress

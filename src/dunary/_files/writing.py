@@ -182,6 +182,10 @@ class Writer:
         self._file.write(data, self.position)
         self.position += len(data)
 
+    def write_zeros(self, count: int) -> None:
+        for done in range(0, count, _HOLE):
+            self.write(_ZEROS[: count - done])
+
 
 class SparseWriter(Writer):
     """Leaves a hole for each long run of zeros, if the file is a new one. Call ``finish`` last."""
@@ -196,6 +200,12 @@ class SparseWriter(Writer):
                     self.position += _HOLE
                     start = at + _HOLE
         super().write(view[start:])
+
+    def write_zeros(self, count: int) -> None:
+        if self.is_a_new_file:
+            self.position += count
+        else:
+            super().write_zeros(count)
 
     def finish(self) -> None:
         if self.is_a_new_file:

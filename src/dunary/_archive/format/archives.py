@@ -27,11 +27,7 @@ class Placed(NamedTuple):
     version: int
 
 
-def _not_an_archive(start: bytes, position: int) -> ArchiveError:
-    if position:
-        return ArchiveError(
-            f"there is junk at byte {position:,}, after the end of an archive; {SALVAGE}"
-        )
+def not_an_archive(start: bytes, remedy: str = "") -> ArchiveError:
     if not start:
         return ArchiveError("this is empty, not a dunary archive")
     for magic, what in _FOREIGN.items():
@@ -39,7 +35,7 @@ def _not_an_archive(start: bytes, position: int) -> ArchiveError:
             return ArchiveError(f"this is not a dunary archive, but {what}")
     return ArchiveError(
         "this is not a dunary archive: byte 0 does not start one. A raw file from dunary encode "
-        "has no header; undo that with dunary decode. If it is a damaged archive, " + SALVAGE
+        "has no header; undo that with dunary decode" + remedy
     )
 
 
@@ -137,5 +133,9 @@ def archives(source: Source, take_payload: PayloadTaker = take) -> Iterator[Arch
             return
         elif start and MAGIC.startswith(start):
             raise cut_short(source)
+        elif position:
+            raise ArchiveError(
+                f"there is junk at byte {position:,}, after the end of an archive; {SALVAGE}"
+            )
         else:
-            raise _not_an_archive(start, position)
+            raise not_an_archive(start, f". If it is a damaged archive, {SALVAGE}")

@@ -13,11 +13,11 @@ SHORT_CONTEXT = 16 << 10  # bytes, which a block of version 3 may always refer t
 MAX_GROWTH = 64 << 10  # bytes by which a plan and its payloads may pass the size of their block
 
 HEADER = struct.Struct("<IBI8s")  # the size, the method, the length of the body, the checksum
-_CONTEXT = struct.Struct("<I")
+CONTEXT = struct.Struct("<I")
 _FRAME_START = b"\x28\xb5\x2f\xfd\x80\x38"  # zstd's magic; a size follows; a window of 128 KiB
 _LAST_AND_COMPRESSED = 0b101
 _PLANNED = Method.PLANNED
-_TOTAL_MODULUS = 1 << 32  # the end has the total size in place of a length
+TOTAL_MODULUS = 1 << 32  # the end has the total size in place of a length
 
 
 class Block(NamedTuple):
@@ -31,7 +31,7 @@ class Block(NamedTuple):
 def header(block: Block, data: Data, start: int) -> bytes:
     """Seed the checksum with the block's place, so that a reader who hops cannot lose count."""
     fixed = HEADER.pack(block.size, block.method, len(block.body), checksum(data, start))
-    return fixed + _CONTEXT.pack(block.context) if block.context else fixed
+    return fixed + CONTEXT.pack(block.context) if block.context else fixed
 
 
 def context_of(block: Block, start: int) -> int:
@@ -40,14 +40,23 @@ def context_of(block: Block, start: int) -> int:
 
 
 def end(total_size: int, original_checksum: bytes) -> bytes:
-    return HEADER.pack(0, Method.STORED, total_size % _TOTAL_MODULUS, original_checksum)
+    return HEADER.pack(0, Method.STORED, total_size % TOTAL_MODULUS, original_checksum)
 
 
-def _check(size: int, method: int, length: int) -> None:
-    bounded(size, "a block's size", 1, MAX_BLOCK)
+def _lengths(size: int, method: int) -> tuple[int, int]:
+    """Return the least and the most that a block's body may have."""
+    if method == Method.CONSTANT:
+        return 1, 1
     least = size if method == Method.STORED else 1
-    most = {Method.CONSTANT: 1, Method.PLANNED: size + MAX_GROWTH}.get(METHODS[method], size)
-    bounded(length, "a block's length", least, most)
+    return least, (size + MAX_GROWTH if method == _PLANNED else size)
+
+
+def is_within_limits(size: int, method: int, length: int) -> bool:
+    """Say whether these may be the fields of a block that gives data."""
+    if method > Method.BRIEF or (method == Method.BRIEF and size > SHORT_CONTEXT):
+        return False
+    least, most = _lengths(size, method)
+    return 0 < size <= MAX_BLOCK and least <= length <= most
 
 
 def _as_a_frame(body: Data, size: int) -> bytes:
@@ -76,7 +85,7 @@ def take_block(
     position = source.position
     size, method, length, stated = HEADER.unpack(take(source, HEADER.size))
     if not size and not method:
-        if length != start % _TOTAL_MODULUS:
+        if length != start % TOTAL_MODULUS:
             raise damaged(position, "the blocks do not add up to the size at the end")
         return Block(0, Method.STORED, b"", 0, stated)
     if method == _PLANNED and 0 < length <= size <= MAX_BLOCK:  # as most are
@@ -89,7 +98,8 @@ def take_block(
         if is_an_index:
             bounded(length, "an index's length", 1, MAX_BLOCK)
             return Block(0, Method.INDEX, take_payload(source, length), 0, stated)
-        _check(size, method, length)
+        bounded(size, "a block's size", 1, MAX_BLOCK)
+        bounded(length, "a block's length", *_lengths(size, method))
         short_reach = min(start, SHORT_CONTEXT) if version >= 3 else 0
         if method == Method.BRIEF:
             bounded(size, "a brief block's size", 1, SHORT_CONTEXT)
@@ -99,7 +109,7 @@ def take_block(
         if method == Method.CHAINED:
             # No long context passes the last chained block, so none is copied often.
             most_context = max(start - last_chained, short_reach)
-            [context] = _CONTEXT.unpack(take(source, _CONTEXT.size))
+            [context] = CONTEXT.unpack(take(source, CONTEXT.size))
             bounded(context, "a block's context", 1, min(most_context, MAX_CONTEXT))
     except Malformed as fault:
         raise damaged(position, str(fault)) from None

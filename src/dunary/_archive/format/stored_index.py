@@ -38,6 +38,10 @@ class StoredIndex(NamedTuple):
         return next(self.places())[1] != PLAIN_HEADER_SIZE
 
     @property
+    def stored_length(self) -> int:
+        return HEADER.size + len(self.entries) + FOOTER.size
+
+    @property
     def is_needed(self) -> bool:
         """Without its header, only an index would show that an archive has steps."""
         is_large = self.length > SMALL and self.block_count > _FEW_BLOCKS
@@ -47,7 +51,7 @@ class StoredIndex(NamedTuple):
         """Return the index with one more block, after which the archive has that ``length``."""
         start, entries = self.size, self.entries
         if context:
-            while _last_start(entries) > start - context:
+            while entries and _last_start(entries) > start - context:
                 entries = entries[: -ENTRY.size]
         elif not entries or start - _last_start(entries) >= _spacing(start):
             entries += ENTRY.pack(start, self.length)

@@ -91,6 +91,16 @@ def _restore_planned(
         tree.restore(payloads, as_column(dst))
 
 
+def fill(
+    dst: memoryview, block: Block, version: int, context: Data, allowance: Allowance | None = None
+) -> None:
+    """Give what a block's body stands for. That is not yet checked."""
+    if block.method is Method.PLANNED:
+        _restore_planned(dst, block, version, allowance)
+    else:
+        dst[:] = frames.unpacked((block.method, block.body), block.size, context)
+
+
 def restore(
     placed: Placed, dst: memoryview, context: Data = b"", allowance: Allowance | None = None
 ) -> None:
@@ -99,10 +109,8 @@ def restore(
         if isinstance(block, version1.Block):
             start = 0  # its checksums have no seed
             _restore_lanes(dst, block.lanes, context)
-        elif block.method is Method.PLANNED:
-            _restore_planned(dst, block, version, allowance)
         else:
-            dst[:] = frames.unpacked((block.method, block.body), block.size, context)
+            fill(dst, block, version, context, allowance)
     except Malformed as fault:
         raise in_block(position, fault) from None
     if envelope.checksum(dst, start) != block.checksum:

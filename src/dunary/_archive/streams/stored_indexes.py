@@ -1,6 +1,8 @@
 """Finds the indexes that archives end with."""
 
 import io
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from dunary._archive.format import blocks, stored_index
@@ -22,14 +24,14 @@ def _bytes_at(file: CachedFile, position: int, count: int) -> bytes:
     return bytes(FileSource(file, 0, position).take(count))
 
 
-def ending_at(file: CachedFile, stop: int, lowest: int = 0) -> Found | None:
+def ending_at(bytes_at: Callable[[int, int], bytes], stop: int, lowest: int = 0) -> Found | None:
     """Return the index whose last byte is just before ``stop``, if it lies from ``lowest`` on."""
     if stop - FOOTER.size < lowest:
         return None
-    length = stored_index.stored_length(_bytes_at(file, stop - FOOTER.size, FOOTER.size))
+    length = stored_index.stored_length(bytes_at(stop - FOOTER.size, FOOTER.size))
     if length is None or stop - length < lowest:
         return None
-    index = StoredIndex.from_bytes(_bytes_at(file, stop - length, length))
+    index = StoredIndex.from_bytes(bytes_at(stop - length, length))
     if index is None or index.length > stop - length:
         return None
     return Found(index, stop - length - index.length, stop + HEADER.size)
@@ -40,7 +42,8 @@ def _before(file: CachedFile, stop: int) -> Found | None:
     start = max(0, stop - _TAIL)
     tail = _bytes_at(file, start, stop - start)
     before, signature, after = tail.rpartition(SIGNATURE)
-    found = ending_at(file, start + len(before) + len(signature)) if signature else None
+    index_stop = start + len(before) + len(signature)
+    found = ending_at(partial(_bytes_at, file), index_stop) if signature else None
     if found is None or len(after) < HEADER.size:
         return None
     end, padding = after[: HEADER.size], after[HEADER.size :]
