@@ -56,6 +56,14 @@ def _suggest_recompressing(inputs: Sequence[str | None], note: Callable[[str], N
         note(f"{first} is compressed already, so it will hardly shrink; --recompress would help")
 
 
+def _action(named: str | None, output: str | None, salvages: bool, repairs: bool) -> str:
+    if repairs and (named or salvages or output is not None):
+        raise click.UsageError("--repair changes each file in place, and does nothing else")
+    if salvages and named not in (None, "decompress", "test"):
+        raise click.UsageError("--salvage goes only with -d or -t")
+    return "repair" if repairs else named or ("decompress" if salvages else "compress")
+
+
 def _run(job: Job, found: list[Selected]) -> None:
     if job.output == STANDARD_STREAM:
         for path in job.inputs:  # or an earlier input would be added to a later one
@@ -90,7 +98,7 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
       duz --recompress --rm data.csv.gz
       tar -I duz -cf data.tar.duz data.bin
     """
-    action = action or "compress"
+    action = _action(action, output, rest["salvage"], rest["repair"])
     loudness = rest["verbose"] - rest["quiet"]
 
     def note(message: str) -> None:
@@ -130,7 +138,12 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
             _suggest_recompressing(inputs, note)
         folders = Folders(rest["flat"], rest["mirror"])
         shows_progress = loudness >= USUAL if rest["progress"] is None else rest["progress"]
-        settings = (loudness, chosen, max_size, inputs, folders, shows_progress)
+        if action == "repair":
+            from dunary._cli.duz.recovering import repair
+
+            archiving.each(found, lambda each: repair(_usable(each), note, not shows_progress))
+            return
+        settings = (loudness, chosen, max_size, inputs, folders, shows_progress, rest["salvage"])
         _run(Job(action, output, force, removes, *settings), found)
 
 

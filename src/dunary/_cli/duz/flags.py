@@ -83,6 +83,11 @@ _FLAGS = [
         "--recompress", "action", flag_value="recompress",
         help="Turn X.gz, X.bz2, X.xz or X.zst into X.duz, which gives the same data.",
     ),
+    click.option(
+        "--salvage", is_flag=True,
+        help="Restore what can be of a damaged archive, with zeros for the rest, and name that.",
+    ),
+    click.option("--repair", is_flag=True, help="Give an unfinished archive its end, in place."),
     click.option("-t", "--test", "action", flag_value="test", help="Check each archive in full."),
     click.option("-l", "--list", "action", flag_value="list", help="Show each archive's sizes."),
     click.option(

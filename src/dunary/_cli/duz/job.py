@@ -4,7 +4,7 @@ import os
 import stat
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 
 import click
@@ -48,6 +48,7 @@ class Job:
     inputs: Sequence[str | None]
     folders: Folders
     shows_progress: bool
+    salvages: bool
     done: list[Sizes] = field(default_factory=list)
 
     @property
@@ -111,7 +112,23 @@ class Job:
             raise ValueError("will not write an archive to a terminal; pass -f to do so")
         return None
 
+    def _salvage(self, path: str | None) -> None:
+        """Its input is kept, whatever --rm says."""
+        from dunary._cli.duz import recovering
+
+        output = None if self.action == "test" else self._output_for(path)
+        with ExitStack() as stack:
+            writer = None
+            if self.action != "test":
+                writer = stack.enter_context(self._writer(path, output, is_synced=False))
+            report = recovering.salvage(path, writer, self.max_size, not self.shows_progress)
+        self._report(path, Sizes(report.size, report.file_size), output)
+        recovering.name_what_is_lost(path, report)
+
     def run_one(self, path: str | None) -> None:
+        if self.salvages:
+            self._salvage(path)
+            return
         if self.action == "test":
             self._report(path, self._work(path, None, None), None)
             return
@@ -130,6 +147,8 @@ class Job:
 
     def run_joined(self, output: str) -> None:
         """Write several inputs to one file, which appears only if they all do."""
+        if self.salvages:
+            raise ValueError("--salvage takes one input with -o")
         question = f"{output} will not hold the inputs' names; join them in it?"
         if not (self.force or self._agrees(question)):
             raise ValueError("-o would join several inputs, and lose their names; pass -f to do so")
