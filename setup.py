@@ -1,5 +1,6 @@
 """Builds the C kernels. If that fails, the package installs with its Python back end."""
 
+import sys
 import sysconfig
 from glob import glob
 from pathlib import Path
@@ -48,6 +49,7 @@ setup(
             sources=files(f"{KERNELS}/*.c", *(f"libduz/{name}/*.c" for name in SHARED)),
             depends=files(f"{KERNELS}/*.h", "libduz/**/*.h"),
             include_dirs=["libduz", KERNELS],
+            libraries=[] if sys.platform == "win32" else ["m"],
             py_limited_api=HAS_STABLE_ABI,
             optional=True,
         )

@@ -11,7 +11,7 @@ ABI := 0
 # These follow CFLAGS, as archives need IEEE arithmetic. The loops have vectors of their own.
 OWN_FLAGS := -I. -Wall -Wextra -fPIC -fvisibility=hidden -fno-fast-math -fno-tree-slp-vectorize \
     -D_FILE_OFFSET_BITS=64 -DDUZ_VERSION='"$(VERSION)"' $(shell $(PKG_CONFIG) --cflags libzstd libxxhash liblzma 2>/dev/null)
-LIBS := $(shell $(PKG_CONFIG) --libs libzstd libxxhash liblzma 2>/dev/null || echo -lzstd -lxxhash -llzma) -lbz2
+LIBS := $(shell $(PKG_CONFIG) --libs libzstd libxxhash liblzma 2>/dev/null || echo -lzstd -lxxhash -llzma) -lbz2 -lm
 HAS_HDF5 := $(shell $(PKG_CONFIG) --exists hdf5 2>/dev/null && echo yes)
 
 OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard streams/*.c plans/*.c loops/*.c due/*.c))

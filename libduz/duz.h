@@ -2,7 +2,7 @@
  *
  * Every call is safe from any thread, and on bytes that a stranger sent. Each returns a count of
  * bytes, or a negative code. Beside the caller's own buffers, a call takes at most DUZ_MOST_MEMORY
- * bytes, and frees them all before it returns. It needs the default floating-point rounding. */
+ * bytes, and frees them all before it returns. The rounding mode does not matter. */
 #ifndef DUZ_H
 #define DUZ_H
 

@@ -1,4 +1,5 @@
 /* The blocks of versions 2 and 3. The twin is format/blocks.py. */
+#include <fenv.h>
 
 #define SHORT_CONTEXT (16 << 10) /* bytes, which a block of version 3 may always refer to */
 
@@ -30,8 +31,18 @@ static Result check_header(Reading *r, Header *header) {
     return method == CHAINED || method == BRIEF ? take_context(r, header) : 0;
 }
 
+/* Its floats must round to nearest and keep subnormals, whatever the caller has set. */
+static Result restore_planned(Reading *r, In body, Out block) {
+    fenv_t callers;
+    fegetenv(&callers);
+    fesetenv(FE_DFL_ENV);
+    const Result result = duz_restore_plan(block, body, r->version, &r->tools);
+    fesetenv(&callers);
+    return result;
+}
+
 static Result restore_block(Reading *r, Header header, In body, Out block) {
-    if (header.method == PLANNED) return duz_restore_plan(block, body, r->version, &r->tools);
+    if (header.method == PLANNED) return restore_planned(r, body, block);
     if (header.method == CHAINED) return unframe(&r->frames, block, body);
     if (header.method != BRIEF) return duz_unpack(block, (Payload){header.method, body}, &r->tools);
     uint8_t frame[BRIEF_HEADERS + SHORT_CONTEXT];

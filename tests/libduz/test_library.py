@@ -13,6 +13,7 @@ import pytest
 import zstandard
 from archive import building, texts
 from archive.test_format import DIGESTS, FRAME, FROZEN, REFUSED, SMALL, inputs
+from archive.test_rounding import WITH_FLOATS, each_mode, rounding
 from hypothesis import given
 from hypothesis import strategies as st
 from support import as_text, channels, formula, noise, prose
@@ -85,6 +86,14 @@ def test_only_zeros_may_follow_the_last_archive(read, count):
     assert read(SMALL + bytes(count)) == dunary.decompress(SMALL)
     assert read(SMALL + bytes(count) + SMALL) == CODES["JUNK"]
     assert read(bytes(count)) == CODES["NOT_AN_ARCHIVE"]
+
+
+@each_mode
+def test_the_rounding_mode_does_not_matter(read, mode):
+    archive = b"".join((FROZEN / f"{each.__name__}-3.duz").read_bytes() for each in WITH_FLOATS)
+    with rounding(mode):
+        found = read(archive)
+    assert found == dunary.decompress(archive)
 
 
 def member_of(data, stored, steps, ref):

@@ -51,6 +51,11 @@ def backend() -> str:
     return _name
 
 
+def native() -> ModuleType | None:
+    """Return the extension module, whichever back end is in use."""
+    return _module
+
+
 def _choose() -> str:
     forced = os.environ.get("DUNARY_BACKEND", "")
     if forced and forced not in backends():

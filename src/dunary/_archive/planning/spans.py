@@ -18,6 +18,7 @@ from dunary._archive.search.margin import to_beat
 from dunary._archive.stages import frames, samples
 from dunary._archive.stages.frames import Compressor
 from dunary._archive.stages.stage import as_column
+from dunary._kernels.floats import in_the_usual_mode
 
 if TYPE_CHECKING:
     from dunary._archive.planning.groups import Planner
@@ -116,6 +117,7 @@ def _planner(span: Span, settings: Settings, zstd: Compressor) -> Planner:
     return groups.Planner(as_column(span.data), span.position, settings, keeper, zstd)
 
 
+@in_the_usual_mode
 def primed(span: Span, settings: Settings) -> Keeper:
     """Return a keeper that has searched the start of a span."""
     planner = _planner(span, settings, Compressor(settings.level))
@@ -147,6 +149,7 @@ def _at_one_level(span: Span, settings: Settings) -> tuple[list[Block], Keeper |
     return best, keeper
 
 
+@in_the_usual_mode
 def blocks_of(span: Span, settings: Settings) -> tuple[list[Block], Keeper | None]:
     """Also return the keeper for a later span. The span's own is left as it was."""
     best, keeper = _at_one_level(span, settings)

@@ -18,6 +18,7 @@ from dunary._archive.format.plans import Payload
 from dunary._archive.stages import due, frames
 from dunary._archive.stages.stage import as_column, new_column
 from dunary._bits.sizes import ceil_divide
+from dunary._kernels.floats import in_the_usual_mode
 from dunary._kernels.tasks import Allowance
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ def _unpacked_for_c(coder: int, payload: Data, size: int) -> bytes:
     return words.CODERS[coder].expanded(payload, size)
 
 
+@in_the_usual_mode
 def _restore_planned(
     dst: memoryview, block: Block, version: int, allowance: Allowance | None
 ) -> None:

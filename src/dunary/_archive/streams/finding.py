@@ -10,11 +10,13 @@ from dunary._archive.stages.stage import as_column
 from dunary._archive.streams import inputs, options
 from dunary._bits import buffers
 from dunary._bits.kinds import Int
+from dunary._kernels.floats import in_the_usual_mode
 from dunary._kernels.public import public
 
 
 @public
 @buffers.letting_go
+@in_the_usual_mode
 def find_recipe(sample: Any, *, level: Int = 3) -> str:
     """Search some data as ``compress`` does, and return what was chosen, as plain ASCII.
 

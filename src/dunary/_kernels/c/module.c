@@ -1,5 +1,7 @@
-/* The extension module, and three helpers on Python's own memory. */
+/* The extension module, three helpers on Python's own memory, and one on floats. */
 #include "binding.h"
+
+#include <fenv.h>
 
 #ifndef _WIN32
 #include <sys/mman.h>
@@ -37,6 +39,20 @@ PyMethodDef memory_helpers[] = {
     {NULL, NULL, 0, NULL},
 };
 
+static PyObject *call_with_usual_floats(PyObject *Py_UNUSED(self), PyObject *function) {
+    fenv_t callers;
+    fegetenv(&callers);
+    fesetenv(FE_DFL_ENV);
+    PyObject *result = PyObject_CallNoArgs(function);
+    fesetenv(&callers);
+    return result;
+}
+
+static PyMethodDef float_helpers[] = {
+    {"call_with_usual_floats", call_with_usual_floats, METH_O, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dunary._kernels._native",
                                  .m_size = -1, .m_methods = short_path};
 
@@ -44,6 +60,7 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dunary._kerne
 PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition), *backends = PyDict_New();
     bool ok = module && backends && PyModule_AddObjectRef(module, "backends", backends) == 0;
+    ok = ok && PyModule_AddFunctions(module, float_helpers) == 0;
     ok = ok && prepare_short_path();
     ok = ok && add_backends(backends);
 #ifdef Py_GIL_DISABLED
