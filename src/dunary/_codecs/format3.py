@@ -147,6 +147,12 @@ class DuzCodec(BytesBytesCodec):
         raise NotImplementedError("an archive's size depends on its data")  # as Zarr expects
 
     async def _encode_single(self, chunk_data: Buffer, chunk_spec: Any) -> Any:
+        most = _most_bytes(chunk_spec)
+        if most is not None and len(chunk_data) > most:
+            raise ValueError(
+                f"the codecs before duz gave {len(chunk_data):,} bytes, and a reader takes at most "
+                f"{most:,} for a chunk of this shape and type; put duz inside the shard"
+            )
         archive = await asyncio.to_thread(
             duz.compressed,
             chunk_data.as_numpy_array(),
