@@ -10,6 +10,7 @@ from dunary._archive.layouts.containers.cursor import LONGEST_HEADER, Cursor, Ne
 from dunary._archive.layouts.hints import Hint
 
 _LENGTH = 8  # bytes
+_MOST_VALUES = 400_000  # enough for 50,000 tensors; as Python's objects they take up to 40 MB
 _WIDTHS = {"64": 8, "32": 4, "16": 2}  # by how a type's name ends; any other is of single bytes
 
 
@@ -33,6 +34,8 @@ def parse(cursor: Cursor, start: int, stop: int, nested: Nested) -> Pausing[int]
     if origin > stop:
         return start
     text = yield from cursor.read(start + _LENGTH, length)
+    if sum(map(text.count, b"[{,")) > _MOST_VALUES:
+        return start
     try:
         listed = json.loads(text)
         tensors = [_tensor(listed[name]) for name in listed if name != "__metadata__"]
