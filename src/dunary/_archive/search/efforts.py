@@ -51,12 +51,14 @@ _ROUNDS = (
     Round(splitters.floats_among_headers, (Role.PART,), is_exact=True, budgets=_USEFUL),
     Round(splitters.regions, (Role.PART,), is_exact=True),
 )
-_QUICK_ROUNDS = tuple(
-    each
-    for each in _ROUNDS
-    if each.propose
-    not in (floats.linear, splitters.points, splitters.floats_among_headers, splitters.regions)
+_NOT_QUICK = (
+    floats.linear,
+    gaps.missing,  # a short sample overrates it, and it spoils a column as a reference channel
+    splitters.points,
+    splitters.floats_among_headers,
+    splitters.regions,
 )
+_QUICK_ROUNDS = tuple(each for each in _ROUNDS if each.propose not in _NOT_QUICK)
 
 
 def _slow_rounds(margin: float, for_words: float) -> tuple[Round, ...]:
