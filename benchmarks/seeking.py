@@ -1,4 +1,4 @@
-"""Times reading an archive of 1 GiB of samples through dunary.open, against decompress_file.
+"""Times reading an archive of 1 GiB of samples through dunary.open, salvaging it, and verifying.
 
 Usage: python benchmarks/seeking.py FOLDER, which needs room for 2 GiB
 """
@@ -36,6 +36,17 @@ def read_through(path, size):
             pass
 
 
+def time_verifying(samples):
+    archive = dunary.compress(samples)
+    plain, verified, restored = fastest(
+        lambda: dunary.compress(samples),
+        lambda: dunary.compress(samples, verify=True),
+        lambda: dunary.decompress(archive),
+        least=5,
+    )
+    print(f"verify adds {(verified - plain) / restored:.2f} of decompress's time")
+
+
 def main(folder):
     archive, restored = folder / "samples.duz", folder / "samples"
     write_samples(archive)
@@ -44,10 +55,13 @@ def main(folder):
         "4 KiB from the middle": lambda: read_the_middle(archive),
         "straight through, by 1 MiB": lambda: read_through(archive, MIB),
         "straight through, by 64 KiB": lambda: read_through(archive, 64 * KIB),
+        "salvage": lambda: dunary.salvage(archive, restored),
     }
     times = fastest(*cases.values(), least=3, before=lambda: restored.unlink(missing_ok=True))
     for name, time in zip(cases, times, strict=True):
         print(f"{name}: {time_text(time)}, {time / times[0]:.3f} of decompress_file")
+    with dunary.open(archive) as file:
+        time_verifying(file.read(PIECE))
 
 
 if __name__ == "__main__":
