@@ -104,6 +104,13 @@ def test_a_log_has_an_entry_for_each_chain(monkeypatch, restored):
     assert plain_reader.read(archive) == data
 
 
+def test_no_block_reaches_past_an_entry():
+    index = StoredIndex(6)
+    for context in (0, 0, 0, (1 << 20) + 1, 0, 1 << 20):
+        index = index.with_block(1 << 20, context, index.length + 99)
+    assert [start >> 20 for start, _ in index.places()] == [0, 1, 4]
+
+
 def test_joined_archives_each_use_their_own(large):
     small = dunary.compress(b"small")
     for archives in ([large, large], [small, large], [large, small]):

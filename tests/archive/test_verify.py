@@ -12,7 +12,7 @@ from cli.test_duz import DATA, duz, either, folder  # noqa: F401
 from support import noise
 
 import dunary
-from dunary._archive.format import blocks
+from dunary._archive.format import blocks, envelope
 from dunary._archive.planning import spans
 from dunary._archive.stages.steps import Steps
 from dunary._archive.streams import files, memory, writer
@@ -59,6 +59,13 @@ def test_a_broken_stage_is_found(compress, broken_stage):
         dunary.decompress(compress(DATA))
     with pytest.raises(dunary.ArchiveError, match="verifying failed"):
         compress(DATA, verify=True)
+
+
+def test_even_if_the_checksum_were_blind(broken_stage, monkeypatch):
+    for module in (blocks, envelope):
+        monkeypatch.setattr(module, "checksum", lambda *both: bytes(8))
+    with pytest.raises(dunary.ArchiveError, match="verifying failed"):
+        dunary.compress(DATA, verify=True)
 
 
 def test_so_is_a_wrong_header_or_a_block_that_is_left_out(monkeypatch):

@@ -203,6 +203,13 @@ with dunary.open(target, {mode!r}) as file:
     for _ in range(2):
         os.wait() if os.fork() else sys.exit()
         file.write(data)
+    if isinstance(target, str):  # the child has not freed the lock
+        try:
+            dunary.open(target, "wb")
+        except BlockingIOError:
+            pass
+        else:
+            os._exit(1)
 """
     python(code, cwd=tmp_path)
     assert dunary.decompress((tmp_path / "a.duz").read_bytes()) == b"x" * 3000

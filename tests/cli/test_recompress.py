@@ -130,3 +130,9 @@ def test_only_a_terminal_is_told_that_it_would_help(duz, monkeypatch):
     monkeypatch.setattr(system, "is_terminal", lambda descriptor: descriptor == 2)
     assert "--recompress would help" in duz("-f --no-progress x.gz")[1]
     assert "--recompress" not in duz("-f --no-progress a")[1]
+
+
+def test_max_size_is_exact(duz):
+    saved("x.gz", gzip.compress(DATA))
+    assert "limit" in duz(f"--recompress --max-size {len(DATA) - 1} x.gz", status=1)[1]
+    duz(f"--recompress --max-size {len(DATA)} x.gz")
