@@ -63,6 +63,7 @@ class Source(NamedTuple):
     group: int | None
     answer: str | None = None  # its notation, if not the input's
     by_lines: bool = False
+    may_be_codes: bool = False  # it is to be decoded
 
     @property
     def is_raw(self) -> bool:
@@ -102,7 +103,9 @@ class Source(NamedTuple):
         from dunary._bits import text
 
         notation = NOTATIONS[self.format]
-        found = text.parse_lines(self._text(), notation, self.group, MEMORY_LIMIT)
+        found = text.parse_lines(
+            self._text(), notation, self.group, MEMORY_LIMIT, self.may_be_codes
+        )
         with self._errors_named():
             for number, width in found:
                 yield self._checked(Input(number if width else b"", width, self.format), needs)
@@ -146,5 +149,7 @@ class Source(NamedTuple):
         from dunary._bits import text
 
         with self._errors_named():
-            number, width = text.parse(written, NOTATIONS[notation], self.group, MEMORY_LIMIT)
+            number, width = text.parse(
+                written, NOTATIONS[notation], self.group, MEMORY_LIMIT, self.may_be_codes
+            )
         return Input(number if width else b"", width, notation)

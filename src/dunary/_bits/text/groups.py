@@ -52,7 +52,9 @@ def _padded_numbers(text: str, notation: Notation, width: int, limit: int) -> Nu
     return Number(BINARY.parse(bytes(bits)), total)
 
 
-def parse(text: str, notation: Notation, group: int | None, limit: int) -> Number:
+def parse(
+    text: str, notation: Notation, group: int | None, limit: int, may_be_codes: bool = False
+) -> Number:
     """Return the string that groups of digits spell.
 
     >>> from dunary._bits.digits import HEXADECIMAL
@@ -69,13 +71,15 @@ def parse(text: str, notation: Notation, group: int | None, limit: int) -> Numbe
             "this may be a list of decimal numbers: write them in hexadecimal with 0x, "
             "or if they are hexadecimal give each one's width, as in --group 8"
         )
-    number = _joined(text, notation, group, limit)
+    number = _joined(text, notation, group, limit, may_be_codes)
     if stated_size is not None and number.width != 8 * stated_size:
         raise ValueError(f"the array has {number.width:,} bits, but says {stated_size:,} bytes")
     return number
 
 
-def _joined(text: str, notation: Notation, group: int | None, limit: int) -> Number:
+def _joined(
+    text: str, notation: Notation, group: int | None, limit: int, may_be_codes: bool
+) -> Number:
     if ":" in text:
         text = _COLON.sub(",", text)
     prefixes = 0
@@ -86,7 +90,9 @@ def _joined(text: str, notation: Notation, group: int | None, limit: int) -> Num
     _check_characters(text, notation)
     if group is not None:
         return _padded_numbers(text, notation, group, limit)
-    if not lists.deciding_rule(text.replace("_", ""), notation, prefixes).joins:
+    bare = text.replace("_", "")
+    are_codes = may_be_codes and notation is BINARY and not prefixes and lists.are_unary_codes(bare)
+    if not (are_codes or lists.deciding_rule(bare, notation, prefixes).joins):
         raise ValueError(
             "these groups may be numbers that lost their leading zeros: give each one's width, "
             "as in --group 8, or take out the gaps if they are one string"

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from dunary._bits.digits import BINARY, HEXADECIMAL, Notation
 
 _LONGEST_NUMBER = 64  # bits; a longer group is a line of a wrapped string
+_CODE = re.compile("10*")
 
 
 class Groups(NamedTuple):
@@ -111,6 +112,11 @@ RULES = [
     Rule(_have_a_short_end, True, "4869 4869 a"),
     Rule(lambda groups: True, False, "486 9 4869"),
 ]
+
+
+def are_unary_codes(text: str) -> bool:
+    """Say whether every group is a code of terminus 1. Those of terminus 0 show their zeros."""
+    return all(_CODE.fullmatch(group[0]) for group in re.finditer("[01]+", text))
 
 
 def deciding_rule(text: str, notation: Notation, prefixes: int) -> Rule:
