@@ -128,8 +128,5 @@ def spectrum(width: _Int) -> dict[int, int]:
     {1: 2, 3: 2}
     """
     width = _checks.checked_width(width)
-    # The eigenvalue w**(d - 2j) is 1 when 2j = d mod 3, that is when j = 2d mod 3.
-    degree = width - 1
-    fixed_dimensions = len(range((2 * degree) % 3, width, 3))
-    fixed = 1 << fixed_dimensions
+    fixed = 1 << _moebius.fixed_dimensions(width)
     return {1: fixed, 3: ((1 << width) - fixed) // 3}

@@ -52,3 +52,10 @@ def write_backward(dst: memoryview, src: memoryview, width: int, terminus: int) 
 
         _transform(transformed, src, 0, terminus, mirrors=False)
         threads.parallel_map(reverse_part, threads.shares(len(dst)))
+
+
+def fixed_dimensions(width: int) -> int:
+    """Return ``f``, where Drop-T leaves ``2**f`` strings as they are."""
+    # The eigenvalue w**(d - 2j) is 1 when 2j = d mod 3, that is when j = 2d mod 3.
+    degree = width - 1
+    return len(range((2 * degree) % 3, width, 3))

@@ -69,6 +69,13 @@ def check_has_cycle(width: int) -> None:
         raise ValueError("an empty string has no cycle")
 
 
+def checked_spin(value: Any) -> int:
+    spin = integer(value, "spin")
+    if spin not in (1, -1):
+        raise ValueError(f"spin must be 1 or -1, not {brief(spin)}")
+    return spin
+
+
 def check_walk(what: str, members: int, width: int) -> None:
     """Refuse work that has no closed form and would take long."""
     if members * width > MAX_WALK:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast, overload
 from dunary._algebra import jump
 from dunary._bits import values
 from dunary._bits.buffers import Buffer
-from dunary._bits.checks import brief, check_has_cycle, checked_ref, integer
+from dunary._bits.checks import check_has_cycle, checked_ref, checked_spin
 from dunary._bits.kinds import Bools, Int
 from dunary._bits.values import Bits, BitsLike
 from dunary._cycles import membership
@@ -73,10 +73,7 @@ class Cycle(Operand[Kind]):
         start = values.read(x, width).owned()
         check_has_cycle(start.width)
         ref = checked_ref(ref, start.width)
-        spin = integer(spin, "spin")
-        if spin not in (1, -1):
-            raise ValueError(f"spin must be 1 or -1, not {brief(spin)}")
-        super().__init__(Orbit(start, ref, spin), start.kind)
+        super().__init__(Orbit(start, ref, checked_spin(spin)), start.kind)
         self._given = x if type(x) in (int, str, bytes) else None  # for the short path
 
     @property

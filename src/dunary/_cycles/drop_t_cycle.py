@@ -11,7 +11,7 @@ from dunary._algebra import moebius
 from dunary._algebra.jump import summed_ones
 from dunary._bits import values
 from dunary._bits.buffers import Buffer
-from dunary._bits.checks import check_has_cycle, zero_or_one
+from dunary._bits.checks import check_has_cycle, checked_spin, zero_or_one
 from dunary._bits.kinds import Bools, Int
 from dunary._bits.values import Bits, BitsLike
 from dunary._cycles.dynamic import Operand
@@ -26,15 +26,19 @@ class _Triple:
     """The ``Integers`` of a string under Drop-T, which comes back after three applications."""
 
     nesting = 0
+    ref = 0  # it exports the last bit
 
-    def __init__(self, start: Bits, terminus: int) -> None:
+    def __init__(self, start: Bits, terminus: int, spin: int) -> None:
         self.start = start
         self.terminus = terminus
+        self.spin = spin
         self.width = start.width
+        self._rule = (self.width, terminus, spin)
 
     @cached_property
     def packed(self) -> tuple[Bits, Bits, Bits]:
-        write = partial(moebius.write_forward, width=self.width, terminus=self.terminus)
+        one_way = moebius.write_forward if self.spin == 1 else moebius.write_backward
+        write = partial(one_way, width=self.width, terminus=self.terminus)
         second = self.start.mapped(write)
         return self.start, second, second.mapped(write)
 
@@ -72,17 +76,17 @@ class _Triple:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, _Triple):
             return NotImplemented
-        has_same_rule = (self.width, self.terminus) == (other.width, other.terminus)
-        return has_same_rule and self.start.data == other.start.data
+        return self._rule == other._rule and self.start.data == other.start.data
 
     def __hash__(self) -> int:
-        return hash((self.start.data, self.width, self.terminus))
+        return hash((self.start.data, self._rule))
 
 
 class Cycle(Operand[Kind]):
     """The one or three strings that ``x`` becomes when Drop-T is applied again and again.
 
-    It is a sequence, an operand and a driver, as a ``dunary.Cycle`` is.
+    It is a sequence, an operand and a driver, as a ``dunary.Cycle`` is. With ``spin=-1`` it
+    goes in the decode direction.
 
     >>> c = Cycle("011")
     >>> list(c), c[10**100]
@@ -98,25 +102,33 @@ class Cycle(Operand[Kind]):
 
     # fmt: off
     @overload
-    def __init__(self: Cycle[Bools], x: Bools, *, terminus: Int = 1, width: Int | None = None) -> None: ...  # noqa: E501
+    def __init__(self: Cycle[Bools], x: Bools, *, terminus: Int = 1, width: Int | None = None, spin: Int = 1) -> None: ...  # noqa: E501
     @overload
-    def __init__(self: Cycle[str], x: str, *, terminus: Int = 1, width: Int | None = None) -> None: ...  # noqa: E501
+    def __init__(self: Cycle[str], x: str, *, terminus: Int = 1, width: Int | None = None, spin: Int = 1) -> None: ...  # noqa: E501
     @overload
-    def __init__(self: Cycle[bytes], x: Buffer, *, terminus: Int = 1, width: Int | None = None) -> None: ...  # noqa: E501
+    def __init__(self: Cycle[bytes], x: Buffer, *, terminus: Int = 1, width: Int | None = None, spin: Int = 1) -> None: ...  # noqa: E501
     @overload
-    def __init__(self: Cycle[int], x: Int, *, terminus: Int = 1, width: Int | None = None) -> None: ...  # noqa: E501
+    def __init__(self: Cycle[int], x: Int, *, terminus: Int = 1, width: Int | None = None, spin: Int = 1) -> None: ...  # noqa: E501
     @overload
-    def __init__(self: Cycle[bitarray], x: bitarray, *, terminus: Int = 1, width: Int | None = None) -> None: ...  # noqa: E501
+    def __init__(self: Cycle[bitarray], x: bitarray, *, terminus: Int = 1, width: Int | None = None, spin: Int = 1) -> None: ...  # noqa: E501
     # fmt: on
-    def __init__(self, x: BitsLike, *, terminus: Int = 1, width: Int | None = None) -> None:
+    def __init__(
+        self, x: BitsLike, *, terminus: Int = 1, width: Int | None = None, spin: Int = 1
+    ) -> None:
         start = values.read(x, width).owned()
         check_has_cycle(start.width)
-        super().__init__(_Triple(start, zero_or_one(terminus, "terminus")), start.kind)
+        triple = _Triple(start, zero_or_one(terminus, "terminus"), checked_spin(spin))
+        super().__init__(triple, start.kind)
 
     @property
     def terminus(self) -> int:
         """The first bit of every unary code."""
         return self._integers.terminus
+
+    @property
+    def spin(self) -> int:
+        """1 if each member encodes to the next, and -1 if it decodes to it."""
+        return self._integers.spin
 
     def _member(self, index: int) -> Any:
         return self._integers.packed[index % 3].value()
@@ -124,12 +136,16 @@ class Cycle(Operand[Kind]):
     def __reduce__(self) -> tuple[Any, ...]:
         kind: Any = type(self)
         make = partial(kind, terminus=self.terminus, width=self.width)
+        if self.spin == -1:  # earlier releases can load the others
+            make = partial(make, spin=-1)
         return make, (self._integers.start.value(),)
 
     def __repr__(self) -> str:
         parts = [values.describe(self._integers.start)]
         if not self.terminus:
             parts.append("terminus=0")
+        if self.spin == -1:
+            parts.append("spin=-1")
         if self._kind == "int":
             parts.append(f"width={self.width}")
         return f"drop_t.Cycle({', '.join(parts)})"

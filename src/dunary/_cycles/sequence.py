@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from operator import countOf
 from typing import Any, TypeVar, cast, overload
@@ -130,6 +131,9 @@ class Members(Sequence[Kind]):
         for index, member in zip(allowed, members, strict=False):
             if member == number:
                 return index if index < bound // 2 or index < len(self) else None
+        if len(allowed) < len(indices):
+            with suppress(ValueError):  # the length itself may need too long a walk
+                indices = range(len(self))[start:stop]
         check_walk("this search", len(indices), self.width)
         return None
 
@@ -209,6 +213,10 @@ class Members(Sequence[Kind]):
 def integers_of(sequence: Members[Any]) -> Integers:
     """Open a sequence to the rest of the package, with no public name on the class."""
     return sequence._integers  # noqa: SLF001
+
+
+def kind_of(sequence: Members[Any]) -> str:
+    return sequence._kind  # noqa: SLF001
 
 
 def sample_each(integers: Integers, indices: range, offsets: range) -> Iterator[int]:

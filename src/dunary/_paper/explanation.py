@@ -10,7 +10,9 @@ from dunary._bits.buffers import letting_go
 from dunary._bits.checks import checked_ref, integer, zero_or_one
 from dunary._bits.kinds import Int
 from dunary._bits.values import Bits, BitsLike
+from dunary._cycles.cycle_on import CycleOn
 from dunary._kernels.public import public
+from dunary._paper.cycle_on_table import CycleOnTable
 from dunary._paper.workings import Construction, DropT, Explanation, Simmons, Step, Steps
 
 WIDEST = {
@@ -59,6 +61,8 @@ def _in_turn(given: Bits, count: int, of: str, **settings: Any) -> list[Explanat
 
 
 @overload
+def explain(x: CycleOn[Any]) -> CycleOnTable: ...
+@overload
 def explain(
     x: BitsLike, *, of: Literal["step"] = "step", ref: Int = 0, width: Int | None = None,
     decode: bool = False,
@@ -85,7 +89,7 @@ def explain(
 @public
 @letting_go
 def explain(
-    x: BitsLike,
+    x: BitsLike | CycleOn[Any],
     *,
     steps: Int = 1,
     of: str = "step",
@@ -121,7 +125,21 @@ def explain(
 
     >>> [step.result for step in explain("0000", steps=3).steps]
     ['0111', '1100', '0101']
+
+    A Cycle-On gives the table of section 4.1, and takes no other argument.
+
+    >>> explain(CycleOn("00", Cycle("01", ref=1)))
+    index  driver 1  XOR  member
+        0        01    -      00
+        1        00   00      00
+        2        01   01      01
+        3        00   00      01
+        4        01   01      00
     """
+    if isinstance(x, CycleOn):
+        if (steps, of, ref, terminus, parity, width, decode) != (1, "step", 0, *[None] * 3, False):
+            raise ValueError("a Cycle-On has its own settings, so explain takes no others with it")
+        return CycleOnTable(x, explain)
     check_settings(of, steps, ref, terminus, parity)
     if values.is_integer(x):
         _check_width(of, values.read_integer(x, width).width)  # before it is made that long
