@@ -51,6 +51,6 @@ def write_lines(target: File, source: Source, needs: Needs, answer: Callable[[In
 
 def picture_format(path: str) -> str:
     suffix = os.path.splitext(path)[1].lower()
-    if suffix not in (".png", ".svg"):
-        raise click.UsageError(f"{path}: a picture's name must end in .png or .svg")
+    if suffix not in (".png", ".svg", ".pdf"):
+        raise click.UsageError(f"{path}: a picture's name must end in .pdf, .png or .svg")
     return suffix[1:]

@@ -17,6 +17,8 @@ from dunary._bits.sizes import all_ones, ceil_divide, ceil_power
 INK = "#1f3a5f"
 PAPER = "#e8edf3"
 FIGURE_SIDE = 1024  # the most rows or columns
+_MOST_SMALL_ROWS = 64
+_WIDEST_SMALL = 32  # bits
 _NOTEBOOK_SIDE = 128
 _NOTEBOOK_PIXELS = 512
 
@@ -52,6 +54,16 @@ class Raster(NamedTuple):
     indices: range  # of the members shown
     offsets: range  # of the bits shown, from the left
 
+    @property
+    def is_small(self) -> bool:
+        """Whether each member is shown whole, and has room for its digits."""
+        is_whole = self.indices.step == 1 and len(self.offsets) == self.sequence.width
+        return (
+            is_whole
+            and len(self.indices) <= _MOST_SMALL_ROWS
+            and len(self.offsets) <= _WIDEST_SMALL
+        )
+
     def rows(self) -> Iterator[str]:
         numbers = self.sequence.sampled(self.indices, self.offsets)
         return (BINARY.format(number, len(self.offsets)) for number in numbers)
@@ -79,21 +91,43 @@ def fitted(sequence: Drawable, side: int, limit: int | None = None) -> Raster:
     return Raster(sequence, indices, range(0, min(sequence.width, columns * stride), stride))
 
 
+def _svg_digits(rows: list[str]) -> str:
+    """Rule the cells, write each one's digit, and put each member's value beside its row."""
+    height, width = len(rows), len(rows[0])
+    rules = [
+        *(f"M0 {y}h{width}" for y in range(height)),
+        *(f"M{x} 0v{height}" for x in range(width)),
+    ]
+    texts = []
+    for y, row in enumerate(rows):
+        for x, digit in enumerate(row):
+            colour = PAPER if digit == "1" else INK
+            texts.append(f'<text x="{x}.3" y="{y}.73" fill="{colour}">{digit}</text>')
+        texts.append(f'<text x="{width}.4" y="{y}.73" fill="{INK}">{int(row, 2)}</text>')
+    return (
+        f'<path stroke="white" stroke-width=".06" d="{"".join(rules)}"/>'
+        f'<g font-family="monospace" font-size=".68">{"".join(texts)}</g>'
+    )
+
+
 def svg(sequence: Drawable) -> str:
     """Draw a small picture, which needs no plotting library."""
     raster = fitted(sequence, _NOTEBOOK_SIDE)
-    columns = len(raster.offsets)
-    rows = len(raster.indices)
-    scale = min(16, _NOTEBOOK_PIXELS // max(columns, rows))
+    rows = list(raster.rows())
+    width, height = len(raster.offsets), len(rows)
+    scale = min(16, _NOTEBOOK_PIXELS // max(width, height))
+    has_digits = raster.is_small and scale == 16
+    if has_digits:
+        width += 1 + (len(str(all_ones(width))) // 2)
     strokes = "".join(
         f"M{run.start()} {y}.5H{run.end()}"
-        for y, row in enumerate(raster.rows())
+        for y, row in enumerate(rows)
         for run in re.finditer("1+", row)
     )
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{scale * columns}" height="{scale * rows}"'
-        f' viewBox="0 0 {columns} {rows}" shape-rendering="crispEdges" role="img">'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{scale * width}" height="{scale * height}"'
+        f' viewBox="0 0 {width} {height}" shape-rendering="crispEdges" role="img">'
         f"<title>{raster.caption()}</title>"
-        f'<rect width="{columns}" height="{rows}" fill="{PAPER}"/>'
-        f'<path stroke="{INK}" d="{strokes}"/></svg>'
+        f'<rect width="{width}" height="{height}" fill="{PAPER}"/>'
+        f'<path stroke="{INK}" d="{strokes}"/>{_svg_digits(rows) if has_digits else ""}</svg>'
     )

@@ -153,7 +153,9 @@ def _report(result: ScanResult, scored: int, job: Scan, command: str) -> None:
 @click.option(
     "--top", type=options.Integer(1, 10_000), default=10, metavar="N", help="List the N best."
 )
-@click.option("--plot", type=options.PATH, metavar="PNG", help="Draw the scores, as PNG or SVG.")
+@click.option(
+    "--plot", type=options.PATH, metavar="PNG", help="Draw the scores, as PNG, SVG or PDF."
+)
 @options.force
 @_scheduler
 @_checkpoint
@@ -190,7 +192,7 @@ def scan(
         chosen = stack.enter_context(_score(score, score_command))
         if plot is not None:  # any fault in this comes before the work
             picture_format = outputs.picture_format(plot)
-            from dunary._pictures import plots
+            from dunary._pictures import charts
 
             picture = stack.enter_context(outputs.opened(plot, force, source.allowed, binary=True))
         given = source.load(Needs(copies=2 + (2 * threads.cores())))
@@ -204,7 +206,7 @@ def scan(
         if plot is not None:
             title = f"{source.label}: {scored:,} members scored by {chosen.name}"
             picture.write(
-                plots.scan_plot(bands, result.best[0], result.baseline, title, picture_format)
+                charts.scan_plot(bands, result.best[0], result.baseline, title, picture_format)
             )
     if as_json:
         reports.as_json({**asdict(result), "best": [hit._asdict() for hit in result.best]})
