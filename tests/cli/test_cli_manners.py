@@ -81,7 +81,7 @@ def test_the_paper_breaks_between_words_and_ends_with_a_count(cli):
     shown = on_terminal("paper", COLUMNS="50")
     assert max(map(len, shown.splitlines())) <= 50
     piped = cli("paper")
-    assert shown.split() == piped.split()
+    assert shown.replace(" \\\r", " ").split() == piped.split()
     total = len(piped.splitlines()) - 2
     assert piped.endswith(f"{total} claims: {total - 3} hold, 3 are corrected, 0 fail.\n")
 

@@ -10,12 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from matplotlib.image import imread
-from support import bit_strings, noise, on_terminal, process, prose
+from support import TABLE_1, bit_strings, noise, on_terminal, process, prose
 
 import dunary
 from dunary import Cycle, CycleOn, reference
 from dunary._cycles.sequence import integers_of
 from dunary._pictures import raster
+from dunary._pictures.figures import MARK
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -95,6 +96,9 @@ def test_an_svg_of_a_cycle_on_keeps_a_name_as_text(cli):
         ("--bits 1 -o a.jpg", 2, ".png or .svg"),
         ("--bits 1", 2, "--output"),
         ("--bits 1 -o old.png", 1, "--force"),
+        ("--partition 9 -o a.png", 2, "limit of 8 bits"),
+        ("--partition 4 --bits 1 -o a.png", 2, "--bits"),
+        ("--bits 1 --with 1 --drop-t -o a.png", 2, "300,drop-t"),
         ("old.png -o a.png", 1, "no cycle"),
         ("large --with 1 -o a.png", 1, "limit"),
     ],
@@ -150,6 +154,67 @@ def test_plot_samples_to_fit_and_keeps_the_users_title():
         dunary.plot("0101")
 
 
-def test_the_axis_says_which_way_the_references_run():
-    axes = dunary.plot(dunary.drop_t.Cycle(5, width=12), Figure().subplots())
-    assert "from b11 at the left down to b0" in axes.get_xlabel()
+def labels(axis):
+    return [label.get_text() for label in axis.get_ticklabels()]
+
+
+def test_a_small_cycle_has_its_digits_its_values_and_the_papers_names():
+    members = reference.cycle("01101", ref=3)
+    axes = dunary.plot(Cycle("01101", ref=3), Figure().subplots())
+    digits = {text.get_position(): text.get_text() for text in axes.texts}
+    assert digits == {(x, y): bit for y, row in enumerate(members) for x, bit in enumerate(row)}
+    assert labels(axes.child_axes[0].yaxis) == [str(int(row, 2)) for row in members]
+    names = dict(zip(axes.get_xticks(), labels(axes.xaxis), strict=True))
+    assert names == {offset: f"b{4 - offset}" for offset in range(5)}
+    marked = [each.get_text() for each in axes.get_xticklabels() if each.get_color() == MARK]
+    assert marked == ["b3"]
+    assert axes.patches[0].get_xy()[:, 0].min() == 0.5
+
+    picture = ElementTree.fromstring(Cycle("01101", ref=3)._repr_svg_())
+    texts = [text.text for text in picture.iter(f"{SVG}text")]
+    assert texts == [cell for row in members for cell in (*row, str(int(row, 2)))]
+
+
+def test_a_wide_one_names_some_bits_and_its_reference():
+    axes = dunary.plot(Cycle(5, width=100, ref=37), Figure().subplots())
+    names = dict(zip(axes.get_xticks(), labels(axes.xaxis), strict=True))
+    assert {"b0", "b37"} < set(names.values())
+    assert all(name == f"b{99 - offset}" for offset, name in names.items())
+    assert not axes.texts
+
+
+def texts_in(name):
+    return [text.text for text in ElementTree.parse(name).iter(f"{SVG}text")]
+
+
+def test_a_cycle_ons_title_names_its_drivers(cli):
+    driver = Cycle(1, width=16) ^ Cycle(99, width=16) ^ dunary.drop_t.Cycle(300, width=16)
+    title = dunary.plot(CycleOn(2014, driver), Figure().subplots()).get_title("left")
+    assert "driven by 1, 99 and 300 (Drop-T)" in title
+    cli("plot", "--bits", "0110", "--with", 1, "--with", "5,drop-t", "-o", "a.svg")
+    assert "driven by 1 and 5,drop-t" in texts_in("a.svg")
+
+
+def test_a_partition_is_table_1_in_rings():
+    [row] = [each for each in TABLE_1 if (each["width"], each["ref"]) == (5, 2)]
+    axes = dunary.plot(dunary.Partition(5, 2), Figure().subplots())
+    words = [text.get_text() for text in axes.texts]
+    rings = [[cycle[-1], *cycle[:-1], f"sum {sum(cycle)}"] for cycle in row["cycles"]]
+    assert words == [str(word) for ring in rings for word in ring]
+    discs, heads = axes.patches[0::2], axes.patches[1::2]
+    colours = [disc.get_facecolor() for disc in discs[::8]]
+    assert colours[0] == colours[1] != colours[2] == colours[3]
+    places = np.array([text.get_position() for text in axes.texts[:8]])
+    pointed_at = [np.hypot(*(places - head.get_xy()[0]).T).argmin() for head in heads[:8]]
+    assert pointed_at == [1, 2, 3, 4, 5, 6, 7, 0]
+    with pytest.raises(ValueError, match="limit of 8 bits"):
+        dunary.plot(dunary.Partition(9))
+
+
+def test_the_command_draws_rings_drop_t_and_pdf(cli):
+    cli("plot", "--partition", 3, "--drop-t", "--terminus", 0, "--reverse", "-o", "a.svg")
+    assert texts_in("a.svg")[:4] == ["0", "6", "3", "sum 9"]
+    cli("plot", "--bits", "011", "--drop-t", "-o", "b.svg")
+    assert {"Drop-T cycle of 011, terminus 1", "3 members of 3 bits"} < set(texts_in("b.svg"))
+    cli("plot", "--partition", 4, "--ref", 1, "-o", "a.pdf")
+    assert Path("a.pdf").read_bytes().startswith(b"%PDF")

@@ -15,18 +15,23 @@ from dunary._cli import inputs, options
 from dunary._cli.messages import say
 from dunary._cli.needs import Needs
 from dunary._cli.sources import Input, Source
+from dunary._cycles import drop_t_cycle
 from dunary._cycles.cycle import Cycle
 from dunary._cycles.cycle_on import CycleOn
+from dunary._cycles.dynamic import Operand
 from dunary._files import access
 
-_NEEDS = Needs(copies=5)  # of a driver's file, beside those of the input
+NEEDS = Needs(copies=5)  # of a driver's file, beside those of the input
+_SWITCHES = ("reverse", "drop-t")
+_TYPES = {"ref": options.REF, "width": options.INTEGER, "terminus": options.BIT}
 
 
 def declare(command: options.Command) -> options.Command:
     integers = click.option(
         "--with", "typed_drivers", multiple=True, metavar="INT[,...]",
         help="The start of a driving cycle; repeat it to XOR several. It may have settings of its "
-        "own, as in 99,ref=3,width=8,reverse.",
+        "own, as in 99,ref=3,width=8,reverse. With drop-t, which terminus=T may follow, it is a "
+        "cycle of Drop-T.",
     )  # fmt: skip
     files = click.option(
         "--with-file", "driver_files", multiple=True, type=options.PATH, metavar="FILE[,...]",
@@ -39,12 +44,22 @@ class Rule(NamedTuple):
     width: int
     ref: int
     spin: int
+    terminus: int | None = None  # only Drop-T has one
+
+    def cycle_of(self, start: Any) -> Operand[Any]:
+        if self.terminus is None:
+            return Cycle(start, ref=self.ref, width=self.width, spin=self.spin)
+        return drop_t_cycle.Cycle(start, terminus=self.terminus, width=self.width, spin=self.spin)
 
 
 class DriverFile(NamedTuple):
     typed: str
     source: Source
     settings: dict[str, int]
+
+    @property
+    def is_drop_t(self) -> bool:
+        return "terminus" in self.settings
 
 
 @contextmanager
@@ -59,16 +74,24 @@ def _own_settings(typed: Sequence[str]) -> dict[str, int]:
     settings = {}
     for setting in typed:
         name, equals, value = (part.strip() for part in setting.partition("="))
-        if name == "reverse" and not equals:
-            name = "spin"
-            value = "-1"
-        elif name not in ("ref", "width") or not equals:
-            raise ValueError(f"{setting!r:.40} is not ref=P, width=N or reverse")
         if name in settings:
             raise ValueError(f"{setting!r:.40} repeats a setting")
-        settings[name] = (options.REF if name == "ref" else options.INTEGER).convert(
-            value, None, None
-        )
+        if name in _SWITCHES and not equals:
+            settings[name] = 1
+        elif name in _TYPES and equals:
+            settings[name] = _TYPES[name].convert(value, None, None)
+        else:
+            raise ValueError(
+                f"{setting!r:.40} is not ref=P, width=N or reverse, nor drop-t or terminus=T"
+            )
+    if settings.pop("reverse", False):
+        settings["spin"] = -1
+    if settings.pop("drop-t", False):
+        if "ref" in settings:
+            raise ValueError("Drop-T takes no ref; it always exports the last bit")
+        return {"terminus": 1, "ref": 0, **settings}
+    if "terminus" in settings:
+        raise ValueError("terminus goes with drop-t")
     return settings
 
 
@@ -111,6 +134,12 @@ class Drivers:
         accesses = {each.allowed for each in read} - {access.ANYONE}
         self.allowed = accesses.pop() if len(accesses) == 1 else access.within_all(accesses)
 
+    @property
+    def names(self) -> list[str]:
+        """For the title of a picture."""
+        integers = [f"{typed:.40}".replace(" ", "") for typed in self._integers]
+        return [*integers, *(file.source.label for file in self.files)]
+
     def __bool__(self) -> bool:
         return bool(self._integers or self.files)
 
@@ -141,20 +170,20 @@ class Drivers:
                 raise ValueError(f"a file's width is its own, which is {width:,} bits")
             return self._rule(width, file.settings)
 
-    def cycles(self, given: Input) -> list[Cycle[Any]]:
+    def cycles(self, given: Input) -> list[Operand[Any]]:
         check_has_cycle(given.width)
         starts: list[tuple[Any, Rule]] = [*self.integers(given.width)]
         for file in self.files:
-            start = file.source.load(_NEEDS)
+            start = file.source.load(NEEDS)
             starts.append((start.value, self.rule_of(file, start.width)))
         check_widest([rule for _, rule in starts], given.width)
-        return [Cycle(start, **rule._asdict()) for start, rule in starts]
+        return [rule.cycle_of(start) for start, rule in starts]
 
     def cycle_on(self, given: Input) -> CycleOn[Any]:
         return driven_by(given, self.cycles(given))
 
 
-def driven_by(given: Input, cycles: Sequence[Cycle[Any]]) -> CycleOn[Any]:
+def driven_by(given: Input, cycles: Sequence[Operand[Any]]) -> CycleOn[Any]:
     return CycleOn(given.value, reduce(xor, cycles))
 
 

@@ -3,6 +3,7 @@
 import functools
 import os
 import re
+from collections.abc import Container
 from typing import Any
 
 import click
@@ -112,6 +113,14 @@ def sources(given: dict[str, Any], count: int) -> list[Source]:
         if source.kind == "file" and source.argument is not None:
             _check_exists(source.argument)
     return found
+
+
+def check_none(given: dict[str, Any], option: str, allowed: Container[str] = ()) -> None:
+    """Refuse the input options, as ``option`` takes their place."""
+    for name in ("files", *LITERALS, "width", "group"):
+        if given[name] not in (None, ()) and name not in allowed:
+            other = "a FILE" if name == "files" else f"--{name}"
+            raise click.UsageError(f"{option} is the input, so it cannot go with {other}")
 
 
 def declare(metavar: str) -> Decorator:

@@ -9,8 +9,7 @@ import click
 from dunary._cli import blocks, options, reports
 from dunary._cli.needs import Needs
 from dunary._cli.sources import Input, Source
-from dunary._cycles.cycle import Cycle
-from dunary._cycles.cycle_on import CycleOn
+from dunary._cycles.sequence import Members
 
 _LISTING_LIMIT = 1 << 27  # bits
 NEEDS = Needs(copies=7, answers=1)  # a member, and the anchor and its number
@@ -26,13 +25,17 @@ def load(source: Source) -> Input:
     return source.load(NEEDS)
 
 
-def listed(sequence: Cycle[Any] | CycleOn[Any], limit: int | None) -> Iterable[Any]:
+def count_listed(sequence: Members[Any], limit: int | None) -> int:
     if limit is None and len(sequence) * sequence.width > _LISTING_LIMIT:
         raise click.UsageError(
             f"{len(sequence):,} members of {sequence.width:,} bits are past the limit of 2**27 "
             "bits for a listing; pass --limit N, or --limit 0 for the figures alone"
         )
-    return islice(sequence, None if limit is None else min(limit, len(sequence)))
+    return len(sequence) if limit is None else min(limit, len(sequence))
+
+
+def listed(sequence: Members[Any], limit: int | None) -> Iterable[Any]:
+    return islice(sequence, count_listed(sequence, limit))
 
 
 def report(given: Input, members: Iterable[Any], facts: dict[str, object], as_json: bool) -> None:

@@ -1,11 +1,13 @@
 """The options that several commands share."""
 
+import functools
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from dunary._bits.checks import checked_ref
 from dunary._bits.digits import parse_integer
@@ -80,6 +82,25 @@ def usage() -> Iterator[None]:
         raise click.UsageError(str(error)) from None
 
 
+def drop_t(command: Command) -> Command:
+    """Give a command --drop-t and --terminus. It receives a ``terminus``, which is None for DUE."""
+
+    @functools.wraps(command)
+    def checked(of_drop_t: bool, terminus: int | None, **others: Any) -> Any:
+        has_a_ref = click.get_current_context().get_parameter_source("ref")
+        if of_drop_t and has_a_ref is ParameterSource.COMMANDLINE:
+            raise click.UsageError("Drop-T takes no --ref; it always exports the last bit")
+        if terminus is not None and not of_drop_t:
+            raise click.UsageError("--terminus goes with --drop-t")
+        return command(terminus=1 if of_drop_t and terminus is None else terminus, **others)
+
+    switch = click.option(
+        "--drop-t", "of_drop_t", is_flag=True, help="Take Drop-T's cycles, as in section 5.1."
+    )
+    bit = click.option("--terminus", type=BIT, metavar="T", help="Drop-T's terminus; 1 by default.")
+    return switch(bit(checked))
+
+
 def usable_ref(ref: int, width: int) -> int:
     with usage():
         return checked_ref(ref, width)
@@ -88,6 +109,10 @@ def usable_ref(ref: int, width: int) -> int:
 ref = click.option(
     "-r", "--ref", type=REF, default=0, metavar="P",
     help="The parity reference: 0 or b0 (default) is the last bit, and -1 the first.",
+)  # fmt: skip
+steps = click.option(
+    "-k", "--steps", type=INTEGER, default=1, metavar="K",
+    help="How many steps, 1 by default: any integer, at much the same cost.",
 )  # fmt: skip
 reverse = click.option("--reverse", is_flag=True, help="Go in the decode direction.")
 output = click.option(

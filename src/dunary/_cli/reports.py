@@ -62,6 +62,28 @@ def wrapped(label: str, text: str) -> str:
     )
 
 
+def command(margin: int, words: str) -> str:
+    """Indent a command. On a terminal it breaks between words, so that it can still be pasted."""
+    prompt = f"{'':{margin}}$ "
+    if not on_terminal():
+        return prompt + words
+    import shutil
+    import textwrap
+
+    goes_on = " ^" if os.name == "nt" else " \\"
+    room = shutil.get_terminal_size().columns - len(goes_on)
+    indent = min(len(prompt), room - max(map(len, words.split())))
+    parts = textwrap.wrap(
+        words,
+        max(room, len(prompt) + 1),
+        initial_indent=prompt,
+        subsequent_indent=" " * indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return f"{goes_on}\n".join(parts)
+
+
 def fields(values: Mapping[str, object]) -> None:
     """Write a name and its value on each line."""
     widest = max(map(len, values))

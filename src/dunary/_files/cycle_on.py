@@ -98,14 +98,17 @@ def write_member(
 ) -> None:
     """Write ``start`` XOR members 1 to ``index`` of each driver, XOR the integer ``tail``.
 
-    The widest driver is as long as ``start``.
+    No driver is longer than ``start``.
     """
-    if not target.seekable and (len(drivers) > 1 or tail):
+    if not target.seekable and ([each.start.size for each in drivers] != [start.size] or tail):
         with spooling.scratch() as spool:
             write_member(start, drivers, index, tail, spool, progress)
             passes.copy(spool, target, progress)
         return
     target.reserve(start.size)
+    if all(driver.start.size < start.size for driver in drivers):
+        passes.copy(start, target, progress)
+        start = File(target.descriptor, target.name, start.size)
     total = start
     for driver in sorted(drivers, key=lambda driver: driver.start.size, reverse=True):
         _add(driver, index, total, target, progress)

@@ -5,8 +5,11 @@ from collections import Counter
 import click
 
 import dunary
+from dunary._bits.checks import counted
 from dunary._cli import options, reports, running
 from dunary._kernels import threads
+
+_MARGIN = 12  # columns, for the name of a section
 
 
 @click.command()
@@ -33,28 +36,34 @@ def info(as_json: bool) -> None:
 
 
 @click.command()
+@click.argument("section", required=False, metavar="[SECTION]")
 @options.as_json
-def paper(as_json: bool) -> None:
-    """Recompute each claim of the paper with the installed code.
+def paper(section: str | None, as_json: bool) -> None:
+    """Recompute each claim of the paper, with a command to show it.
 
     A claim holds, is corrected by a counter-example, or FAILS, which makes the exit status 1.
 
     \b
-    Example:
+    Examples:
       dunary paper
+      dunary paper 4.1
     """
-    from dunary._paper import findings
+    from dunary._paper import claims_of, findings
 
-    found = list(findings())
+    with options.usage():
+        claims = claims_of(section)
+    found = list(findings(claims))
     verdicts = Counter(finding.verdict for finding in found)
     cause = f"{verdicts['FAILS']} of {len(found)} claims fail with this installation"
     with running.failing_afterwards(cause if verdicts["FAILS"] else None):
         if as_json:
             reports.as_json([finding._asdict() for finding in found])
         else:
-            reports.lines(reports.wrapped(f"{each.section:<12}", each.sentence()) for each in found)
+            for each in found:
+                sentence = reports.wrapped(each.section.ljust(_MARGIN), each.sentence())
+                reports.lines([sentence, reports.command(_MARGIN, each.command)])
             count = (
-                f"{len(found)} claims: {verdicts['holds']} hold, "
+                f"{counted(len(found), 'claim')}: {verdicts['holds']} hold, "
                 f"{verdicts['corrected']} are corrected, {verdicts['FAILS']} fail."
             )
             reports.lines(["", reports.wrapped("", count)])

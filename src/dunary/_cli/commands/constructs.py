@@ -9,6 +9,7 @@ import click
 import dunary
 from dunary._bits import runs as run_lengths
 from dunary._bits import values
+from dunary._bits.outputs import map_single
 from dunary._bits.values import Bits
 from dunary._cli import answers, inputs, options, outputs, reports
 from dunary._cli.needs import Needs
@@ -44,6 +45,17 @@ def _same_width(
             outputs.write_lines(target, source, needs, answer)
 
 
+def _unchanged(value: Any, width: int | None = None) -> Any:
+    return value
+
+
+def _multiplied(value: Any, exponent: int, width: int | None = None) -> Any:
+    """Simmons' encoding divides by ``1 + z``."""
+    from dunary._algebra import trips
+
+    return map_single(values.read(value, width), partial(trips.multiply, exponent=exponent))
+
+
 def _bits(given: Input) -> Bits:
     return values.read(given.value, given.width)
 
@@ -66,10 +78,11 @@ def _in_bits(
 @inputs.by_lines
 @inputs.answer
 @_decode
+@options.steps
 @_bit("--terminus", 1, "The terminus of the unary codes")
 @options.output
 @options.force
-def drop_t(decode: bool, terminus: int, **where: Any) -> None:
+def drop_t(decode: bool, steps: int, terminus: int, **where: Any) -> None:
     """Apply Drop-T, which three times over gives back the input.
 
     \b
@@ -77,8 +90,12 @@ def drop_t(decode: bool, terminus: int, **where: Any) -> None:
       dunary drop-t --bits 011
       dunary drop-t --decode --bits 101
     """
-    transform = dunary.drop_t.decode if decode else dunary.drop_t.encode
-    _same_width(partial(transform, terminus=terminus), **where)
+    ways: list[Callable[..., Any]] = [
+        _unchanged,
+        partial(dunary.drop_t.encode, terminus=terminus),
+        partial(dunary.drop_t.decode, terminus=terminus),  # which is to encode twice
+    ]
+    _same_width(ways[(-steps if decode else steps) % 3], **where)
 
 
 @click.command()
@@ -86,16 +103,18 @@ def drop_t(decode: bool, terminus: int, **where: Any) -> None:
 @inputs.by_lines
 @inputs.answer
 @_decode
+@options.steps
 @options.output
 @options.force
-def simmons(decode: bool, **where: Any) -> None:
+def simmons(decode: bool, steps: int, **where: Any) -> None:
     """Apply Simmons' parity encoding, a running XOR from the left.
 
     \b
-    Example:
+    Examples:
       dunary simmons --bits 1011
+      dunary simmons --bits 1011 --steps 3
     """
-    _same_width(dunary.simmons.decode if decode else dunary.simmons.encode, **where)
+    _same_width(partial(_multiplied, exponent=steps if decode else -steps), **where)
 
 
 @click.command()
@@ -177,6 +196,7 @@ def unary(runs: bool, terminus: int, as_json: bool, **given: Any) -> None:
             reports.lines([text])
         return
     [source] = inputs.sources(given, 1)
+    source = source._replace(may_be_codes=not runs)
     needs = Needs(copies=2, most_bits=_SPELLED_LIMIT)
     for each in list(source.lines(needs)) if source.by_lines else [source.load(needs)]:
         reports.write(_listed_lengths(_bits(each), runs, as_json))

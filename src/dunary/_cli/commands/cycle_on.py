@@ -2,26 +2,23 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
-from functools import reduce
-from itertools import starmap
-from operator import xor
-from typing import Any
+from itertools import islice
 
 import click
 
 from dunary._bits import values
 from dunary._bits.checks import check_has_cycle
-from dunary._cli import drivers, inputs, listings, options, outputs, progress, reports
+from dunary._cli import answers, drivers, inputs, listings, options, outputs, progress, reports
 from dunary._cli.needs import check_memory
 from dunary._cli.sources import Source
-from dunary._cycles.cycle import Cycle
 from dunary._cycles.cycle_on import CycleOn
 from dunary._cycles.sequence import integers_of
 from dunary._files import cycle_on as on_files
 from dunary._files import spooling
 from dunary._files.file import File, Readable
+from dunary._paper import cycle_on_table
 
-_INTEGER_COPIES = 8  # of a driver that is not whole bytes, and so is worked out in memory
+_INTEGER_COPIES = 8  # of a driver that is worked out in memory: Drop-T's, or not whole bytes
 
 
 def _write_member(source: Source, typed: drivers.Drivers, index: int, target: File) -> None:
@@ -30,19 +27,24 @@ def _write_member(source: Source, typed: drivers.Drivers, index: int, target: Fi
         start = stack.enter_context(spooling.seekable(source.argument, update))
         width = 8 * start.size
         check_has_cycle(width)
-        integers = list(typed.integers(width))
+        in_memory = list(typed.integers(width))
         streamed: list[tuple[Readable, drivers.Rule]] = []
         for file in typed.files:
-            opened = stack.enter_context(spooling.seekable(file.source.argument, update))
-            streamed.append((opened, typed.rule_of(file, 8 * opened.size)))
-        drivers.check_widest([rule for _, rule in (*integers, *streamed)], width)
+            if file.is_drop_t:
+                loaded = file.source.load(drivers.NEEDS)
+                assert isinstance(loaded.value, bytes)
+                in_memory.append((int.from_bytes(loaded.value), typed.rule_of(file, loaded.width)))
+            else:
+                opened = stack.enter_context(spooling.seekable(file.source.argument, update))
+                streamed.append((opened, typed.rule_of(file, 8 * opened.size)))
+        drivers.check_widest([rule for _, rule in (*in_memory, *streamed)], width)
         tail = 0
-        for number, rule in integers:
-            if rule.width % 8 == 0:
+        for number, rule in in_memory:
+            if rule.width % 8 == 0 and rule.terminus is None:
                 streamed.append((on_files.Number(number, rule.width // 8), rule))
             else:
                 check_memory("--with", _INTEGER_COPIES * (rule.width // 8))
-                tail ^= CycleOn(0, Cycle(number, **rule._asdict()))[index]
+                tail ^= CycleOn(0, rule.cycle_of(number))[index]
         found = [on_files.Driver(file, rule.ref, rule.spin) for file, rule in streamed]
         on_files.write_member(start, found, index, tail, target, update)
 
@@ -58,33 +60,36 @@ def _list(source: Source, typed: drivers.Drivers, limit: int | None, as_json: bo
 
 
 def _explain(source: Source, typed: drivers.Drivers, limit: int | None, as_json: bool) -> None:
-    """Nothing is XORed in at index 0, which has the starts."""
+    """The table ends with the return to the start, unless it is cut short. The JSON never does."""
     given = listings.load(source)
     cycles = typed.cycles(given)
-    members = listings.listed(drivers.driven_by(given, cycles), limit)
-    walks = [integers_of(cycle).walk(0, 1) for cycle in cycles]
+    found = drivers.driven_by(given, cycles)
+    terms = [integers_of(cycle) for cycle in cycles]
+    rows = cycle_on_table.rows(integers_of(found), terms)
+    count = listings.count_listed(found, limit)
 
-    def written(number: int) -> int | str:
+    def reported(number: int) -> int | str:
         return given.reported(values.as_kind(number, given.width, type(given.value).__name__))
 
-    def row(index: int, member: Any) -> dict[str, Any]:
-        driving = [next(walk) for walk in walks]
-        return {
-            "index": index,
-            "drivers": map(written, driving),
-            "xor": written(reduce(xor, driving)) if index else None,
-            "member": given.reported(member),
-        }
+    def spelled(number: int, width: int) -> str:
+        if given.notation in ("raw", "hex"):
+            return cycle_on_table.in_hexadecimal(number, width)
+        return answers.written(number, width, given.notation)
 
-    rows = starmap(row, enumerate(members))
     if as_json:
-        reports.as_json({"rows": rows})
+        facts = (
+            {
+                "index": index,
+                "drivers": map(reported, row.drivers),
+                "xor": None if row.xor is None else reported(row.xor),
+                "member": reported(row.member),
+            }
+            for index, row in enumerate(islice(rows, count))
+        )
+        reports.as_json({"rows": facts})
         return
-    names = [f"driver {number}" for number, _ in enumerate(cycles, 1)]
-    reports.table(
-        ["index", *names, "XOR", "member"],
-        ([r["index"], *r["drivers"], r["xor"] if r["index"] else "-", r["member"]] for r in rows),
-    )
+    shown = islice(rows, count if count == limit else count + 1)
+    reports.table(cycle_on_table.headings(terms), cycle_on_table.cells(shown, terms, spelled))
 
 
 @click.command("cycle-on")
@@ -127,6 +132,7 @@ def cycle_on(
     Examples:
       dunary cycle-on --int 2014 --width 16 --with 1 --with 99 --with 6408 --explain
       dunary cycle-on --int 2014 --width 16 --with 1 --with 99,ref=3,width=8,reverse
+      dunary cycle-on --int 2014 --width 16 --with 1 --with 300,drop-t
       dunary cycle-on data.bin --with-file driver.bin --at 1000 -o member.bin
       dunary cycle-on member.bin --with-file driver.bin --recover 1000 -o start.bin
     """

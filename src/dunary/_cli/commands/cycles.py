@@ -9,7 +9,9 @@ from dunary._bits.checks import check_has_cycle
 from dunary._cli import inputs, listings, options, progress, reports, running
 from dunary._cli.needs import Needs
 from dunary._cli.sources import Input, Source
+from dunary._cycles import drop_t_cycle
 from dunary._cycles.cycle import Cycle
+from dunary._cycles.sequence import Members
 from dunary._files import spooling, transform
 
 
@@ -19,14 +21,68 @@ def cycle_of(given: Input, ref: int, reverse: bool) -> Cycle[Any]:
     return Cycle(given.value, ref=ref, width=given.width, spin=-1 if reverse else 1)
 
 
+def of_either_kind(given: Input, ref: int, reverse: bool, terminus: int | None) -> Members[Any]:
+    """With a terminus, the cycle is Drop-T's."""
+    if terminus is None:
+        return cycle_of(given, ref, reverse)
+    spin = -1 if reverse else 1
+    return drop_t_cycle.Cycle(given.value, terminus=terminus, width=given.width, spin=spin)
+
+
+def _numbered(number: int, ref: int, terminus: int | None, typed: dict[str, Any]) -> Source:
+    """Return the anchor of the cycle that has a number."""
+    from dunary._cycles.partition import Partition
+
+    inputs.check_none(typed, "--number", allowed=["width"])
+    if terminus is not None:
+        raise click.UsageError("Drop-T's cycles have no numbers; give one of their members")
+    if typed["width"] is None:
+        raise click.UsageError("--number and --width go together")
+    with options.usage():
+        partition = Partition(typed["width"], ref)
+    listings.NEEDS.check("--number", partition.width, "int")
+    try:
+        anchor = partition[number][0]
+    except IndexError as error:
+        raise click.UsageError(str(error)) from None
+    return Source("int", anchor, partition.width, "raw", None, typed["answer"])
+
+
+def _facts(found: Members[Any], given: Input) -> dict[str, object]:
+    if isinstance(found, drop_t_cycle.Cycle):
+        return {"terminus": found.terminus, "spin": found.spin, "period": len(found)}
+    assert isinstance(found, Cycle)
+    return {
+        "ref": found.ref,
+        "spin": found.spin,
+        "period": len(found),
+        "anchor": given.reported(found.anchor),
+        "number": found.number,
+        "position": found.position,
+    }
+
+
 @click.command()
-@inputs.takes()
+@inputs.declare("[FILE]")
 @inputs.answer
+@click.option(
+    "--number", type=options.INTEGER, metavar="N",
+    help="In place of an input: the cycle of --width bits that has this number, from its anchor.",
+)  # fmt: skip
 @options.ref
 @options.reverse
+@options.drop_t
 @listings.limit
 @options.as_json
-def cycle(source: Source, ref: int, reverse: bool, limit: int | None, as_json: bool) -> None:
+def cycle(
+    number: int | None,
+    ref: int,
+    reverse: bool,
+    terminus: int | None,
+    limit: int | None,
+    as_json: bool,
+    **typed: Any,
+) -> None:
     """List a cycle, with its number, position and sum.
 
     The input comes first. Its position is how many encoding steps it is from the cycle's anchor.
@@ -36,20 +92,16 @@ def cycle(source: Source, ref: int, reverse: bool, limit: int | None, as_json: b
     Examples:
       dunary cycle --bits 0000
       dunary cycle --int 2014 --width 16 --reverse --limit 4
+      dunary cycle --number 934 --width 16
+      dunary cycle --bits 011 --drop-t
     """
+    source = (
+        inputs.sources(typed, 1)[0] if number is None else _numbered(number, ref, terminus, typed)
+    )
     given = listings.load(source)
-    found = cycle_of(given, ref, reverse)
+    found = of_either_kind(given, ref, reverse, terminus)
     members = listings.listed(found, limit)
-    facts: dict[str, object] = {
-        "width": found.width,
-        "ref": found.ref,
-        "spin": found.spin,
-        "period": len(found),
-        "anchor": given.reported(found.anchor),
-        "number": found.number,
-        "position": found.position,
-        "sum": None,
-    }
+    facts = {"width": found.width, **_facts(found, given), "sum": None}
     with suppress(ValueError):
         facts["sum"] = found.sum()
     listings.report(given, members, facts, as_json)

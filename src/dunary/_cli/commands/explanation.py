@@ -59,6 +59,7 @@ def explain(source: Source, of: Any, decode: bool, as_json: bool, **settings: An
     """
     with options.usage():
         explanation.check_settings(of, **settings)
+    source = source._replace(may_be_codes=of == "step" and (decode or settings["steps"] < 0))
     given = source.load(Needs(most_bits=explanation.WIDEST[of]))
     options.usable_ref(settings["ref"], given.width)
     found = explanation.explain(given.value, of=of, width=given.width, decode=decode, **settings)

@@ -10,11 +10,6 @@ from dunary._cli.needs import Needs
 from dunary._cli.sources import Input, Source
 from dunary._files.file import File
 
-_steps = click.option(
-    "-k", "--steps", type=options.INTEGER, default=1, metavar="K",
-    help="How many steps, 1 by default: any integer, at much the same cost.",
-)  # fmt: skip
-
 
 def _is_an_archive(file: File) -> bool:
     start = memoryview(bytearray(min(file.size, len(ARCHIVE_MAGIC))))
@@ -30,6 +25,8 @@ def _transform(
     force: bool,
     is_decoding: bool = False,
 ) -> None:
+    source = source._replace(may_be_codes=is_decoding or steps < 0)
+
     def answer(given: Input) -> str:
         usable = options.usable_ref(ref, given.width)
         return given.shown(dunary.encode(given.value, steps, ref=usable, width=given.width))
@@ -54,7 +51,7 @@ def _transform(
 @inputs.takes()
 @inputs.by_lines
 @inputs.answer
-@_steps
+@options.steps
 @options.ref
 @options.output
 @options.force
@@ -75,7 +72,7 @@ def encode(source: Source, steps: int, ref: int, output: str | None, force: bool
 @inputs.takes()
 @inputs.by_lines
 @inputs.answer
-@_steps
+@options.steps
 @options.ref
 @options.output
 @options.force

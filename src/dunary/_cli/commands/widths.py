@@ -1,85 +1,75 @@
 """``table`` and ``spectrum``."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import click
 
 from dunary import drop_t
-from dunary._algebra import jump, numbering
+from dunary._algebra import jump, moebius, numbering
 from dunary._bits.checks import MAX_WIDTH, checked_width, counted
-from dunary._bits.digits import BINARY
-from dunary._cli import options, reports
+from dunary._cli import answers, options, ranges, reports
 from dunary._cli.messages import say
 from dunary._cycles import surveys
 from dunary._cycles.partition import Partition
 
-_MOST_WIDTHS = 100_000
+
+def _spelled(cycles: Iterable[Sequence[int]], width: int, notation: str | None) -> Iterator[Any]:
+    if notation in (None, "int"):
+        return iter(cycles)
+    return ([answers.written(member, width, notation) for member in cycle] for cycle in cycles)
 
 
-def _partition(width: int, ref: int, limit: int) -> Partition:
-    with options.usage():
-        return Partition(checked_width(width, limit), ref)
+def _in_brackets(cycles: Iterable[Sequence[object]]) -> Iterator[str]:
+    return (f"({' '.join(map(str, cycle))})" for cycle in cycles)
 
 
-def _ref(default: str) -> options.Decorator:
-    text = f"The parity reference; by default, {default}."
-    return click.option("-r", "--ref", type=options.REF, metavar="P", help=text)
-
-
-def _table_lines(partitions: Sequence[Partition]) -> Iterator[str]:
+def _table_lines(partitions: Sequence[Partition], notation: str | None) -> Iterator[str]:
     for p in partitions:
         noun = "cycle" if p.count == 1 else "cycles"
         yield f"width {p.width}, ref {p.ref}: {p.count} {noun} of {p.period}"
-        yield from (f"({' '.join(map(str, cycle))})" for cycle in surveys.table(p.width, p.ref))
+        yield from _in_brackets(_spelled(surveys.table(p.width, p.ref), p.width, notation))
 
 
-def _drop_t_lines(width: int, terminus: int) -> Iterator[str]:
+def _drop_t_lines(width: int, terminus: int, notation: str | None) -> Iterator[str]:
     counts = drop_t.spectrum(width)
     summary = f"{counted(counts[1], 'cycle')} of 1, and {counts[3]:,} of 3"
     yield f"width {width}, terminus {terminus}: {summary}"
-    for cycle in drop_t.cycles(width, terminus):
-        yield f"({' '.join(BINARY.format(member, width) for member in cycle)})"
+    yield from _in_brackets(_spelled(drop_t.cycles(width, terminus), width, notation or "bits"))
 
 
-def _drop_t_table(widths: Sequence[int], terminus: int, as_json: bool) -> None:
+def _drop_t_table(
+    widths: Sequence[int], terminus: int, notation: str | None, as_json: bool
+) -> None:
     if as_json:
         tables = (
-            {"width": n, "terminus": terminus, "cycles": drop_t.cycles(n, terminus)} for n in widths
+            {
+                "width": n,
+                "terminus": terminus,
+                "cycles": _spelled(drop_t.cycles(n, terminus), n, notation),
+            }
+            for n in widths
         )
         reports.as_json(next(tables) if len(widths) == 1 else tables)
     else:
-        reports.lines(line for width in widths for line in _drop_t_lines(width, terminus))
-
-
-def _each_width(ctx: click.Context, param: click.Parameter, typed: Sequence[str]) -> list[int]:
-    widths: list[int] = []
-    for text in typed:
-        ends = [text] if "**" in text or text.startswith("-") else text.split("-", 1)
-        first, last = (options.INTEGER.convert(ends[at], param, ctx) for at in (0, -1))
-        if first > last:
-            raise click.BadParameter(f"{text:.40} goes down; put the smaller width first")
-        if len(widths) + (last - first) >= _MOST_WIDTHS:
-            raise click.BadParameter(f"the limit is {_MOST_WIDTHS:,} widths")
-        widths += range(first, last + 1)
-    return widths
-
-
-_widths = click.argument(
-    "widths", nargs=-1, required=True, metavar="WIDTH[-WIDTH]...", callback=_each_width
-)
+        reports.lines(line for n in widths for line in _drop_t_lines(n, terminus, notation))
 
 
 @click.command()
-@_widths
-@_ref("each in turn")
+@ranges.widths
+@ranges.references("The default is all.")
+@options.drop_t
 @click.option(
-    "--drop-t", "of_drop_t", is_flag=True, help="List Drop-T's cycles, as in section 5.1."
-)
-@click.option("--terminus", type=options.BIT, metavar="T", help="Drop-T's terminus; 1 by default.")
+    "--as", "notation", type=click.Choice(["bits", "int", "hex"]),
+    help="Write the members in this notation.",
+)  # fmt: skip
 @options.as_json
 def table(
-    widths: Sequence[int], ref: int | None, of_drop_t: bool, terminus: int | None, as_json: bool
+    widths: Sequence[int],
+    ref: slice | None,
+    terminus: int | None,
+    notation: str | None,
+    as_json: bool,
 ) -> None:
     """List every cycle of some widths, as the paper's Table 1 does.
 
@@ -90,25 +80,27 @@ def table(
     Examples:
       dunary table 1-8
       dunary table 8 --ref b1 --json
+      dunary table 4 --ref 0-1 --as bits
       dunary table 3 --drop-t --terminus 0
     """
-    if of_drop_t and ref is not None:
-        raise click.UsageError("Drop-T takes no --ref; it always exports the last bit")
-    if terminus is not None and not of_drop_t:
-        raise click.UsageError("--terminus goes with --drop-t")
-    partitions = [_partition(width, ref or 0, surveys.TABLE_LIMIT) for width in widths]
-    if of_drop_t:
-        _drop_t_table(widths, 1 if terminus is None else terminus, as_json)
-        return
-    if ref is None:
-        partitions = [Partition(width, p) for width in widths for p in range(width)]
-    if as_json:
+    partitions = []
+    for width in widths:
+        partitions += ranges.partitions(width, ref or ranges.ALL, surveys.TABLE_LIMIT)
+        with options.usage():
+            answers.written(0, width, notation or "int")  # hexadecimal suits only some widths
+    if terminus is not None:
+        _drop_t_table(widths, terminus, notation, as_json)
+    elif as_json:
         reports.as_json(
-            {"width": p.width, "ref": p.ref, "cycles": surveys.table(p.width, p.ref)}
+            {
+                "width": p.width,
+                "ref": p.ref,
+                "cycles": _spelled(surveys.table(p.width, p.ref), p.width, notation),
+            }
             for p in partitions
         )
     else:
-        reports.lines(_table_lines(partitions))
+        reports.lines(_table_lines(partitions, notation))
 
 
 def _facts(p: Partition, for_a_person: bool = False) -> dict[str, object]:
@@ -123,20 +115,24 @@ def _shared_sum(p: Partition) -> int | str | None:
 
 
 def _with_known_sums(partitions: list[Partition], with_numbers: bool) -> list[Partition]:
-    """Keep those of one width whose sums can be found. The first was asked for, and must be."""
+    """Keep those of one width whose sums can be found. There must be some."""
     width = partitions[0].width
     if width <= surveys.SUMS_LIMIT:
         return partitions
     limit = f"width {width:,} is past the limit of {surveys.SUMS_LIMIT} bits"
     if with_numbers:
         raise click.UsageError(f"{limit} for --list")
-    if not jump.has_one_sum(width, partitions[0].ref):
+    kept = [p for p in partitions if jump.has_one_sum(width, p.ref)]
+    if not kept:
         refs = [ref for ref in (0, 1) if jump.has_one_sum(width, ref)]
         hint = f"; with --ref {refs[0]} they all have one" if refs else ""
         raise click.UsageError(f"{limit} for cycles whose sums differ{hint}")
-    for p in partitions[1:]:
-        say(f"ref {p.ref} is left out: its sums differ, and {limit}")
-    return partitions[:1]
+    others = [p.ref for p in partitions if p not in kept]
+    if len(others) == 1:
+        say(f"ref {others[0]} is left out: its sums differ, and {limit}")
+    elif others:
+        say(f"{len(others):,} references are left out: their sums differ, and {limit}")
+    return kept
 
 
 def _sums(p: Partition, with_numbers: bool) -> Iterator[dict[str, Any]]:
@@ -159,9 +155,33 @@ def _sum_rows(partitions: Sequence[Partition], with_numbers: bool) -> Iterator[l
             yield row
 
 
+def _drop_t_counts(width: int, terminus: int, for_a_person: bool) -> Iterator[dict[str, object]]:
+    fixed = moebius.fixed_dimensions(width)
+    threes: object = f"(2**{width} - 2**{fixed}) / 3"
+    if isinstance(reports.power_of_two(width, for_a_person), int):
+        threes = drop_t.spectrum(width)[3]
+    for period, count in [(1, reports.power_of_two(fixed, for_a_person)), (3, threes)]:
+        yield {"width": width, "terminus": terminus, "period": period, "count": count}
+
+
+def _drop_t_spectrum(widths: Sequence[int], terminus: int, as_json: bool) -> None:
+    with options.usage():
+        widths = [checked_width(width) for width in widths]
+    for_a_person = reports.on_terminal() and not as_json
+    facts = [row for width in widths for row in _drop_t_counts(width, terminus, for_a_person)]
+    if as_json:
+        reports.as_json(iter(facts))
+    else:
+        reports.table(list(facts[0]), [list(row.values()) for row in facts])
+
+
 @click.command()
-@_widths
-@_ref("0, and 1 too where it gives another period; higher ones give the period of 1")
+@ranges.widths
+@ranges.references(
+    "By default there is a row for each period that a width has: one at reference 0, and one at "
+    "reference 1 if the width is a power of two. Higher references have the period of 1."
+)
+@options.drop_t
 @click.option(
     "--sums",
     is_flag=True,
@@ -170,21 +190,33 @@ def _sum_rows(partitions: Sequence[Partition], with_numbers: bool) -> Iterator[l
 @click.option("--list", "with_numbers", is_flag=True, help="With --sums, give the cycles' numbers.")
 @options.as_json
 def spectrum(
-    widths: Sequence[int], ref: int | None, sums: bool, with_numbers: bool, as_json: bool
+    widths: Sequence[int],
+    ref: slice | None,
+    terminus: int | None,
+    sums: bool,
+    with_numbers: bool,
+    as_json: bool,
 ) -> None:
     """Show the period and the number of cycles of some widths.
 
     \b
     Examples:
       dunary spectrum 7-9 1000
-      dunary spectrum 33 --sums --ref 1
+      dunary spectrum 2-5 --sums --ref all
+      dunary spectrum 1-8 --drop-t
       dunary spectrum 6 --sums --ref 1 --list
     """
     if with_numbers and not sums:
         raise click.UsageError("--list goes with --sums")
-    partitions = []
+    if terminus is not None:
+        if sums:
+            raise click.UsageError("--sums is for DUE's cycles, and not for Drop-T's")
+        _drop_t_spectrum(widths, terminus, as_json)
+        return
+    partitions: list[Partition] = []
     for width in widths:
-        of_width = [_partition(width, ref or 0, MAX_WIDTH)]
+        of_width = ranges.partitions(width, ref or slice(0, 1), MAX_WIDTH)
+        ranges.check_count(len(partitions) + len(of_width))
         if ref is None and numbering.is_doubled(width, 0):
             of_width.append(Partition(width, 1))
         partitions += _with_known_sums(of_width, with_numbers) if sums else of_width
