@@ -1,5 +1,6 @@
-"""The example notebook is stored with its outputs, and still runs."""
+"""The example notebook is stored with its outputs, and they are what it gives today."""
 
+import re
 from pathlib import Path
 
 import nbformat
@@ -8,14 +9,20 @@ from nbclient import NotebookClient
 NOTEBOOK = Path(__file__).parent.parent / "examples" / "tour.ipynb"
 
 
-def kinds_of_output(notebook):
-    code = (cell for cell in notebook.cells if cell.cell_type == "code")
-    return [{kind for output in cell.outputs for kind in output.get("data", ())} for cell in code]
+def what_it_shows(notebook):
+    """Returns each output's kinds and its text. A figure's size depends on Matplotlib's version."""
+    shown = []
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            data = output.get("data", {})
+            text = output.get("text") or data.get("text/plain", "")
+            shown.append((set(data), re.sub("<Figure.*>", "", text), data.get("image/svg+xml")))
+    return shown
 
 
-def test_the_notebook_runs_and_draws(tmp_path):
+def test_the_notebook_gives_what_is_stored(tmp_path):
     notebook = nbformat.read(NOTEBOOK, as_version=4)
-    stored = kinds_of_output(notebook)
+    stored = what_it_shows(notebook)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
-    assert kinds_of_output(notebook) == stored
-    assert {"image/png", "image/svg+xml"} <= set().union(*stored)
+    assert what_it_shows(notebook) == stored
+    assert {"image/png", "image/svg+xml"} <= set().union(*[kinds for kinds, _, _ in stored])
