@@ -45,6 +45,45 @@ def one_step():
         alone(size, string_row, "Decode 1 step", size, -1, {"NumPy": peers.with_numpy})
 
 
+def held_row(case, as_held):
+    data, out = map(as_held, buffers(256 * KIB))
+    row(f"{case}, 256 KiB", partial(dunary.encode, data, out=out), copier(256 * KIB))
+
+
+def as_array(dtype, buffer):
+    return np.frombuffer(buffer, dtype)
+
+
+def as_arrays_data(buffer):
+    return as_array("u1", buffer).data
+
+
+def few_words_row():
+    words, encode = as_array("u8", noise(8 * 64)), dunary.encode
+
+    def by_hand(arrays):
+        return [((x ^ (x >> 1)) | (1 << 63)) ^ ((x & 1) - 1) for x in arrays]
+
+    case = "64 words of uint64, no `out=`"
+    small_row(case, lambda xs: [encode(x) for x in xs], by_hand, "step in NumPy", [words] * 100)
+    agree(case, encode(words).tolist(), by_hand([words])[0].tolist())
+
+
+def as_users_hold_it():
+    for case, as_held in [
+        ("A memoryview, 1 step", memoryview),
+        ("`array.data`, 1 step", as_arrays_data),
+        ("uint8 array, 1 step", partial(as_array, "u1")),
+        ("uint64 array, 1 step", partial(as_array, "u8")),
+    ]:
+        alone(256 * KIB, held_row, case, as_held)
+    alone(0, few_words_row)
+    image, out = (as_array("u1", buffer).reshape(-1, KIB) for buffer in buffers(64 * MIB))
+    ours = partial(dunary.encode, image, axis=1)
+    row("Rows of 1 KiB, 1 step, 64 MiB", partial(ours, out=out), copier(64 * MIB))
+    row("The same, no `out=`", ours, copier(64 * MIB))
+
+
 def any_steps():
     """Decoding k steps is encoding period - k, so the search covers both ways."""
     steps = worst_steps(256 * MIB)
@@ -233,13 +272,11 @@ def whole_arrays():
     size = 64 * MIB
     data, out = buffers(size)
     words = np.frombuffer(data, np.uint32)
-    image = np.frombuffer(data, np.uint8).reshape(-1, KIB)
     for case, ours in {
         "`locate` on 16 million uint32": partial(dunary.Partition(32).locate, words),
         "uint32 array, a step count each, 64 MiB": partial(
             dunary.encode, words, words[::-1].copy(), out=np.frombuffer(out, np.uint32)
         ),
-        "Rows of 1 KiB, 1 step, 64 MiB": partial(dunary.encode, image, axis=1),
     }.items():
         row(case, ours, copier(size))
 
@@ -249,6 +286,7 @@ GROUPS = {
     for group in (
         *(
             one_step,
+            as_users_hold_it,
             any_steps,
             small_values,
             arrays,

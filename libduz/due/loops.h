@@ -30,6 +30,8 @@ typedef struct {
 #include "unwind.h"
 #include "words.h"
 
+#include "one_step.h"
+
 #include "counts.h"
 #include "moebius.h"
 #include "strides.h"

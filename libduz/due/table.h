@@ -18,6 +18,8 @@
     ROW(fold, OUT(0, sum), IN(1, src), NUMBER(2, end), NUMBER(3, mask))                             \
     ROW(affine_words, OUT(0, dst), IN(1, src), NUMBER(2, bits), NUMBER(3, width),                   \
         NUMBER(4, strides), NUMBER(5, top), NUMBER(6, taps), NUMBER(7, constant))                   \
+    ROW(step_words, OUT(0, dst), IN(1, src), NUMBER(2, bits), NUMBER(3, width), NUMBER(4, ref))     \
+    ROW(step_rows, OUT(0, dst), IN(1, src), NUMBER(2, size), NUMBER(3, ref))                        \
     ROW(reverse, OUT(0, dst), IN(1, src), NUMBER(2, end))                                           \
     ROW(moebius, OUT(0, dst), IN(1, src), NUMBER(2, end), FLAG(3, flips), FLAG(4, mirrors))         \
     ROW(moebius_columns, OUT(0, work), NUMBER(1, pitch), NUMBER(2, start), NUMBER(3, stop),         \

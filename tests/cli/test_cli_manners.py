@@ -82,7 +82,7 @@ def test_the_paper_breaks_between_words_and_ends_with_a_count(cli):
     assert max(map(len, shown.splitlines())) <= 50
     piped = cli("paper")
     assert shown.replace(" \\\r", " ").split() == piped.split()
-    total = len(piped.splitlines()) - 2
+    total = (len(piped.splitlines()) - 2) // 2
     assert piped.endswith(f"{total} claims: {total - 3} hold, 3 are corrected, 0 fail.\n")
 
 

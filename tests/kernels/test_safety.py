@@ -96,6 +96,7 @@ def everything():
             array = np.frombuffer(data[: size - size % itemsize], f"u{itemsize}")
             results += [dunary.encode(array, 5).tolist(), dunary.drop_t.encode(array).tolist()]
             results.append(dunary.encode(array, np.arange(len(array))).tolist())
+            results.append(dunary.encode(array).tolist())
             results.append(np.array(dunary.Partition(8 * itemsize).locate(array)).tolist())
         rows = np.frombuffer(data * 2, np.uint8).reshape(2, size)
         results.append(dunary.encode(rows, [-1, 8 * size], axis=1).tolist())
@@ -179,6 +180,9 @@ def test_the_fence_stops_a_stray_read(at_end, offset):
         ("count_pairs", (bytearray(8), bytearray(4), bytes(8))),
         ("fold", (bytearray(4), bytes(4), -1, 0)),
         ("affine_words", (bytearray(4), bytes(4), 64, 64, 1, 0, 0, 0)),
+        ("step_words", (bytearray(4), bytes(4), 8, 7, 7)),
+        ("step_rows", (bytearray(4), bytes(4), 3, 0)),
+        ("step_rows", (bytearray(4), bytes(4), 2, 16)),
         ("reverse", (bytearray(4), bytes(4), 33)),
         ("moebius", (bytearray(4), bytes(4), 24, False, False)),
         ("moebius_columns", (bytearray(2048), 512, 0, 1024, False)),

@@ -47,11 +47,12 @@ def _on_lines(strings: lines.Lines, steps: Any, direction: int, ref: Any, out: A
     else:
         steps = (direction * integer(steps, "steps")) % period
 
-    def on_rows(packed: Array) -> Array:
-        import numpy as np
+    def on_rows(packed: Array, into: "Array | None" = None) -> Array:
+        return rows.jumped(packed, width, steps, ref, into)
 
-        return rows.jumped(packed, width, np.full(len(packed), steps, np.uint64), ref)
-
+    if in_place := strings.as_rows_with(out):
+        on_rows(*in_place)
+        return out  # type: ignore[no-any-return]
     return strings.mapped(lambda x: _on_words(x, steps, 1, ref, width, None), on_rows, out)
 
 

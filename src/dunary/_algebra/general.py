@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dunary._algebra import array_jump, jump, writers
+from dunary._algebra import array_jump, direct, jump, writers
 from dunary._bits import buffers, integer_arrays, outputs, values
 from dunary._bits.checks import MAX_WIDTH, checked_ref, integer
 
@@ -16,16 +16,17 @@ def jumped(x: Any, steps: Any, direction: int, ref: Any, width: Any, axis: Any, 
             has_plain_settings = type(width) is type(ref) is int and out is None
             if has_plain_settings and 0 <= ref < width <= MAX_WIDTH and not x >> width:
                 return jump.jump_integer(x, width, direction * steps, ref)
-        elif (kind is bytes or kind is bytearray) and x and width is None:
-            size = len(x)
-            if type(ref) is not int or ref:
-                ref = checked_ref(ref, 8 * size)
-            write = writers.jump_writer(8 * size, direction * steps, ref)
-            if out is None:
-                return buffers.new_bytes(size, lambda view: write(view, memoryview(x)))
-            if type(out) is bytearray and len(out) == size:  # these never partly overlap
-                write(memoryview(out), memoryview(x))
-                return out
+        elif width is None and type(ref) is int:
+            is_a_buffer = kind is bytes or kind is bytearray or kind is memoryview
+            if is_a_buffer and out is None:
+                if kind is not memoryview and (size := len(x)):
+                    ref = ref and checked_ref(ref, 8 * size)
+                    write = writers.jump_writer(8 * size, direction * steps, ref)
+                    return buffers.new_bytes(size, lambda view: write(view, memoryview(x)))
+            else:
+                into = direct.string_into if is_a_buffer else direct.words_into
+                if (result := into(x, direction * steps, ref, out)) is not None:
+                    return result
     return _checked_in_full(x, steps, direction, ref, width, axis, out)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dunary import _kernels
 from dunary._algebra import jump, moebius, trips, writers
 from dunary._bits.buffers import flat
-from dunary._bits.sizes import ceil_power
+from dunary._bits.sizes import ceil_power, padding
 from dunary._bits.values import Array
 from dunary._kernels import threads
 
@@ -19,10 +19,11 @@ def _mapped(
     rows: Array,
     write_one: Callable[[memoryview, memoryview, int], None],
     write_many: Callable[[memoryview, memoryview, slice], None],
+    into: "Array | None" = None,
 ) -> Array:
     import numpy as np
 
-    result = np.empty_like(rows)
+    result = np.empty_like(rows) if into is None else into
     if rows.shape[1] >= LONG_ROW:
         for index, (dst, src) in enumerate(zip(result, rows, strict=True)):
             write_one(dst.data, src.data, index)
@@ -34,14 +35,25 @@ def _mapped(
     return result
 
 
-def jumped(rows: Array, width: int, steps: Array, ref: int) -> Array:
-    """Take each row on by its own count, a ``uint64`` below the period."""
+def jumped(rows: Array, width: int, steps: "int | Array", ref: int, into: "Array | None") -> Array:
+    """Take the rows on by one count, or each by its own. Counts are below the period."""
+    import numpy as np
+
     offset = jump.offset_after_ref(width, ref)
-    return _mapped(
-        rows,
-        lambda dst, src, index: writers.jump_writer(width, int(steps[index]), ref)(dst, src),
-        lambda dst, src, part: _kernels.active.jump_rows(dst, src, steps[part].data, offset),
-    )
+    counts = np.full(len(rows), steps, np.uint64)
+    is_one_step = isinstance(steps, int) and steps == 1
+    ref_in_the_row = ref + padding(width)
+
+    def write_one(dst: memoryview, src: memoryview, index: int) -> None:
+        writers.jump_writer(width, int(counts[index]), ref)(dst, src)
+
+    def write_many(dst: memoryview, src: memoryview, part: slice) -> None:
+        if is_one_step:
+            _kernels.active.step_rows(dst, src, rows.shape[1], ref_in_the_row)
+        else:
+            _kernels.active.jump_rows(dst, src, counts[part].data, offset)
+
+    return _mapped(rows, write_one, write_many, into)
 
 
 def multiplied(rows: Array, width: int, exponent: int) -> Array:

@@ -43,6 +43,8 @@ def _writer(word_bits: int, width: int, exponent: int, corrections: _Corrections
 def jump_writer(word_bits: int, width: int, steps: int, ref: int) -> Writer:
     """Return what takes each word ``steps`` on."""
     steps %= jump.period(width, ref)
+    if steps == 1:
+        return lambda dst, src: _kernels.active.step_words(dst, src, word_bits, width, ref)
     return _writer(word_bits, width, steps, _corrections(width, steps, ref))
 
 

@@ -7,6 +7,7 @@ from dunary._bits import arrays, buffers, integer_arrays, outputs
 from dunary._bits.checks import brief, counted, integer
 from dunary._bits.sizes import byte_count
 from dunary._bits.values import Array, is_array
+from dunary._kernels import short
 
 ArrayMap = Callable[[Array], Array]
 
@@ -114,6 +115,20 @@ class Lines:
                 f"{name} has shape {given_shape}, but it needs one for each string: "
                 f"along axis {self._axis} of this array, those have shape {self.shape}"
             ) from None
+
+    def as_rows_with(self, out: Any) -> tuple[Array, Array] | None:
+        """Return views of the array and of ``out``, if both are rows of bytes as they lie."""
+        array = self._array
+        is_packed = array.itemsize == 1 and self._element_width == 8 and self.width > 64
+        if out is None or not is_packed or self._axis != array.ndim - 1:
+            return None
+        result = outputs.array_for(array, out)
+        if not short.shared_size(result, array):
+            return None
+        import numpy as np
+
+        rows, into = (np.asarray(each).reshape(-1, self._length) for each in (array, result))
+        return rows, into
 
     def mapped(self, on_words: ArrayMap, on_rows: ArrayMap, out: Any = None) -> Array:
         """Apply a map: to a flat array of words if the strings fit, or else to rows of bytes."""

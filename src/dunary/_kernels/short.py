@@ -21,14 +21,19 @@ integer: Callable[..., int | None]
 """Takes a packed string that no one is changing, and pairs of offsets in order. It returns the
 integer that the bits between them spell."""
 
+shared_size: Callable[[Any, Any], int | None]
+"""Takes an output and an input. It returns their size, if they are contiguous buffers of one size
+that are the same memory or lie apart, and the first is writable."""
+
 
 def _unrecognised(*arguments: object) -> None:
     return None
 
 
 def use(compiled: ModuleType | None) -> None:
-    global jump, members, locate, integer
+    global jump, members, locate, integer, shared_size
     jump = compiled.jump if compiled else _unrecognised
     members = compiled.members if compiled else _unrecognised
     locate = compiled.locate if compiled else _unrecognised
     integer = compiled.integer if compiled else _unrecognised
+    shared_size = compiled.shared_size if compiled else _unrecognised

@@ -295,6 +295,24 @@ static PyObject *integer(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ss
     return number;
 }
 
+/* shared_size(out, x): the size of both, if a kernel can take them as they are. */
+static PyObject *shared_size(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ssize_t count) {
+    Py_buffer dst, src;
+    if (count != 2 || PyObject_GetBuffer(args[0], &dst, PyBUF_WRITABLE) < 0) return PyErr_Clear(), none();
+    Py_ssize_t size = 0;
+    if (PyObject_GetBuffer(args[1], &src, PyBUF_SIMPLE) == 0) {
+        const uintptr_t to = (uintptr_t)dst.buf, from = (uintptr_t)src.buf;
+        const bool overlaps_in_part = to != from && to < from + src.len && from < to + dst.len;
+        size = dst.len == src.len && !overlaps_in_part ? src.len : 0;
+        PyBuffer_Release(&src);
+    } else {
+        PyErr_Clear();
+    }
+    PyBuffer_Release(&dst);
+    return size ? PyLong_FromSsize_t(size) : none();
+}
+
 #define FAST(function) {#function, (PyCFunction)(void (*)(void))function, METH_FASTCALL, NULL}
 
-PyMethodDef short_path[] = {FAST(jump), FAST(members), FAST(locate), FAST(integer), {NULL, NULL, 0, NULL}};
+PyMethodDef short_path[] = {FAST(jump), FAST(members), FAST(locate), FAST(integer), FAST(shared_size),
+                            {NULL, NULL, 0, NULL}};

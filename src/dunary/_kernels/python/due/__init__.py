@@ -7,5 +7,6 @@ destination is either the source itself or apart from it.
 from dunary._kernels.python.due.counts import *
 from dunary._kernels.python.due.moebius import *
 from dunary._kernels.python.due.multiply import *
+from dunary._kernels.python.due.one_step import *
 from dunary._kernels.python.due.strides import *
 from dunary._kernels.python.due.words import *
