@@ -82,3 +82,10 @@ def test_rows_of_bytes(backend, size, steps):
         own = rows.copy()
         for x, out in [(rows, None), (rows, np.empty_like(rows, order="F")), (own, own)]:
             assert dunary.encode(x, steps, ref=ref, axis=-1, out=out).tobytes() == wanted
+
+
+def test_rows_that_are_not_whole_bytes(backend):
+    rows = np.unpackbits(np.frombuffer(noise(90), "u1"))[:700].reshape(10, 70).astype(bool)
+    wanted = [reference.encode("".join("01"[bit] for bit in row), ref=3) for row in rows.tolist()]
+    found = dunary.encode(rows, ref=3).tolist()
+    assert ["".join("01"[bit] for bit in row) for row in found] == wanted
