@@ -14,14 +14,28 @@ OWN_FLAGS := -I. -Wall -Wextra -fPIC -fvisibility=hidden -fno-fast-math -fno-tre
 LIBS := $(shell $(PKG_CONFIG) --libs libzstd libxxhash liblzma 2>/dev/null || echo -lzstd -lxxhash -llzma) -lbz2 -lm
 HAS_HDF5 := $(shell $(PKG_CONFIG) --exists hdf5 2>/dev/null && echo yes)
 
-OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard streams/*.c plans/*.c loops/*.c due/*.c))
-PROGRAM := $(BUILD)/bin/unduz
+# Apple's linker names a library by its path, and puts the version before the suffix.
+SYSTEM ?= $(shell uname -s)
+ifeq ($(SYSTEM),Darwin)
+LIBRARY := libduz.dylib
+VERSIONED := libduz.$(ABI).dylib
+LIBRARY_FLAGS := -dynamiclib -install_name "$(PREFIX)/lib/$(VERSIONED)" -current_version $(VERSION)
+PLUGIN := $(BUILD)/libh5duz.dylib
+.PHONY: $(BUILD)/$(LIBRARY) # it is linked again, as PREFIX may have changed
+else
+LIBRARY := libduz.so
+VERSIONED := libduz.so.$(ABI)
+LIBRARY_FLAGS := -shared -Wl,-soname,$(VERSIONED)
 PLUGIN := $(BUILD)/libh5duz.so
+endif
+
+OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard streams/*.c writing/*.c plans/*.c loops/*.c due/*.c))
+PROGRAM := $(BUILD)/bin/unduz
 TO := $(DESTDIR)$(PREFIX)
 
 .PHONY: all install clean
 
-all: $(BUILD)/libduz.a $(BUILD)/libduz.so $(PROGRAM) $(if $(HAS_HDF5),$(PLUGIN))
+all: $(BUILD)/libduz.a $(BUILD)/$(LIBRARY) $(PROGRAM) $(if $(HAS_HDF5),$(PLUGIN))
 	$(if $(HAS_HDF5),,@echo "pkg-config did not find HDF5, so its plugin was not built.")
 
 $(BUILD)/hdf5/plugin.o: OWN_FLAGS += $(shell $(PKG_CONFIG) --cflags hdf5)
@@ -34,8 +48,8 @@ $(BUILD)/libduz.a: $(OBJECTS)
 	rm -f $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/libduz.so: $(OBJECTS)
-	$(CC) $(LDFLAGS) -shared -Wl,-soname,libduz.so.$(ABI) $^ $(LIBS) -o $@
+$(BUILD)/$(LIBRARY): $(OBJECTS)
+	$(CC) $(LDFLAGS) $(LIBRARY_FLAGS) $^ $(LIBS) -o $@
 
 # The command and the plugin have the library inside them, so they run from any folder.
 $(PROGRAM): $(BUILD)/unduz/unduz.o $(OBJECTS)
@@ -50,8 +64,8 @@ install: all
 	install -m 755 $(PROGRAM) "$(TO)/bin"
 	install -m 644 duz.h "$(TO)/include"
 	install -m 644 $(BUILD)/libduz.a "$(TO)/lib"
-	install -m 755 $(BUILD)/libduz.so "$(TO)/lib/libduz.so.$(ABI)"
-	ln -sf libduz.so.$(ABI) "$(TO)/lib/libduz.so"
+	install -m 755 $(BUILD)/$(LIBRARY) "$(TO)/lib/$(VERSIONED)"
+	ln -sf $(VERSIONED) "$(TO)/lib/$(LIBRARY)"
 	{ echo "prefix=$(PREFIX)" | sed 's/ /\\ /g'; sed 's/@VERSION@/$(VERSION)/' libduz.pc.in; } >"$(TO)/lib/pkgconfig/libduz.pc"
 ifdef HAS_HDF5
 	install -d "$(TO)/lib/hdf5/plugin"

@@ -15,6 +15,15 @@ typedef int16_t Signed2;
 typedef int32_t Signed4;
 typedef int64_t Signed8;
 
+/* Runs some statements with `Type` as the type of a value of that width. */
+#define WITH_TYPE(Type, width, ...)                            \
+    switch (width) {                                           \
+    case 1: { typedef Value1 Type; __VA_ARGS__; } break;       \
+    case 2: { typedef Value2 Type; __VA_ARGS__; } break;       \
+    case 4: { typedef Value4 Type; __VA_ARGS__; } break;       \
+    default: { typedef Value8 Type; __VA_ARGS__; }             \
+    }
+
 #define HOST_IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
 INLINE size_t least(size_t a, size_t b) { return a < b ? a : b; }

@@ -76,13 +76,4 @@ static Result restore(Node *node, Out out, const Tools *tools) {
     BUFFER(name, size_of(child)); \
     TRY(restore(child, name, tools))
 
-/* Runs some statements with `Type` as the type of a value of that width. */
-#define WITH_TYPE(Type, width, ...)                            \
-    switch (width) {                                           \
-    case 1: { typedef Value1 Type; __VA_ARGS__; } break;       \
-    case 2: { typedef Value2 Type; __VA_ARGS__; } break;       \
-    case 4: { typedef Value4 Type; __VA_ARGS__; } break;       \
-    default: { typedef Value8 Type; __VA_ARGS__; }             \
-    }
-
 #endif

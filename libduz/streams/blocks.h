@@ -80,7 +80,8 @@ static Result read_block(Reading *r, uint64_t *last_checksum) {
     TRY(check_header(r, &header));
     TRY(allow(r, header.size));
     TRY(take(r, header.length, &body));
-    if (!r->sink) return header.size;
+    TRY(observe(r, header.context));
+    if (!r->sink || r->size < r->options.skipped) return header.size;
     Out block;
     TRY(make_room(r, header.size, header.context, &block));
     TRY(restore_block(r, header, body, block));

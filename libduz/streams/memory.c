@@ -1,11 +1,6 @@
 /* The calls on archives in memory. */
 #include "reader.h"
 
-typedef struct {
-    Source source;
-    In left;
-} MemorySource;
-
 static Result take_from_memory(Source *source, size_t count, const uint8_t **bytes) {
     In *left = &((MemorySource *)source)->left;
     *bytes = left->at;
@@ -13,6 +8,8 @@ static Result take_from_memory(Source *source, size_t count, const uint8_t **byt
     if (count) *left = (In){*bytes + count, left->size - count};
     return count;
 }
+
+MemorySource duz_memory_source(In archives) { return (MemorySource){{take_from_memory}, archives}; }
 
 /* Blocks are restored where they belong. The reader's limit keeps them inside the buffer. */
 typedef struct {
@@ -44,11 +41,11 @@ static Result release(Sink *sink, const Tape *tape) {
 
 int64_t duz_decompressed_size(const void *archive, size_t size) {
     MemorySource from = {{take_from_memory}, {archive, size}};
-    return duz_read(&from.source, NULL, UINT64_MAX);
+    return duz_read(&from.source, NULL, (Options){.max_size = UINT64_MAX});
 }
 
 int64_t duz_decompress(void *out, size_t capacity, const void *archive, size_t size) {
     MemorySource from = {{take_from_memory}, {archive, size}};
     MemorySink to = {{make_room, accept, held_tape, release}, out};
-    return duz_read(&from.source, &to.sink, capacity);
+    return duz_read(&from.source, &to.sink, (Options){.max_size = capacity});
 }

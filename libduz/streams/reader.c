@@ -19,8 +19,6 @@
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 bool duz_ignores_checksums;
 size_t duz_backend_index;
-#else
-enum { duz_backend_index };
 #endif
 
 /* A member's first byte depends on its last block, so it is decoded and checked as a whole. */
@@ -44,10 +42,11 @@ static Result read_archive(Reading *r) {
     r->version = version;
     r->size = r->last_chained = r->only_block.size = 0;
     TRY(take_member(r, &r->member));
+    TRY(observe(r, 0));
     XXH3_64bits_reset(r->running);
     for (Result size = 1; size; r->size += size) TRY(size = (version == 1 ? read_old_block : read_block)(r, &checksum));
     REQUIRE(member_fits(r->member, r->size));
-    if (!r->sink) return 0;
+    if (!r->sink || r->options.skipped) return 0;
     if (r->member.steps) return finish_member(r, checksum);
     return compare_checksums(r->only_block.size ? r->only_checksum : XXH3_64bits_digest(r->running), checksum);
 }
@@ -75,15 +74,18 @@ static Result read_archives(Reading *r) {
             return total;
         }
         if (found < MAGIC_SIZE) return DUZ_CUT_SHORT;
+        r->archive = (Entry){r->position, total, 0};
+        r->position += MAGIC_SIZE;
         TRY(read_archive(r));
         total += r->size;
+        r->options.skipped = 0;
     }
 }
 
-Result duz_read(Source *source, Sink *sink, uint64_t max_size) {
+Result duz_read(Source *source, Sink *sink, Options options) {
     Backend backends[MOST_BACKENDS];
     const size_t count = find_backends(backends);
-    Reading r = {source, sink, .running = XXH3_createState(), .allowed = least64(max_size, MOST_DATA)};
+    Reading r = {source, sink, .running = XXH3_createState(), .allowed = least64(options.max_size, MOST_DATA), .options = options};
     r.tools = (Tools){backends[duz_backend_index % count], unframe, expand, &r.frames};
     const Result result = r.running ? read_archives(&r) : NO_MEMORY;
     const int cause = errno;
@@ -92,6 +94,8 @@ Result duz_read(Source *source, Sink *sink, uint64_t max_size) {
     errno = cause;
     return result;
 }
+
+const char *duz_version(void) { return DUZ_VERSION; }
 
 const char *duz_error(int64_t code) {
     switch (code) {
@@ -106,6 +110,7 @@ const char *duz_error(int64_t code) {
     case DUZ_READ_FAILED: return "the archive could not be read";
     case DUZ_WRITE_FAILED: return "the data could not be written";
     case DUZ_SPOOL_FAILED: return "a temporary file could not be used";
+    case DUZ_BAD_TYPE: return "the type is not a record of up to 4,096 bytes in NumPy's spelling";
     default: return code >= 0 ? "there is no error" : "the error is not known";
     }
 }

@@ -24,12 +24,41 @@ typedef struct Sink {
     Result (*release)(struct Sink *sink, const Tape *tape);
 } Sink;
 
+typedef struct {
+    Source source;
+    In left;
+} MemorySource;
+
+MemorySource duz_memory_source(In archives);
+
+/* A place from which every later block can be restored. */
+typedef struct {
+    uint64_t position;      /* of its archive, in the source */
+    uint64_t earlier, start; /* the data of the archives before that, and of the blocks before it */
+} Entry;
+
+/* What a reader may tell of each archive's start and each block, as it takes their headers. */
+typedef struct Observer {
+    Result (*note)(struct Observer *observer, Entry entry, uint64_t context);
+} Observer;
+
+typedef struct {
+    uint64_t max_size;
+    uint64_t skipped; /* the first archive's blocks that start before this are not restored */
+    Observer *observer;
+} Options;
+
 /* Returns the size of the data. With no sink, it reads only the headers. */
-Result duz_read(Source *source, Sink *sink, uint64_t max_size);
+Result duz_read(Source *source, Sink *sink, Options options);
+
+/* As duz_decompress_stream, from any source. */
+Result duz_stream(Source *source, duz_write_function *writer, void *user, Options options);
 
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 extern bool duz_ignores_checksums; /* so that a mutation can get past them */
 extern size_t duz_backend_index;
+#else
+enum { duz_backend_index };
 #endif
 
 #endif

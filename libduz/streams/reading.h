@@ -10,7 +10,10 @@ typedef struct {
     Frames frames;
     XXH3_state_t *running; /* of the archive's blocks, once there are two */
     uint64_t allowed;      /* bytes that may still be given */
+    uint64_t position;     /* in the source */
+    Options options;
     /* Of the archive that is being read: */
+    Entry archive;
     unsigned version;
     Member member;
     uint64_t size, last_chained; /* the bytes that its blocks gave, and where its last chained one began */
@@ -23,6 +26,7 @@ static Result take(Reading *r, size_t count, In *taken) {
     const Result found = r->source->take(r->source, count, &bytes);
     TRY(found);
     *taken = (In){bytes, count};
+    r->position += found;
     return (size_t)found < count ? DUZ_CUT_SHORT : 0;
 }
 
@@ -59,6 +63,13 @@ static Result compare_checksums(uint64_t found, uint64_t stated) {
     return found == stated ? 0 : DUZ_BAD_CHECKSUM;
 }
 
+/* Tells of the block that comes next. Any block of a member needs all those before it. */
+static Result observe(Reading *r, uint64_t context) {
+    Observer *observer = r->options.observer;
+    const Entry entry = {r->archive.position, r->archive.earlier, r->size};
+    return observer ? observer->note(observer, entry, r->member.steps ? r->size : context) : 0;
+}
+
 /* Counts a block against the caller's limit, before any of it is made. */
 static Result allow(Reading *r, uint64_t size) {
     if (size > r->allowed) return DUZ_TOO_LARGE;
@@ -71,7 +82,7 @@ static Result make_room(Reading *r, size_t size, size_t context, Out *block) {
     uint8_t *room;
     if (r->only_block.size) XXH3_64bits_update(r->running, r->only_block.at, r->only_block.size);
     r->only_block.size = 0;
-    const size_t for_later_blocks = least64(r->size, MOST_CONTEXT - size);
+    const size_t for_later_blocks = least64(r->size - r->options.skipped, MOST_CONTEXT - size);
     TRY(r->sink->make_room(r->sink, size, context > for_later_blocks ? context : for_later_blocks, &room));
     r->frames.dictionary = (In){room - context, context};
     *block = (Out){room, size};

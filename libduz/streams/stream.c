@@ -82,13 +82,21 @@ static Result release(Sink *sink, const Tape *tape) {
     return 0;
 }
 
-int64_t duz_decompress_stream(duz_read_function *reader, duz_write_function *writer, void *user, uint64_t max_size) {
-    StreamSource from = {{take_from_stream}, reader, user, .buffer = malloc(INPUT_SIZE)};
+Result duz_stream(Source *source, duz_write_function *writer, void *user, Options options) {
     StreamSink to = {{make_room, accept, held_tape, release}, writer, user, .buffer = malloc(OUTPUT_SIZE), .spool = {.descriptor = -1}};
-    const Result result = from.buffer && to.buffer ? duz_read(&from.source, &to.sink, max_size) : NO_MEMORY;
+    const Result result = to.buffer ? duz_read(source, &to.sink, options) : NO_MEMORY;
     const int cause = errno;
     close_spool(&to.spool);
-    free(from.buffer), free(to.buffer);
+    free(to.buffer);
+    errno = cause;
+    return result;
+}
+
+int64_t duz_decompress_stream(duz_read_function *reader, duz_write_function *writer, void *user, uint64_t max_size) {
+    StreamSource from = {{take_from_stream}, reader, user, .buffer = malloc(INPUT_SIZE)};
+    const Result result = from.buffer ? duz_stream(&from.source, writer, user, (Options){.max_size = max_size}) : NO_MEMORY;
+    const int cause = errno;
+    free(from.buffer);
     errno = cause;
     return result;
 }

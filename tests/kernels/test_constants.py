@@ -59,6 +59,7 @@ OF_THE_FORMAT = {
 OF_C_ALONE = {
     "BRIEF_HEADERS",
     "LEAST_NODE",
+    "LEAST_SPACING",
     "MAGIC_SIZE",
     "MOST_REWRITTEN",
     "NEAR",

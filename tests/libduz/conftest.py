@@ -48,8 +48,13 @@ def library(prefix):
     for function, arguments in [
         (loaded.duz_decompressed_size, buffer),
         (loaded.duz_decompress, buffer * 2),
+        (loaded.duz_compress, [*buffer * 3, ctypes.c_int]),
+        (loaded.duz_decompress_range, [*buffer * 2, ctypes.c_uint64]),
         (loaded.duz_decompress_stream, [ctypes.c_void_p] * 3 + [ctypes.c_uint64]),
     ]:
         function.argtypes, function.restype = arguments, ctypes.c_int64
     loaded.duz_error.argtypes, loaded.duz_error.restype = [ctypes.c_int64], ctypes.c_char_p
+    loaded.duz_version.restype = ctypes.c_char_p
+    bound = loaded.duz_compress_bound
+    bound.argtypes, bound.restype = [ctypes.c_size_t], ctypes.c_size_t
     return loaded

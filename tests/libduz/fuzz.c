@@ -67,6 +67,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *input, size_t size) {
         Ends ends = {{archive, size}, {data, capacity}, result >= 0};
         assert(duz_decompress_stream(read_some, compare, &ends, capacity) == result);
         assert(result < 0 || !ends.expected.size);
+
+        const size_t offset = XXH3_64bits(input, size) % (capacity + 2), count = 1 + (capacity / 3);
+        uint8_t *part = malloc(count);
+        const int64_t found = stated <= MOST_DATA ? duz_decompress_range(part, count, archive, size, offset) : 0;
+        if (result >= 0) assert((size_t)found == (offset < capacity ? least(count, capacity - offset) : 0));
+        if (result >= 0 && found) assert(!memcmp(part, data + offset, found));
+        free(part);
     }
     if (getenv("DUZ_VERDICTS")) printf("%" PRId64 " %" PRIu64 "\n", result, result < 0 ? 0 : (uint64_t)XXH3_64bits(data, result));
     free(archive), free(data);

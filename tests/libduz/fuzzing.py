@@ -1,9 +1,10 @@
 """Seeds libduz's fuzzer, and compares its verdicts with those of the reader in Python and NumPy.
 
     fuzzing.py seed CORPUS
+    fuzzing.py seed-writer CORPUS
     fuzzing.py compare CORPUS FUZZER MUTANTS
 
-.ci/fuzz-libduz runs both. fuzz.c says what an input is.
+.ci/fuzz-libduz runs them. fuzz.c and fuzz_writer.c say what an input is.
 """
 
 import ctypes.util
@@ -48,6 +49,16 @@ def write_seeds(folder):
     for number, archive in enumerate(found):
         for options in (0, IGNORES_CHECKSUMS, IGNORES_CHECKSUMS | MENDS_LENGTHS):
             (folder / f"seed-{number}-{options}").write_bytes(bytes([options]) + archive)
+
+
+def write_seeds_for_the_writer(folder):
+    generator = random.Random(0)
+    folder.mkdir(parents=True, exist_ok=True)
+    for shape in range(128, 256):
+        type = f"{1 + (shape // 4) % 4}<i{1 << (shape % 4)}"
+        settings = [shape, shape, generator.choice([0, 3, 20]), shape, shape // 8, 255]
+        steps = bytes(generator.randrange(-9, 10) % 256 for _ in range(300))
+        (folder / f"seed-{shape}").write_bytes(bytes(settings) + type.encode() + b"\0" + steps)
 
 
 def mended(archive):
@@ -146,5 +157,7 @@ def compare(folder, fuzzer, mutant_count):
 if __name__ == "__main__":
     if sys.argv[1] == "seed":
         write_seeds(Path(sys.argv[2]))
+    elif sys.argv[1] == "seed-writer":
+        write_seeds_for_the_writer(Path(sys.argv[2]))
     else:
         sys.exit(not compare(Path(sys.argv[2]), sys.argv[3], int(sys.argv[4])))
