@@ -1,19 +1,15 @@
-"""The command unduz, and the HDF5 plugin."""
+"""The command unduz."""
 
 import os
-import shutil
 import signal
 import stat
 import subprocess
 import sys
 
-import h5py
-import numpy as np
 import pytest
 from archive import building
 from archive.building import node
-from fixtures import hdf5_recipe
-from support import FIXTURES, channels, noise, process, python, tar_of, wait_for
+from support import channels, noise, process, tar_of, wait_for
 
 import dunary
 from dunary._archive.format.errors import REPAIR
@@ -148,42 +144,3 @@ def test_its_memory_is_bounded(prefix):
     data = bytes(size)
     only = building.block(size, building.PLANNED, building.body(root, [b""]), gives=data)
     assert 80 < peak_memory(prefix, building.archive(only, gives=data) * 3) < 256
-
-
-@pytest.fixture
-def h5dump(need, prefix, tmp_path):
-    """Returns a dataset's bytes as HDF5's own tool reads them, or else its errors."""
-    plugins = prefix / "lib" / "hdf5" / "plugin"
-    need(shutil.which("h5dump") and plugins.exists(), "HDF5 (Debian: libhdf5-dev, hdf5-tools)")
-
-    def run(path, name):
-        arguments = ["--enable-error-stack", "-d", name, "-b", "FILE", "-o", tmp_path / "out", path]
-        done = process(
-            *arguments, command=[shutil.which("h5dump")], env={"HDF5_PLUGIN_PATH": plugins}
-        )
-        return done.stderr.decode() if done.returncode else (tmp_path / "out").read_bytes()
-
-    return run
-
-
-@pytest.mark.parametrize("name", hdf5_recipe.DATASETS)
-def test_h5dump_reads_the_frozen_file(h5dump, name):
-    assert h5dump(FIXTURES / "duz.h5", name) == hdf5_recipe.DATASETS[name][0].tobytes()
-
-
-@pytest.mark.parametrize("name", hdf5_recipe.DAMAGE)
-def test_h5dump_names_the_damage(h5dump, tmp_path, name):
-    damage, cause = hdf5_recipe.DAMAGE[name]
-    with h5py.File(tmp_path / "a.h5", "w") as file:
-        dataset = file.create_dataset("x", (len(DATA),), "u1", chunks=len(DATA), **dunary.hdf5())
-        dataset.id.write_direct_chunk((0,), damage(ARCHIVE))
-    assert cause.split("|")[-1] in h5dump(tmp_path / "a.h5", "x")
-
-
-def test_h5py_reads_through_the_plugin_with_no_dunary(h5dump, prefix, tmp_path):
-    with h5py.File(tmp_path / "a.h5", "w") as file:
-        file.create_dataset("words", data=["one", "two"] * 99, **dunary.hdf5())
-        file.create_dataset("x", data=np.arange(999), **dunary.hdf5(-1))
-    code = "import h5py; f = h5py.File('a.h5'); print(f['x'][:].sum(), f['words'].asstr()[-1])"
-    settings = {**os.environ, "HDF5_PLUGIN_PATH": str(prefix / "lib" / "hdf5" / "plugin")}
-    assert python(code, cwd=tmp_path, env=settings) == "498501 two"
