@@ -3,7 +3,6 @@
 import gc
 import itertools
 import os
-import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import h5py
@@ -12,34 +11,25 @@ import pytest
 import xarray
 from archive.building import stages
 from fixtures import hdf5_recipe
+from hdf5_support import stored_chunks, values_of
 from support import FIXTURES, python
 
 import dunary
 from dunary._archive.layouts import hints
 from dunary._archive.streams import memory
-from dunary._codecs.hdf5 import chunks, library
+from dunary._codecs.hdf5 import callbacks, chunks
 
 GRID = hdf5_recipe.DATASETS["grid"][0]
+FROM_HANDLERS = [KeyboardInterrupt, SystemExit, TimeoutError, ValueError]
+needs_c_callbacks = pytest.mark.parametrize("backend", dunary.backends()[:-1][:1], indirect=True)
 
 
 @pytest.fixture
 def file(backend, tmp_path):
     """A file with no cache, so that each chunk goes through the filter at once."""
-    library._filter_class.cache_clear()  # each back end has callbacks of its own
+    callbacks._addresses.cache_clear()  # each back end has callbacks of its own
     with h5py.File(tmp_path / "a.h5", "w", rdcc_nbytes=0) as opened:
         yield opened
-
-
-def stored_chunks(dataset):
-    """Returns them, once it has seen that the filter was not skipped."""
-    found = [dataset.id.get_chunk_info(n) for n in range(dataset.id.get_num_chunks())]
-    assert found
-    assert not any(info.filter_mask for info in found)
-    return [dataset.id.read_direct_chunk(info.chunk_offset)[1] for info in found]
-
-
-def values_of(dataset):
-    return dataset.id.get_create_plist().get_filter_by_id(389)[1]
 
 
 @pytest.mark.parametrize("name", hdf5_recipe.DATASETS)
@@ -138,6 +128,13 @@ def test_a_bad_level_is_refused_at_once():
         dunary.hdf5(99)
 
 
+@needs_c_callbacks
+def test_a_level_given_as_the_only_value_is_explained(file):
+    dunary.register()
+    with pytest.raises(ValueError, match=r"version.*level.*dunary\.hdf5\(9\)"):
+        file.create_dataset("x", data=GRID, compression=389, compression_opts=(9,))
+
+
 def test_items_of_variable_length(file):
     words = ["", "one", "two" * 999]
     dataset = file.create_dataset("x", data=words, dtype=h5py.string_dtype(), **dunary.hdf5())
@@ -171,21 +168,6 @@ def test_threads(file):
     assert [len(stored_chunks(dataset)) for dataset in file.values()] == [3] * 16
 
 
-def test_the_filters_class_outlives_its_registering(monkeypatch):
-    """Of two threads that make it at once, the cache keeps only the later one's."""
-    make, made, was_alive = library._filter_class.__wrapped__, [], []
-
-    def uncached():
-        filter_class = make()
-        made.append(weakref.ref(filter_class))
-        return filter_class
-
-    monkeypatch.setattr(library, "_filter_class", uncached)
-    monkeypatch.setattr(h5py.h5z, "register_filter", lambda _: was_alive.append(bool(made[0]())))
-    dunary.hdf5()
-    assert was_alive == [True]
-
-
 def test_a_chunk_of_several_blocks(file):
     data = np.arange(1_200_000) ** 2
     dataset = file.create_dataset("x", data=data, chunks=data.shape, **dunary.hdf5(1))
@@ -216,11 +198,27 @@ def test_values_that_a_stranger_stored():
         chunks.compressed([1, 3, 9, 0], chunk)
 
 
-@pytest.mark.parametrize("backend", dunary.backends()[:-1][:1], indirect=True)
-def test_ctrl_c_loses_nothing_and_is_not_lost(file, monkeypatch):
+@needs_c_callbacks
+@pytest.mark.parametrize("kind", FROM_HANDLERS)
+def test_what_a_signals_handler_raises_in_a_read_is_passed_on(file, monkeypatch, kind):
+    def interrupt(*arguments):
+        raise kind("from a handler")
+
+    dataset = file.create_dataset("x", data=GRID, chunks=(20, 70), **dunary.hdf5())
+    with monkeypatch.context() as patch:
+        patch.setattr(chunks, "restored", interrupt)
+        with pytest.raises(kind, match="from a handler") as caught:
+            dataset[:]
+    assert caught.value.__context__ is None
+    assert (dataset[:] == GRID).all()
+
+
+@needs_c_callbacks
+@pytest.mark.parametrize("kind", FROM_HANDLERS)
+def test_in_a_write_it_loses_nothing_and_is_not_lost(file, monkeypatch, kind):
     def interrupt(*arguments, **named):
         monkeypatch.undo()
-        raise KeyboardInterrupt
+        raise kind
 
     def write():
         # The upper layer of h5py can lose Ctrl-C itself, in freeing one of its objects.
@@ -229,7 +227,7 @@ def test_ctrl_c_loses_nothing_and_is_not_lost(file, monkeypatch):
 
     dataset = file.create_dataset("x", GRID.shape, GRID.dtype, chunks=(20, 70), **dunary.hdf5())
     monkeypatch.setattr(chunks, "compressed", interrupt)
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(kind):
         write()
     assert (dataset[:] == GRID).all()
 
@@ -255,3 +253,59 @@ def test_xarray_writes_and_then_reads_in_a_new_process(tmp_path):
     code = "import dunary, xarray; dunary.register(); dunary.register();"
     code += "print(int(xarray.open_dataset('a.nc', engine='h5netcdf').height.sum()))"
     assert python(code, cwd=tmp_path) == str(GRID.sum())
+
+
+READERS = {
+    "netCDF4": "netCDF4.Dataset(path)['grid'][:]",
+    "tables": "tables.open_file(path).root.grid[:]",
+    "xarray": "xarray.open_dataset(path).grid.values",
+}
+
+
+@pytest.fixture
+def netcdf(tmp_path):
+    grid = xarray.Dataset({"grid": (("y", "x"), GRID)})
+    grid.to_netcdf(tmp_path / "a.nc", engine="h5netcdf", encoding={"grid": {**dunary.hdf5()}})
+    return tmp_path / "a.nc"
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_other_libraries_read_through_their_own_hdf5_with_no_h5py(netcdf, name):
+    code = f"""if True:
+        import sys
+        sys.modules["h5py"] = None
+        import dunary, {name}
+        dunary.register()
+        path = "a.nc"
+        print({READERS[name]}.sum())"""
+    assert python(code, cwd=netcdf.parent) == str(GRID.sum())
+
+
+@needs_c_callbacks
+@pytest.mark.parametrize("name", ["netCDF4", "tables"])
+def test_an_exception_reaches_their_callers_too(backend, netcdf, name):
+    code = f"""if True:
+        import dunary, {name}
+        from dunary._codecs.hdf5 import chunks
+        dunary.register()
+        path, restored = "a.nc", chunks.restored
+        def interrupt(*_):
+            chunks.restored = restored
+            raise TimeoutError("from a handler")
+        chunks.restored = interrupt
+        try:
+            print({READERS[name]})
+        except (TimeoutError, SystemError) as exception:
+            print(exception.__cause__ or exception)"""
+    assert python(code, cwd=netcdf.parent) == "from a handler"
+
+
+def test_a_broken_library_does_not_stop_the_others(tmp_path):
+    (tmp_path / "tables.py").write_text("raise ImportError('built for another NumPy')")
+    code = """if True:
+        import dunary, h5py, warnings
+        with warnings.catch_warnings(record=True) as seen:
+            dunary.register()
+        print(h5py.h5z.filter_avail(389), seen[-1].message)"""
+    found = python(code, cwd=tmp_path)
+    assert found == "True tables cannot read dunary's datasets: built for another NumPy"

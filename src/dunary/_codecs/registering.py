@@ -1,9 +1,13 @@
 """``register``."""
 
+import warnings
+from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 
 from dunary._archive.streams import opening
 from dunary._codecs import hdf5
+from dunary._codecs.hdf5 import callbacks
 from dunary._kernels.public import public
 
 
@@ -20,15 +24,34 @@ def _teach_smart_open() -> None:
         compression.register_compressor(".duz", opening.beneath_text)
 
 
-_TEACHERS = {"h5py": hdf5.register_filter, "fsspec": _teach_fsspec, "smart_open": _teach_smart_open}
+def _teach_if_it_works(extension: str, defers: bool) -> None:
+    """A broken library that the caller may never use is no reason to stop."""
+    try:
+        callbacks.teach(extension, defers)
+    except (ImportError, OSError, AttributeError, ValueError) as cause:
+        name, _ = extension.split(".")
+        warnings.warn(
+            f"{name} cannot read dunary's datasets: {cause}", RuntimeWarning, stacklevel=3
+        )
+
+
+# An exception from a signal's handler is deferred for PyTables; netCDF4 would swallow it then.
+# h5py comes after those that may share its HDF5, as only its filter can describe a new dataset.
+_TEACHERS: dict[str, Callable[[], object]] = {
+    "netCDF4": partial(_teach_if_it_works, "netCDF4._netCDF4", defers=False),
+    "tables": partial(_teach_if_it_works, "tables.utilsextension", defers=True),
+    "h5py": hdf5.register_filter,
+    "fsspec": _teach_fsspec,
+    "smart_open": _teach_smart_open,
+}
 
 
 @public
 def register() -> None:
-    """Teach archives to each of h5py, fsspec and smart_open that is installed.
+    """Teach archives to each of h5py, netCDF4, PyTables, fsspec and smart_open that is installed.
 
-    h5py can then read datasets that were made with ``hdf5``, and the other two open any name that
-    ends in ``.duz``. It imports all three, and is safe to repeat.
+    The first three can then read datasets that were made with ``hdf5``, and the other two open any
+    name that ends in ``.duz``. It imports them all, and is safe to repeat.
 
     >>> import fsspec
     >>> register()

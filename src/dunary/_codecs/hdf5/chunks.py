@@ -1,6 +1,6 @@
 """The values that a dataset stores for the filter, and what the filter does to a chunk.
 
-Users keep both. ``libduz/hdf5/plugin.c`` reads them too.
+Users keep both. ``libduz/hdf5/`` is the twin in C.
 """
 
 import math
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from dunary._archive.format.envelope import MAX_RECORD
+from dunary._archive.format.errors import ArchiveError
 from dunary._archive.layouts import hints
 from dunary._archive.layouts.hints import Hint
 from dunary._archive.stages.records import FIELD_SIZES, Field, record_size
@@ -20,7 +21,7 @@ from dunary._archive.streams import memory, options
 if TYPE_CHECKING:
     from dunary._archive.planning.keeping import Keeper
 
-FILTER = 389  # H5Zpublic.h leaves 256 to 511 for filters that have no registered number
+FILTER = 389  # HDF5 calls 256 to 511 temporary, for testing; we keep it, as files have it
 VERSION = 1
 MOST_VALUES = 16  # h5py has room for no more
 
@@ -84,7 +85,7 @@ def _hint_of(values: Sequence[int]) -> Hint | None:
 def _checked(values: Sequence[int]) -> Values:
     found = Values(*values[: _FIRST if len(values) >= _FIRST else 2])
     if found.version != VERSION:
-        raise ValueError(f"the filter's values have version {found.version}; try a newer dunary")
+        raise ArchiveError(f"the filter's values have version {found.version}; try a newer dunary")
     return found
 
 
@@ -96,6 +97,11 @@ def all_values(
     given: Sequence[int], dtype: np.dtype[Any] | None, shape: tuple[int, ...], place: int
 ) -> list[int]:
     """Return the values for a new dataset, whose chunks have that type and shape."""
+    if given and given[0] != VERSION:
+        raise ValueError(
+            f"the filter's values are their version, which is {VERSION}, and then a level; "
+            f"in place of {tuple(given)}, pass **dunary.hdf5({given[0] if len(given) == 1 else ''})"
+        )
     first = _checked(given[:2])
     options.checked(_level_of(first))
     if dtype is None:
@@ -130,7 +136,7 @@ def compressed(values: Sequence[int], chunk: bytes, dataset: int = 0) -> bytes:
     """HDF5 does not name the dataset. But each open one has the values at an address of its own."""
     writing = _writing(tuple(values))
     if len(chunk) not in writing.sizes:  # so that nothing is written that would be refused
-        raise ValueError("the chunk is not of its stated size")
+        raise ArchiveError("the chunk is not of its stated size")
     hint = writing.hint
     if hint and len(chunk) % (hint.item_size * math.prod(hint.axes)):
         hint = None
@@ -147,5 +153,5 @@ def restored(values: Sequence[int], archive: bytes) -> tuple[bytes, int]:
     found = _checked(values)
     data = memory.decompress(archive, max_size=found.sizes[-1])
     if len(data) not in found.sizes:
-        raise ValueError("the archive is not of its chunk's size")
+        raise ArchiveError("the archive is not of its chunk's size")
     return data.ljust(found.chunk_size, b"\0"), len(data)

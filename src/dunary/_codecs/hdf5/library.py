@@ -2,24 +2,18 @@
 
 import atexit
 import ctypes
-import gc
-import sys
-import warnings
 from contextlib import suppress
-from ctypes import byref, c_char_p, c_int, c_int64, c_size_t, c_uint, c_uint64, c_void_p
-from functools import cache
+from ctypes import byref, c_int64, c_size_t, c_uint, c_uint64
 from typing import Any
 
 import h5py
 import numpy as np
 
-from dunary import _kernels
-from dunary._codecs.hdf5 import chunks
+from dunary._codecs.hdf5 import callbacks, chunks
 
 _MOST_RANK = 32
 
-# A library's handle also finds the names in those that it loaded, except on Windows.
-_hdf5 = ctypes.CDLL("hdf5" if sys.platform == "win32" else h5py.h5z.__file__)
+_hdf5 = callbacks.hdf5_of(h5py.h5z)
 _hdf5.H5Tcopy.restype = c_int64
 
 
@@ -30,44 +24,6 @@ class Filter(h5py.filters.FilterRefBase):  # type: ignore[misc]
 
     def __init__(self, values: tuple[int, ...]) -> None:
         self.filter_options = values
-
-
-class _FilterClass(ctypes.Structure):
-    """H5Z_class2_t."""
-
-    _fields_ = (
-        ("version", c_int),
-        ("id", c_int),
-        ("encoder_present", c_uint),
-        ("decoder_present", c_uint),
-        ("name", c_char_p),
-        ("can_apply", c_void_p),
-        ("set_local", c_void_p),
-        ("filter", c_void_p),
-    )
-
-
-def _convert(
-    is_reading: bool, address: int, stored: bytes, chunk: bytes
-) -> tuple[bytes, int] | None:
-    # The collector might close one of h5py's objects, and so enter HDF5 while it is at work.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        values = memoryview(stored).cast("I").tolist()
-        if is_reading:
-            return chunks.restored(values, chunk)
-        archive = chunks.compressed(values, chunk, dataset=address)
-        return archive, len(archive)
-    except (ValueError, MemoryError) as cause:
-        # h5py will say only that a filter failed, and HDF5 2 drops what a filter adds to that.
-        outcome = "a chunk cannot be read" if is_reading else "a chunk was not compressed"
-        reason = str(cause) or "there is not enough memory"
-        warnings.warn(f"duz: {outcome}: {reason}", RuntimeWarning, stacklevel=2)
-        return None
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def _dtype_of(type_id: int) -> np.dtype[Any] | None:
@@ -88,7 +44,7 @@ def _filter_at(properties: c_int64, place: int) -> tuple[int, int, list[int]]:
     return number, flags.value, values[: count.value]
 
 
-def _describe(properties_id: int, type_id: int) -> None:
+def describe(properties_id: int, type_id: int) -> None:
     """Add a new dataset's type and shape to the filter's values."""
     properties = c_int64(properties_id)
     lengths = (c_uint64 * _MOST_RANK)()
@@ -110,16 +66,10 @@ def _flush_datasets() -> None:
             dataset.flush()
 
 
-@cache
-def _filter_class() -> _FilterClass:
-    allocator = (_hdf5.H5allocate_memory, _hdf5.H5free_memory)
-    allocate, release = (ctypes.cast(function, c_void_p).value or 0 for function in allocator)
-    filter, set_local = _kernels.active.hdf5_callbacks(_convert, _describe, allocate, release)
-    atexit.register(_flush_datasets)
-    return _FilterClass(1, chunks.FILTER, True, True, b"duz", None, set_local, filter)
+atexit.register(_flush_datasets)
 
 
 def register() -> None:
     """It takes the place of the plugin, if HDF5 has loaded that."""
-    filter_class = _filter_class()  # held here, as a racing thread may replace it in the cache
+    filter_class = callbacks.filter_class(_hdf5, describes=True)
     h5py.h5z.register_filter(ctypes.addressof(filter_class))

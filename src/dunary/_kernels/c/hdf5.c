@@ -1,4 +1,4 @@
-/* The two functions that HDF5 calls, which call Python. The twin, python/hdf5.py, explains them.
+/* The functions that HDF5 calls, which call Python. The twin, python/hdf5.py, explains them.
  *
  * A callback from ctypes returns an arbitrary value if Ctrl-C lands at its edge. These cannot. */
 #include "binding.h"
@@ -20,11 +20,26 @@ static Entered enter_python(void) {
     return entered;
 }
 
-/* No exception can pass through HDF5. Ctrl-C is set again, and lands once HDF5 has returned. */
-static void leave_python(Entered entered) {
-    if (PyErr_ExceptionMatches(PyExc_KeyboardInterrupt)) PyErr_SetInterrupt();
-    else if (PyErr_Occurred()) PyErr_WriteUnraisable(NULL);
-    PyErr_Restore(entered.type, entered.value, entered.traceback);
+static int raise_later(void *exception) {
+    PyErr_SetObject((PyObject *)Py_TYPE((PyObject *)exception), exception);
+    Py_DECREF((PyObject *)exception);
+    return -1;
+}
+
+/* Python raises it once HDF5 has returned, as it does with Ctrl-C. */
+static void defer_exception(void) {
+    PyObject *type, *value, *traceback;
+    PyErr_Fetch(&type, &value, &traceback);
+    PyErr_NormalizeException(&type, &value, &traceback);
+    if (traceback) PyException_SetTraceback(value, traceback);
+    if (Py_AddPendingCall(raise_later, Py_NewRef(value)) < 0) Py_DECREF(value);
+    Py_XDECREF(type), Py_XDECREF(value), Py_XDECREF(traceback);
+}
+
+/* No exception can pass through HDF5. But when a call fails, h5py raises any that it finds set. */
+static void leave_python(Entered entered, bool will_be_found) {
+    if (PyErr_Occurred() && (entered.type || !will_be_found)) defer_exception();
+    if (entered.type) PyErr_Restore(entered.type, entered.value, entered.traceback);
     PyGILState_Release(entered.gil);
 }
 
@@ -41,15 +56,36 @@ static size_t replace_buffer(PyObject *converted, size_t *capacity, void **buffe
     return size;
 }
 
-static size_t filter(unsigned flags, size_t count, const unsigned values[], size_t size, size_t *capacity, void **buffer) {
-    if (!Py_IsInitialized()) return 0;
-    const Entered entered = enter_python();
+static size_t run_convert(unsigned flags, size_t count, const unsigned values[], size_t size, size_t *capacity, void **buffer) {
     PyObject *converted = PyObject_CallFunction(convert, "OKy#y#", flags & IS_READING ? Py_True : Py_False, (Mask)(uintptr_t)values,
                                                 count ? (const char *)values : "", (Py_ssize_t)(count * sizeof *values),
                                                 (const char *)*buffer, (Py_ssize_t)size);
     const size_t new_size = replace_buffer(converted, capacity, buffer);
     Py_XDECREF(converted);
-    leave_python(entered);
+    return new_size;
+}
+
+static size_t filter(unsigned flags, size_t count, const unsigned values[], size_t size, size_t *capacity, void **buffer) {
+    if (!Py_IsInitialized()) return 0;
+    const Entered entered = enter_python();
+    const size_t new_size = run_convert(flags, count, values, size, capacity, buffer);
+    leave_python(entered, flags & IS_READING); /* a write goes on without the filter */
+    return new_size;
+}
+
+/* If a read failed, PyTables would put an error of its own in the place of the real one.
+ * So the read is finished first, as it would be with a filter in C. */
+static size_t deferring_filter(unsigned flags, size_t count, const unsigned values[], size_t size, size_t *capacity, void **buffer) {
+    if (!Py_IsInitialized()) return 0;
+    const Entered entered = enter_python();
+    size_t new_size = run_convert(flags, count, values, size, capacity, buffer);
+    if (PyErr_Occurred()) {
+        const Entered interrupted = enter_python();
+        new_size = run_convert(flags, count, values, size, capacity, buffer);
+        PyErr_Clear();
+        leave_python(interrupted, false);
+    }
+    leave_python(entered, false);
     return new_size;
 }
 
@@ -59,7 +95,7 @@ static int set_local(int64_t properties, int64_t type, int64_t Py_UNUSED(space))
     PyObject *result = PyObject_CallFunction(describe, "LL", (long long)properties, (long long)type);
     const int status = result ? 0 : -1;
     Py_XDECREF(result);
-    leave_python(entered);
+    leave_python(entered, true);
     return status;
 }
 
@@ -71,7 +107,7 @@ static PyObject *hdf5_callbacks(PyObject *Py_UNUSED(module), PyObject *arguments
     describe = Py_NewRef(given[1]);
     allocate = (void *(*)(size_t, bool))(uintptr_t)addresses[0];
     release = (int (*)(void *))(uintptr_t)addresses[1];
-    return Py_BuildValue("KK", (Mask)(uintptr_t)filter, (Mask)(uintptr_t)set_local);
+    return Py_BuildValue("KKK", (Mask)(uintptr_t)filter, (Mask)(uintptr_t)set_local, (Mask)(uintptr_t)deferring_filter);
 }
 
 PyMethodDef hdf5_helpers[] = {

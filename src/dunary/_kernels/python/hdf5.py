@@ -1,4 +1,4 @@
-"""Python functions as the two callbacks of an HDF5 filter."""
+"""Python functions as the callbacks of an HDF5 filter."""
 
 import ctypes
 import traceback
@@ -20,8 +20,10 @@ def hdf5_callbacks(
     describe: Callable[[int, int], None],
     allocate_address: int,
     release_address: int,
-) -> tuple[int, int]:
-    """Return the addresses of ``filter`` and ``set_local``, given those of HDF5's allocator.
+) -> tuple[int, int, int]:
+    """Return the addresses of ``filter``, ``set_local``, and a ``filter`` that defers exceptions.
+
+    Only C can pass an exception on. Here it is printed, so the two filters are the same.
 
     ``convert`` takes whether HDF5 is reading, the address of the stored values, those values and a
     chunk. It returns a buffer and how many of its bytes count, or None to fail. ``describe`` takes
@@ -57,4 +59,4 @@ def hdf5_callbacks(
     callbacks = (_FILTER(filter), _SET_LOCAL(set_local))
     _kept.append(callbacks)
     first, second = (ctypes.cast(callback, c_void_p).value or 0 for callback in callbacks)
-    return first, second
+    return first, second, first
