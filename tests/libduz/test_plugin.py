@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray
+from archive.building import stages
 from fixtures import hdf5_recipe
 from hdf5_support import stored_chunks, values_of
 from support import FIXTURES, channels, process, python
@@ -138,13 +139,15 @@ def test_h5repack_writes_each_frozen_dataset_again(tool):
 
 
 def test_a_short_last_axis_is_channels(tool):
-    picture = (GRID[:, :, None] * [1, 1, 1] + [0, 9999, -9999]).astype("<i2")
+    row = np.random.default_rng(0).integers(9999, size=(400, 3))
+    picture = (GRID[:, :, None] + row + (GRID[:, :1, None] ** 3)).astype("<i2")
     with h5py.File("a.h5", "w") as file:
         file["x"] = picture
     assert not tool("h5repack", "-f", OURS, "a.h5", "b.h5")
     with h5py.File("b.h5") as file:
         assert (file["x"][:] == picture).all()
-        assert file["x"].id.get_storage_size() < GRID.nbytes / 30
+        assert file["x"].id.get_storage_size() < picture.nbytes / 30
+        assert "400" in str(stages(stored_chunks(file["x"])[0]))  # the lag of the row above
 
 
 def test_items_of_variable_length_and_a_filter_that_comes_first(tool):

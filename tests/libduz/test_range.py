@@ -1,10 +1,12 @@
 """duz_decompress_range."""
 
 import ctypes
-import io
 import random
 
 import pytest
+import zstandard
+from archive import building
+from archive.damage import flushed
 from archive.test_format import DIGESTS, FROZEN, SMALL
 from libduz.test_library import CODES
 from support import channels, noise, prose
@@ -21,15 +23,6 @@ def part(library):
         return size if size < 0 else out.raw[:size]
 
     return run
-
-
-def flushed(pieces):
-    file = io.BytesIO()
-    with dunary.open(file, "wb") as writer:
-        for piece in pieces:
-            writer.write(piece)
-            writer.flush()
-    return file.getvalue()
 
 
 def check_some_ranges(part, archive, count=9):
@@ -51,12 +44,21 @@ def test_joined_archives_of_every_kind(part):
     check_some_ranges(part, empty + log + empty + member + SMALL + log + empty + bytes(9), 99)
 
 
-def test_more_blocks_than_it_keeps_in_its_list(part):
-    pieces = [noise(17_000, n) for n in range(1100)]
-    archive = flushed([*pieces, pieces[-3], pieces[-400]])
-    data = dunary.decompress(archive)
-    for offset in (5, len(data) // 2, len(data) - 20_000, len(data) - 9):
-        assert part(archive, offset, 999) == data[offset : offset + 999]
+@pytest.mark.parametrize("count", [4, 1026])  # the second just overflows its list of places
+def test_a_block_that_reaches_back_over_others(part, count):
+    size = 17_000
+    pieces = [noise(size, n) for n in range(count)]
+    whole, last = b"".join(pieces), pieces[-3]
+    context = zstandard.ZstdCompressionDict(whole[-3 * size :], zstandard.DICT_TYPE_RAWCONTENT)
+    frame = zstandard.ZstdCompressor(dict_data=context).compress(last)
+    blocks = [
+        building.block(size, building.STORED, piece, gives=piece, start=n * size)
+        for n, piece in enumerate(pieces)
+    ]
+    blocks.append(building.block(size, building.CHAINED, frame, 3 * size, last, len(whole)))
+    archive = building.archive(*blocks, gives=whole + last)
+    for offset in (5, len(whole) // 2, len(whole) - 9, len(whole) + 9):
+        assert part(archive, offset, 999) == (whole + last)[offset : offset + 999]
 
 
 def test_only_the_blocks_that_it_needs_are_restored(part):

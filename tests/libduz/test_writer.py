@@ -86,6 +86,12 @@ def test_each_recipe_is_found_and_every_reader_restores_it(compress, library, ki
     assert stage in stages(archive)
 
 
+def test_a_field_of_another_width_is_not_taken_for_an_earlier_channel(compress):
+    wide = walks(9000, spread=9999).astype("<i4")
+    data = np.rec.fromarrays([wide, wide.view("<i2")[:9000]]).tobytes()
+    assert dunary.decompress(compress(data, "<i4,<i2")) == data
+
+
 def test_plain_zstd_wins_where_it_is_better(compress):
     text = prose(200_000)
     assert compress(text, "<i4") == compress(text)
