@@ -282,7 +282,7 @@ def test_other_libraries_read_through_their_own_hdf5_with_no_h5py(netcdf, name):
 
 
 @needs_c_callbacks
-@pytest.mark.parametrize("name", ["netCDF4", "tables"])
+@pytest.mark.parametrize("name", READERS)
 def test_an_exception_reaches_their_callers_too(backend, netcdf, name):
     code = f"""if True:
         import dunary, {name}
@@ -295,8 +295,8 @@ def test_an_exception_reaches_their_callers_too(backend, netcdf, name):
         chunks.restored = interrupt
         try:
             print({READERS[name]})
-        except (TimeoutError, SystemError) as exception:
-            print(exception.__cause__ or exception)"""
+        except TimeoutError as exception:
+            print(exception)"""
     assert python(code, cwd=netcdf.parent) == "from a handler"
 
 

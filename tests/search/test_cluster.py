@@ -21,6 +21,7 @@ from dunary._search import jobs
 from dunary._search.jobs import cluster
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+ASIDE = {"timeout": 60, "set_as_default": False}  # or later tests of xarray would look for it
 WITHOUT_DUNARY = "import sys; sys.modules['dunary'] = None\n"
 
 
@@ -31,7 +32,7 @@ class Cluster:
         self.scheduler = self.start(
             "scheduler", WITHOUT_DUNARY, "--port", 0, "--scheduler-file", file
         )
-        self.client = stack.enter_context(Client(scheduler_file=str(file), timeout=60))
+        self.client = stack.enter_context(Client(scheduler_file=str(file), **ASIDE))
         self.address = self.client.scheduler.address
 
     def start(self, role, prelude, *arguments):
@@ -124,7 +125,7 @@ def test_a_slow_link(dask, monkeypatch, round_trip, batches):
     dask.worker()
     monkeypatch.setattr(jobs, "_BATCH_SECONDS", 0)  # so a batch is one member
     options = {"data": noise(50), "score": "bits", "steps": range(batches)}
-    with delayed(dask.address, round_trip / 2) as address, Client(address, timeout=60) as client:
+    with delayed(dask.address, round_trip / 2) as address, Client(address, **ASIDE) as client:
         fetches = []
         gather = client.gather
         client.gather = lambda futures, **rest: fetches.append(futures) or gather(futures, **rest)
@@ -211,7 +212,7 @@ def test_an_asynchronous_client_is_refused():
     async def attempt():
         async with (
             LocalCluster(n_workers=0, asynchronous=True, **options) as local,
-            Client(local, asynchronous=True) as client,
+            Client(local, asynchronous=True, **ASIDE) as client,
         ):
             with pytest.raises(TypeError, match="asynchronous"):
                 dunary.census(8, executor=client)

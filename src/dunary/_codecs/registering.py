@@ -24,10 +24,10 @@ def _teach_smart_open() -> None:
         compression.register_compressor(".duz", opening.beneath_text)
 
 
-def _teach_if_it_works(extension: str, defers: bool) -> None:
+def _teach_if_it_works(extension: str) -> None:
     """A broken library that the caller may never use is no reason to stop."""
     try:
-        callbacks.teach(extension, defers)
+        callbacks.teach(extension)
     except (ImportError, OSError, AttributeError, ValueError) as cause:
         name, _ = extension.split(".")
         warnings.warn(
@@ -35,11 +35,10 @@ def _teach_if_it_works(extension: str, defers: bool) -> None:
         )
 
 
-# An exception from a signal's handler is deferred for PyTables; netCDF4 would swallow it then.
 # h5py comes after those that may share its HDF5, as only its filter can describe a new dataset.
 _TEACHERS: dict[str, Callable[[], object]] = {
-    "netCDF4": partial(_teach_if_it_works, "netCDF4._netCDF4", defers=False),
-    "tables": partial(_teach_if_it_works, "tables.utilsextension", defers=True),
+    "netCDF4": partial(_teach_if_it_works, "netCDF4._netCDF4"),
+    "tables": partial(_teach_if_it_works, "tables.utilsextension"),
     "h5py": hdf5.register_filter,
     "fsspec": _teach_fsspec,
     "smart_open": _teach_smart_open,

@@ -78,20 +78,18 @@ def _addresses(allocate: int, release: int) -> tuple[int, int, int]:
     return found
 
 
-def filter_class(
-    hdf5: ctypes.CDLL, *, describes: bool = False, defers: bool = False
-) -> FilterClass:
+def filter_class(hdf5: ctypes.CDLL, is_for_h5py: bool) -> FilterClass:
     """HDF5 copies it. The allocator of any copy will do, as each is the C library's."""
     allocator = (hdf5.H5allocate_memory, hdf5.H5free_memory)
     filter, set_local, deferring = _addresses(
         *(ctypes.cast(function, c_void_p).value for function in allocator)
     )
-    callbacks = (set_local if describes else None, deferring if defers else filter)
+    callbacks = (set_local, filter) if is_for_h5py else (None, deferring)
     return FilterClass(1, chunks.FILTER, True, True, b"duz", None, *callbacks)
 
 
-def teach(extension: str, defers: bool) -> None:
+def teach(extension: str) -> None:
     """Register the filter with the copy of HDF5 that another library than h5py has loaded."""
     hdf5 = hdf5_of(import_module(extension))
-    if hdf5.H5Zregister(ctypes.byref(filter_class(hdf5, defers=defers))) < 0:
+    if hdf5.H5Zregister(ctypes.byref(filter_class(hdf5, is_for_h5py=False))) < 0:
         raise OSError("its HDF5 did not take the filter")

@@ -71,5 +71,5 @@ atexit.register(_flush_datasets)
 
 def register() -> None:
     """It takes the place of the plugin, if HDF5 has loaded that."""
-    filter_class = callbacks.filter_class(_hdf5, describes=True)
+    filter_class = callbacks.filter_class(_hdf5, is_for_h5py=True)
     h5py.h5z.register_filter(ctypes.addressof(filter_class))

@@ -20,25 +20,55 @@ static Entered enter_python(void) {
     return entered;
 }
 
-static int raise_later(void *exception) {
-    PyErr_SetObject((PyObject *)Py_TYPE((PyObject *)exception), exception);
-    Py_DECREF((PyObject *)exception);
+/* An exception, and the call that it waits for, if any: a frame and its place in its code. */
+typedef struct {
+    PyObject *exception, *frame;
+    long place;
+} Deferred;
+
+static long place_in(PyObject *frame) {
+    PyObject *place = PyObject_GetAttrString(frame, "f_lasti");
+    const long number = place ? PyLong_AsLong(place) : -1;
+    Py_XDECREF(place);
+    return number;
+}
+
+static bool is_inside_the_call(const Deferred *deferred) {
+    PyObject *frame = (PyObject *)PyEval_GetFrame();
+    if (!deferred->frame || !frame || frame == deferred->frame) return false;
+    while (frame && frame != Py_None && frame != deferred->frame) {
+        frame = PyObject_GetAttrString(frame, "f_back");
+        Py_XDECREF(frame); /* it is still running, and so stays alive */
+    }
+    return frame == deferred->frame && place_in(frame) == deferred->place;
+}
+
+static int raise_later(void *argument) {
+    Deferred *deferred = argument;
+    if (is_inside_the_call(deferred) && !Py_AddPendingCall(raise_later, deferred)) return 0;
+    PyErr_SetObject((PyObject *)Py_TYPE(deferred->exception), deferred->exception);
+    Py_DECREF(deferred->exception);
+    Py_XDECREF(deferred->frame);
+    free(deferred);
     return -1;
 }
 
-/* Python raises it once HDF5 has returned, as it does with Ctrl-C. */
-static void defer_exception(void) {
+/* Python raises it as it does Ctrl-C: at once, or else when the current call has returned. */
+static void defer_exception(bool waits) {
     PyObject *type, *value, *traceback;
     PyErr_Fetch(&type, &value, &traceback);
     PyErr_NormalizeException(&type, &value, &traceback);
     if (traceback) PyException_SetTraceback(value, traceback);
-    if (Py_AddPendingCall(raise_later, Py_NewRef(value)) < 0) Py_DECREF(value);
+    PyObject *frame = waits ? (PyObject *)PyEval_GetFrame() : NULL;
+    Deferred *deferred = malloc(sizeof *deferred);
+    if (deferred) *deferred = (Deferred){Py_NewRef(value), Py_XNewRef(frame), frame ? place_in(frame) : 0};
+    if (deferred && Py_AddPendingCall(raise_later, deferred) < 0) free(deferred);
     Py_XDECREF(type), Py_XDECREF(value), Py_XDECREF(traceback);
 }
 
 /* No exception can pass through HDF5. But when a call fails, h5py raises any that it finds set. */
 static void leave_python(Entered entered, bool will_be_found) {
-    if (PyErr_Occurred() && (entered.type || !will_be_found)) defer_exception();
+    if (PyErr_Occurred() && (entered.type || !will_be_found)) defer_exception(false);
     if (entered.type) PyErr_Restore(entered.type, entered.value, entered.traceback);
     PyGILState_Release(entered.gil);
 }
@@ -73,8 +103,8 @@ static size_t filter(unsigned flags, size_t count, const unsigned values[], size
     return new_size;
 }
 
-/* If a read failed, PyTables would put an error of its own in the place of the real one.
- * So the read is finished first, as it would be with a filter in C. */
+/* If a read failed, other libraries would put an error of their own in the place of the real one.
+ * So their call is finished first, as it would be with a filter in C. */
 static size_t deferring_filter(unsigned flags, size_t count, const unsigned values[], size_t size, size_t *capacity, void **buffer) {
     if (!Py_IsInitialized()) return 0;
     const Entered entered = enter_python();
@@ -84,6 +114,7 @@ static size_t deferring_filter(unsigned flags, size_t count, const unsigned valu
         new_size = run_convert(flags, count, values, size, capacity, buffer);
         PyErr_Clear();
         leave_python(interrupted, false);
+        defer_exception(true);
     }
     leave_python(entered, false);
     return new_size;
