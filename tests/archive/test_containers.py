@@ -4,6 +4,7 @@ import io
 import json
 import pickle
 import random
+import shutil
 import struct
 import tarfile
 import wave
@@ -74,7 +75,7 @@ def safetensors(**tensors):
     listed, start = {"__metadata__": {"format": "np"}}, 0
     for name, tensor in tensors.items():
         offsets = [start, start := start + tensor.nbytes]
-        dtype = f"I{8 * tensor.itemsize}"
+        dtype = f"{tensor.dtype.kind.upper()}{8 * tensor.itemsize}"
         listed[name] = {"dtype": dtype, "shape": tensor.shape, "data_offsets": offsets}
     text = json.dumps(dict(reversed(listed.items()))).encode()
     return struct.pack("<Q", len(text)) + text + b"".join(map(bytes, tensors.values()))
@@ -120,6 +121,11 @@ AS_SOUND = (SOUND, (4, (Field(2), Field(2)), ()))
 AS_TABLE = (TABLE.tobytes(), (12, (Field(8), Field(4, True)), ()))
 UNKNOWN = (SOUND, None)
 LITTLE = GRID.astype("<i4")
+POINTS = np.zeros(99, [("p]", [("x", "<f4"), ("y", [("z'", ">i2")], 2)], (3, 1)), ("[", "u1")])
+AS_POINTS = (
+    bytes(POINTS),
+    (25, ((Field(4), Field(2, True), Field(2, True)) * 3) + (Field(1),), ()),
+)
 CONTAINERS = {
     "ustar": (tar_of([SOUND, b"tiny", npy(GRID)], tarfile.USTAR_FORMAT), [UNKNOWN, AS_GRID]),
     "GNU tar": (tar_of([SOUND, wav(SOUND)], name="long" * 200), [UNKNOWN, AS_SOUND]),
@@ -139,6 +145,11 @@ CONTAINERS = {
         safetensors(a=LITTLE, b=np.frombuffer(SOUND, "<i2")),
         [(bytes(LITTLE), (4, (Field(4),), (50,))), (SOUND, (2, (Field(2),), ()))],
     ),
+    "complex safetensors": (
+        safetensors(a=np.frombuffer(SOUND, "<c8")),
+        [(SOUND, (8, (Field(4), Field(4)), ()))],
+    ),
+    "fields with counts": (npy(POINTS) + npy(GRID), [AS_POINTS, AS_GRID]),
     "FITS": (FITS, [AS_GRID, (TABLE.tobytes(), (12, (), ())), UNKNOWN]),
     "nested": (tar_of([SOUND, tar_of([zip_of([npy(GRID)])])]), [UNKNOWN, AS_GRID]),
 }
@@ -150,6 +161,26 @@ def test_headers_give_the_parts(name):
     assert [(part, types(hint)) for part, hint in parts_of(data)] == expected
     archive = dunary.compress(data)
     assert dunary.decompress(archive) == plain_reader.read(archive) == data
+
+
+def is_gnu_tar():
+    return shutil.which("tar") and b"GNU" in process("--version", command=["tar"]).stdout
+
+
+@pytest.mark.skipif(not is_gnu_tar(), reason="needs GNU tar")
+@pytest.mark.parametrize(
+    ("flags", "extents"),
+    [("-S", 3), ("-S", 5), ("-S", 60), ("-S --format=pax", 60), ("-V label", 1), ("-S -V l", 9)],
+)
+def test_members_after_a_sparse_file_or_a_label(tmp_path, flags, extents):
+    with (tmp_path / "holes").open("wb") as file:
+        for number in range(extents):
+            file.seek(number << 16)
+            file.write(noise(4096, number))
+    (tmp_path / "grid.npy").write_bytes(npy(GRID))
+    words = [*flags.split(), "-cf", "-", "holes", "grid.npy"]
+    part, hint = parts_of(process(*words, command=["tar"], cwd=tmp_path).stdout)[-1]
+    assert (part, types(hint)) == AS_GRID
 
 
 def test_a_zip_that_went_through_a_pipe_has_its_sizes_after_its_members():
@@ -206,6 +237,8 @@ LIES = [
     npy(GRID).replace(b">i4", b">f3"),
     npy(GRID).replace(b">i4", b"|S0"),
     npy(np.array([None] * 900)),
+    npy(POINTS).replace(b"(3, 1))", b"(9999999999, 99999999999))"),
+    npy(POINTS).replace(b"[('p]'", b"]]('p]"),
     wav(SOUND).replace(b"\1\0\2\0", b"\1\0\0\0", 1),
     wav(SOUND).replace(b"\1\0\2\0", b"\1\0\xff\xff", 1),
     b"RIFF\0\0\0\0WAVE" + bytes(9000),

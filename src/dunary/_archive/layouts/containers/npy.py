@@ -16,7 +16,10 @@ _LONGEST_HEADER = 64 << 10  # bytes, which is all that version 1 of the format a
 # NumPy's own reader evaluates the text, and may warn. These take only what a hint needs.
 _NUMBERS = r"\(((?:\d{1,18}L?, ?){0,64}(?:\d{1,18}L?)?)\)"
 _SHAPE = re.compile(rf"'shape': {_NUMBERS}")
-_TYPE = re.compile(rf"[:,] '([<>|][biufcmMSUV]\d{{1,4}})(?:\[\w+\])?'(?:, {_NUMBERS}\))?")
+_TYPE = r"[:,] '(?P<code>[<>|][biufcmMSUV]\d{1,4})(?:\[\w+\])?'"
+_NAME = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""  # which may hold brackets
+_TOKEN = re.compile(rf"(?:{_TYPE}|(?P<closer>\]))(?:, {_NUMBERS}\))?|(?P<opener>\[)|{_NAME}")
+_COUNTS = 3  # the number of the group that has a field's own shape
 
 
 def starts(head: bytes) -> bool:
@@ -27,14 +30,30 @@ def _numbers(text: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", text)))
 
 
+def _codes(text: str) -> list[str] | None:
+    """Return the type of each number in an item. A field may be a list of fields, and have a shape."""
+    lists: list[list[str]] = [[]]  # those that are open
+    count = 0
+    for token in _TOKEN.finditer(text):
+        if token["opener"]:
+            lists.append([])
+        elif token["code"] or (token["closer"] and len(lists) > 1):
+            codes = [token["code"]] if token["code"] else lists.pop()
+            times = math.prod(_numbers(token[_COUNTS] or ""))
+            count += (len(codes) * times) - (0 if token["code"] else len(codes))
+            if count > MAX_RECORD or times > MAX_RECORD:
+                return None
+            lists[-1] += codes * times
+    return lists[0]
+
+
 def _array(text: str) -> tuple[int, Hint | None] | None:
     """Return the array's size in bytes and its hint, if the header gives them."""
     stated = _SHAPE.search(text)
-    members = [(code, _numbers(shape)) for code, shape in _TYPE.findall(text)]
-    if not stated or not 0 < sum(math.prod(shape) for _, shape in members) <= MAX_RECORD:
+    if not stated or not (codes := _codes(text)):
         return None
     try:
-        dtype = np.dtype([("", code, shape) for code, shape in members])
+        dtype = np.dtype([("", code) for code in codes])
     except (TypeError, ValueError):
         return None
     shape = _numbers(stated[1])

@@ -22,10 +22,15 @@ def _length(head: bytes) -> int:
     return int.from_bytes(head[:_LENGTH], "little")
 
 
+def _dtype(name: str) -> np.dtype[Any]:
+    """Only the sizes of an item's numbers matter. A complex item has two."""
+    size = _WIDTHS.get(name[-2:], 16 if name == "C128" else 1)
+    return np.dtype(f"<u{size // 2},<u{size // 2}" if name[:1] == "C" and size > 1 else f"<u{size}")
+
+
 def _tensor(entry: Any) -> tuple[int, int, Hint | None]:
     first, last = map(int, entry["data_offsets"])
-    dtype = np.dtype(f"<u{_WIDTHS.get(entry['dtype'][-2:], 1)}")
-    return first, last, hints.of_array(dtype, tuple(map(int, entry["shape"])))
+    return first, last, hints.of_array(_dtype(entry["dtype"]), tuple(map(int, entry["shape"])))
 
 
 def parse(cursor: Cursor, start: int, stop: int, nested: Nested) -> Pausing[int]:
