@@ -345,3 +345,22 @@ def test_reading_on_after_a_seek_finds_a_context_from_before_it():
     with dunary.open(io.BytesIO(archive)) as file:
         file.seek(60_000)
         assert file.read() == second[10_000:] + first
+
+
+def test_zstandards_other_back_end(tmp_path):
+    pytest.importorskip("cffi")
+    code = """if True:
+        import dunary, random, zstandard
+        assert zstandard.backend == "cffi"
+        line, far = b"a line of a log, which comes again\\n" * 9, random.randbytes(1 << 20) * 9
+        with dunary.open("a.duz", "wb") as file:
+            for piece in (line, bytearray(line), line, far, bytes(range(256)) * 99):
+                file.write(piece)
+                file.flush()
+        data = (line * 3) + far + (bytes(range(256)) * 99)
+        assert dunary.open("a.duz").read() == data
+        for level in (-1, 3, 9):
+            assert dunary.decompress(dunary.compress(data, level=level, verify=True)) == data
+        print(dunary.decompress(open("a.duz", "rb").read()) == data)"""
+    settings = {**os.environ, "PYTHON_ZSTANDARD_IMPORT_POLICY": "cffi"}
+    assert python(code, cwd=tmp_path, env=settings) == "True"

@@ -78,7 +78,8 @@ _kept = _Kept()
 
 
 def _dictionary(context: Data) -> zstandard.ZstdCompressionDict:
-    return zstandard.ZstdCompressionDict(context, zstandard.DICT_TYPE_RAWCONTENT)
+    """zstandard's cffi back end takes only bytes."""
+    return zstandard.ZstdCompressionDict(bytes(context), zstandard.DICT_TYPE_RAWCONTENT)
 
 
 def entropy_only(data: Data) -> bytes:
