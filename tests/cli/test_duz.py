@@ -311,3 +311,8 @@ def test_a_tiny_file_and_any_reader_load_no_search(tmp_path):
         assert run(["-q", "tiny"]) == run(["-qd", "large.duz"]) == 0
         print("dunary._archive.search.chooser" in sys.modules)"""
     assert python(code, cwd=tmp_path) == "False"
+
+
+def test_long_says_that_it_changes_nothing(duz):
+    assert "--long changes nothing" in duz("--long=27 a")[1]
+    assert "--long" not in duz("-qf --long a")[1] + duz("-t --long a.duz")[1]

@@ -80,7 +80,8 @@ class _Group(running.EndsQuietly, click.Group):
 def _dunary() -> None:
     """Dynamic Unary Encoding: a bijection on bit strings, and its cycles.
 
-    It is not a cipher, and it does not compress by itself.
+    DUE is not a cipher, and it keeps a string's length. The command compress makes files of numbers
+    smaller by carrying DUE's step on to whole numbers, and then coding what is left.
 
     \b
     Example:

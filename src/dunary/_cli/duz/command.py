@@ -88,6 +88,9 @@ def _run(job: Job, found: list[Selected]) -> None:
 def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, **rest: Any) -> None:
     """Compress each FILE to FILE.duz, or restore it. The flags are zstd's.
 
+    It is made for files of numbers: arrays, recordings, images and tables, in binary or as text,
+    alone or in a tar file. Other files come out about as small as zstd or xz makes them.
+
     With no FILE, or with -, it reads standard input and writes standard output. -1 to -19 choose
     the level, which is 3 by default.
 
@@ -116,6 +119,8 @@ def _duz(paths: tuple[str, ...], action: str, output: str | None, force: bool, *
             note(
                 f"the level is reduced to {level}{'' if rest['ultra'] else '; --ultra goes higher'}"
             )
+        if rest["long"] is not None and action in ("compress", "recompress"):
+            note("--long changes nothing: repeats more than 8 MiB apart are found only by zstd")
         rules = selection.Rules(
             recurses=rest["recurses"],
             reads_links=force,

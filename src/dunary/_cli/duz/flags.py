@@ -125,7 +125,10 @@ _FLAGS = [
         "--output-dir-mirror", "mirror", metavar="DIR",
         help="The same, each under its input's path.",
     ),
-    _idle("--long", type=options.Integer(least=0), metavar="[=N]"),
+    click.option(
+        "--long", type=options.Integer(least=0), metavar="[=N]",
+        help="Accepted, with a note that it changes nothing.",
+    ),
     _idle("--rsyncable", is_flag=True),
     _idle("--check/--no-check"),
     options.max_size,
