@@ -1,5 +1,6 @@
 """``out=``: checks the place that a result is to go, and puts a single string there."""
 
+from collections.abc import Callable
 from typing import Any
 
 from dunary._bits import buffers
@@ -22,6 +23,21 @@ def _write_with_gaps(view: memoryview, data: bytes | memoryview) -> None:
 
     target = np.asarray(view)
     target[...] = np.frombuffer(data, target.dtype).reshape(target.shape)
+
+
+def fill(out: Any, size: int, write: Callable[[memoryview], object]) -> None:
+    """Have ``write`` fill any buffer or array of ``size`` bytes, in C order."""
+    target = out
+    if is_array(out) and not out.dtype.hasobject:
+        buffers.check_unmasked(out, "out")
+        target = out[..., None].view("u1")  # as bytes, since NumPy lends no view of dates
+    view = _writable_view(target, size)
+    if size and view.c_contiguous:
+        write(view.cast("B"))
+    else:
+        data = buffers.new_bytes(size, write)
+        if size:
+            _write_with_gaps(view, data)
 
 
 def map_single(bits: Bits, write: Writer, out: Any = None) -> Any:

@@ -1,7 +1,9 @@
 """``compress`` and ``decompress``."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
+
+import numpy as np
 
 from dunary._algebra.transform import decode, encode
 from dunary._archive.format import archives, envelope
@@ -14,7 +16,7 @@ from dunary._archive.planning.settings import Settings
 from dunary._archive.stages import blocks, due
 from dunary._archive.streams import inputs, options, reader, verifying, writer
 from dunary._archive.streams.options import Options
-from dunary._bits import buffers
+from dunary._bits import buffers, outputs
 from dunary._bits.kinds import Int
 from dunary._kernels import threads
 from dunary._kernels.public import public
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from dunary._archive.planning.keeping import Keeper
 
 _Parsed: TypeAlias = tuple[Archive, Iterable[Placed]]
+
+_Out = TypeVar("_Out")
 
 _MOST_KEPT = 1000  # blocks and archives. More are parsed a second time, so as not to hold memory.
 
@@ -151,23 +155,44 @@ def _measured(view: memoryview, max_size: int | None) -> tuple[int, Iterable[_Pa
     return size, kept if room > 0 else _parsed_again(view)
 
 
+def _may_overlap(view: memoryview, out: Any) -> bool:
+    place = out if isinstance(out, np.ndarray) else np.asarray(buffers.view_of(out, "out"))
+    return np.may_share_memory(np.asarray(view), place)
+
+
+@overload
+def decompress(archive: Any, *, max_size: Int | None = None, out: None = None) -> bytes: ...
+@overload
+def decompress(archive: Any, *, max_size: Int | None = None, out: _Out) -> _Out: ...
 @public
 @buffers.letting_go
-def decompress(archive: Any, *, max_size: Int | None = None) -> bytes:
+def decompress(archive: Any, *, max_size: Int | None = None, out: Any = None) -> Any:
     """Return the data in an archive, or in several that were joined.
 
     A damaged archive raises ``ArchiveError``. So does one that would give more than ``max_size``
     bytes, before any of them is made. Pass that for an archive that you do not trust.
 
+    ``out`` is a buffer or an array of just the data's size. It is filled in C order, and returned.
+    After an error it holds nothing of use.
+
     >>> decompress(compress(b"Hello, ") + compress(b"world"))
     b'Hello, world'
+    >>> import numpy as np
+    >>> decompress(compress(np.arange(4)), out=np.empty((2, 2), int)).tolist()
+    [[0, 1], [2, 3]]
     """
     limit = options.checked_max_size(max_size)
-    size, parsed = _measured(inputs.bytes_of(archive, "archive"), limit)
+    stored = inputs.bytes_of(archive, "archive")
+    if out is not None and _may_overlap(stored, out):
+        stored = memoryview(bytes(stored))
+    size, parsed = _measured(stored, limit)
 
     def fill(view: memoryview) -> None:
         for each, found in parsed:
             _restore(each, found, view)
             view = view[each.size :]
 
-    return buffers.new_bytes(size, fill)
+    if out is None:
+        return buffers.new_bytes(size, fill)
+    outputs.fill(out, size, fill)
+    return out

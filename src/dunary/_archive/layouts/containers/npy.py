@@ -17,7 +17,7 @@ _LONGEST_HEADER = 64 << 10  # bytes, which is all that version 1 of the format a
 _NUMBERS = r"\(((?:\d{1,18}L?, ?){0,64}(?:\d{1,18}L?)?)\)"
 _SHAPE = re.compile(rf"'shape': {_NUMBERS}")
 _TYPE = r"[:,] '(?P<code>[<>|][biufcmMSUV]\d{1,4})(?:\[\w+\])?'"
-_NAME = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""  # which may hold brackets
+_NAME = r"""'(?:[^'\\]|\\.){0,256}+'|"(?:[^"\\]|\\.){0,256}+\""""  # which may hold brackets
 _TOKEN = re.compile(rf"(?:{_TYPE}|(?P<closer>\]))(?:, {_NUMBERS}\))?|(?P<opener>\[)|{_NAME}")
 _COUNTS = 3  # the number of the group that has a field's own shape
 
@@ -31,7 +31,7 @@ def _numbers(text: str) -> tuple[int, ...]:
 
 
 def _codes(text: str) -> list[str] | None:
-    """Return the type of each number in an item. A field may be a list of fields, and have a shape."""
+    """Return the type of each number in an item. A list of fields may have a shape too."""
     lists: list[list[str]] = [[]]  # those that are open
     count = 0
     for token in _TOKEN.finditer(text):
