@@ -1,5 +1,6 @@
 """Builds the C kernels. If that fails, the package installs with its Python back end."""
 
+import re
 import sys
 import sysconfig
 from glob import glob
@@ -20,6 +21,8 @@ GCC_FLAGS = [
     "-fno-fast-math",  # whatever CFLAGS says: archives need IEEE arithmetic
     "-fno-tree-slp-vectorize",  # the loops have their own vectors, which this would take apart
 ]
+# With any of these, the linker adds code that changes how the whole process rounds its floats.
+UNSAFE_TO_LINK = re.compile(r"-ffast-math|-Ofast|-funsafe-math-optimizations|-mdaz-ftz|-mpc\d+")
 
 
 def files(*patterns):
@@ -39,6 +42,10 @@ class BuildKernels(build_ext):
     def build_extension(self, ext):
         if self.compiler.compiler_type != "msvc":  # the others are GCC or Clang, or act as they do
             ext.extra_compile_args = GCC_FLAGS
+            linker = self.compiler.linker_so  # which has CFLAGS too
+            self.compiler.linker_so = [
+                word for word in linker if not UNSAFE_TO_LINK.fullmatch(word)
+            ]
         super().build_extension(ext)
 
 

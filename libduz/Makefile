@@ -5,12 +5,17 @@ BUILD ?= build
 CFLAGS ?= -O3
 PKG_CONFIG ?= pkg-config
 
-VERSION := 0.2.0
+# The version is the package's. A copy of this folder alone should be given one, as make VERSION=1.2.3.
+PACKAGE := $(wildcard ../src/dunary/__init__.py)
+VERSION := $(if $(PACKAGE),$(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' $(PACKAGE)),0.0.0)
+$(if $(filter 0.0.0,$(VERSION)),$(warning The package is not beside this folder, so the version is 0.0.0))
 ABI := 0
 
 # These follow CFLAGS, as archives need IEEE arithmetic. The loops have vectors of their own.
 OWN_FLAGS := -I. -Wall -Wextra -fPIC -fvisibility=hidden -fno-fast-math -fno-tree-slp-vectorize \
     -D_FILE_OFFSET_BITS=64 -DDUZ_VERSION='"$(VERSION)"' $(shell $(PKG_CONFIG) --cflags libzstd libxxhash liblzma 2>/dev/null)
+# With any of these, the linker adds code that changes how the whole process rounds its floats.
+LINK = $(filter-out -ffast-math -Ofast -funsafe-math-optimizations -mdaz-ftz -mpc%,$(CC) $(LDFLAGS))
 LIBS := $(shell $(PKG_CONFIG) --libs libzstd libxxhash liblzma 2>/dev/null || echo -lzstd -lxxhash -llzma) -lbz2 -lm
 HAS_HDF5 := $(shell $(PKG_CONFIG) --exists hdf5 2>/dev/null && echo yes)
 
@@ -40,6 +45,8 @@ all: $(BUILD)/libduz.a $(BUILD)/$(LIBRARY) $(PROGRAM) $(if $(HAS_HDF5),$(PLUGIN)
 
 $(BUILD)/hdf5/plugin.o: OWN_FLAGS += $(shell $(PKG_CONFIG) --cflags hdf5)
 
+$(BUILD)/streams/reader.o $(BUILD)/unduz/unduz.o: $(PACKAGE)
+
 $(BUILD)/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(OWN_FLAGS) -MMD -MP -c $< -o $@
@@ -49,15 +56,15 @@ $(BUILD)/libduz.a: $(OBJECTS)
 	$(AR) qcs $@ $^
 
 $(BUILD)/$(LIBRARY): $(OBJECTS)
-	$(CC) $(LDFLAGS) $(LIBRARY_FLAGS) $^ $(LIBS) -o $@
+	$(LINK) $(LIBRARY_FLAGS) $^ $(LIBS) -o $@
 
 # The command and the plugin have the library inside them, so they run from any folder.
 $(PROGRAM): $(BUILD)/unduz/unduz.o $(OBJECTS)
 	@mkdir -p $(@D)
-	$(CC) $(LDFLAGS) $^ $(LIBS) -o $@
+	$(LINK) $^ $(LIBS) -o $@
 
 $(PLUGIN): $(BUILD)/hdf5/plugin.o $(OBJECTS)
-	$(CC) $(LDFLAGS) -shared $^ $(LIBS) $(shell $(PKG_CONFIG) --libs hdf5) -o $@
+	$(LINK) -shared $^ $(LIBS) $(shell $(PKG_CONFIG) --libs hdf5) -o $@
 
 install: all
 	install -d "$(TO)/bin" "$(TO)/include" "$(TO)/lib/pkgconfig"

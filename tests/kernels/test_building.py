@@ -45,3 +45,26 @@ print(caught[0].message)
 """
     settings = {name: value for name, value in os.environ.items() if name != "DUNARY_BACKEND"}
     assert "cannot be loaded here (no subinterpreters)" in python(code, env=settings)
+
+
+KEEPS_SUBNORMALS = "import ctypes; tiny = 1e-310; ctypes.CDLL({!r}); print((tiny * 2).hex())"
+
+
+@is_compiled
+@pytest.mark.skipif(sys.platform != "linux", reason="the flags are GCC's")
+@pytest.mark.parametrize("flags", ["-ffast-math", "-Ofast", "-O2 -funsafe-math-optimizations"])
+def test_a_users_flags_do_not_change_the_floats_of_the_whole_process(tmp_path, flags):
+    pytest.importorskip("setuptools")
+    folder = tmp_path / "src" / "dunary" / "_kernels"
+    (folder / "c").mkdir(parents=True)
+    (folder / "c" / "module.c").write_text("int answer = 42;")
+    shutil.copy(ROOT / "setup.py", tmp_path)
+    shutil.copy(ROOT / "libduz" / "Makefile", tmp_path)
+    (tmp_path / "due").mkdir()
+    shutil.copy(folder / "c" / "module.c", tmp_path / "due")
+    settings = {**os.environ, "CFLAGS": flags, "LDFLAGS": flags}
+    builds = [[sys.executable, "setup.py", "build_ext"], ["make", "build/libduz.so", "LIBS="]]
+    for build in builds:
+        subprocess.run(build, cwd=tmp_path, env=settings, capture_output=True, check=True)
+    for library in (next(tmp_path.glob("build/**/_native*.so")), tmp_path / "build" / "libduz.so"):
+        assert python(KEEPS_SUBNORMALS.format(str(library))) == (1e-310 * 2).hex()
