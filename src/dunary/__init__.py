@@ -10,7 +10,7 @@ DUE is a bijection on bit strings. It is not a cipher, and it does not compress 
 import sys as _sys
 from importlib import import_module as _import_module
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # `open` is public too, but `from dunary import *` must not hide the built-in one.
 __all__ = [
