@@ -36,7 +36,7 @@ class _Operation(NamedTuple):
 
 
 class Expression:
-    """The ``Integers`` of one operation on two operands, modulo 2 to the wider one's width."""
+    """The ``Integers`` of one operation on two operands, as wide as the widest sequence."""
 
     def __init__(self, symbol: str, left: Leaf, right: Leaf) -> None:
         self.symbol = symbol

@@ -22,7 +22,12 @@ _LONGEST = 4 * WIDEST  # steps after which a walk is given up
 @public
 @dataclass(frozen=True)
 class CensusResult:
-    """What ``census`` counted."""
+    """What ``census`` counted.
+
+    >>> found = census(8)
+    >>> found.cycles, found.period, found.ok
+    (16, 16, True)
+    """
 
     width: int
     ref: int

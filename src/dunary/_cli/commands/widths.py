@@ -178,8 +178,8 @@ def _drop_t_spectrum(widths: Sequence[int], terminus: int, as_json: bool) -> Non
 @click.command()
 @ranges.widths
 @ranges.references(
-    "By default there is a row for each period that a width has: one at reference 0, and one at "
-    "reference 1 if the width is a power of two. Higher references have the period of 1."
+    "By default each width gets a row for reference 0. A width that is a power of two gets a row "
+    "for reference 1 too, as its cycles are half as long at every reference but 0."
 )
 @options.drop_t
 @click.option(
