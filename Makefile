@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -q -rs --numprocesses=auto --maxprocesses=4 --dist=worksteal
 KERNELS := $(shell find src/dunary/_kernels/c libduz/*.h $(addprefix libduz/,due loops plans vectors) -name '*.[ch]')
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-long lint bench
 
 # Encode a file and decode it, then compress some samples and get them back.
 demo: .venv/installed
@@ -18,10 +19,13 @@ demo: .venv/installed
 	$(BIN)/dunary inspect build/tones.i16.duz
 	$(BIN)/dunary decompress build/tones.i16.duz -o build/tones.out --force
 	cmp build/tones.i16 build/tones.out
-	@echo "The samples came back whole."
+	@echo "The samples came back whole. To use the commands dunary and duz: . $(BIN)/activate"
 
 test: .venv/dev-installed
-	$(BIN)/python -m pytest -q -rs --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	$(PYTEST) -m "not long"
+
+test-long: .venv/dev-installed
+	$(PYTEST) -m long
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

@@ -64,6 +64,7 @@ def test_by_halves(bits):
     assert by_halves(bits) == reference.drop_t_encode(bits)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("size", [64, 65, 129, 511, 1024, 4096, 4097, 9000, 32768, 70001, 131073])
 @pytest.mark.parametrize("part", [1024, 16384, 1 << 20])
 def test_long_drop_t(backend, small_tiles, monkeypatch, size, part):

@@ -94,6 +94,7 @@ def test_tiles_and_threads(backend, small_tiles, size, steps, ref, seed):
     assert dunary.encode(in_place, steps, ref=ref, out=in_place) == expected
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("width", [65536, 65535, 65537, 70003])
 def test_each_trip_is_a_jump_of_its_own(backend, small_tiles, width):
     """A row is 2**14 bits here. The reference takes the short strides, an integer the long."""

@@ -20,6 +20,7 @@ def test_a_header_of_nested_lists_is_not_parsed():
     assert peak < 64 << 20
 
 
+@pytest.mark.long
 @pytest.mark.skipif(
     sys.platform != "linux" or dunary.backend() == "python", reason="needs /proc and C"
 )

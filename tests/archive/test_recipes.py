@@ -42,6 +42,7 @@ def test_a_samples_own_recipe_gives_the_searchs_archive(name, searches):
     assert not searches
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", texts.KINDS)
 def test_a_recipe_for_text_suits_more_of_it(kind, searches):
     data = texts.KINDS[kind](3000)

@@ -28,6 +28,7 @@ def repaired(content):
     return data
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("zeros", [0, 600], ids=["a cut", "a crash"])
 @pytest.mark.parametrize("name", ["log", "joined", "chained-2.duz"])
 def test_every_cut_keeps_every_whole_block(name, zeros):

@@ -31,6 +31,7 @@ def rounding(mode):
         library.fesetround(0)
 
 
+@pytest.mark.long
 @needs_c
 @each_mode
 @pytest.mark.parametrize("recipe", WITH_FLOATS)

@@ -56,6 +56,8 @@ def check_costs_only_what_it_touches(folder, archive, damaged, *ranges, blocks=N
     return lost
 
 
+@pytest.mark.long
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["stored blocks", "each method", "joined", "version 2", "planned"])
 def test_every_bit(tmp_path, name):
     archive = small(name)
@@ -250,6 +252,7 @@ HOSTILE = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", HOSTILE)
 def test_work_and_memory_are_bounded_on_bytes_that_mislead(tmp_path, monkeypatch, name):
     work = []

@@ -155,6 +155,7 @@ def test_a_higher_level_is_smaller():
     assert not stages(dunary.compress(picture(), level=2)) & {"near", "contexts"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("recipe", recipes.SINCE_VERSION_3)
 def test_every_back_end_writes_the_same_and_every_reader_reads_it(backend, recipe):
     data = recipe()

@@ -79,6 +79,7 @@ def test_a_short_array_of_smooth_samples_needs_no_contest(monkeypatch):
     assert len(dunary.compress(samples)) < 1.03 * chosen
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("level", [-3, 1, 2, 3, 4, 5, 7, 9, 12, 16, 19])
 def test_a_chain_reaches_as_far_back_as_zstd_does(level):
     """zstd's window is 2 MiB from level 3, and less below that."""
@@ -125,6 +126,7 @@ def three_spans():
     return samples + first + first + bytes(SPAN - 1_400_000) + second + second + prose(9000)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("threads", ["1", "3"])
 def test_several_spans_through_every_entry_point(three_spans, tmp_path, monkeypatch, threads):
     monkeypatch.setenv("DUNARY_THREADS", "2")

@@ -103,6 +103,7 @@ def one_byte_blocks(version, count):
     return dunary.compress(b"a") * count
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("version", [1, 2, "joined"])
 @pytest.mark.parametrize("way", ["memory", "file", "open"])
 def test_many_tiny_blocks_take_little_memory(tmp_path, version, way):

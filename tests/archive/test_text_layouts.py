@@ -46,6 +46,7 @@ def test_a_short_text_whose_lines_are_all_of_rare_kinds():
     assert len(dunary.compress(data)) < 0.9 * len(zstandard.compress(data))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", texts.KINDS)
 def test_every_back_end_writes_the_same_and_every_reader_reads_it(backend, kind):
     data = texts.KINDS[kind](400)

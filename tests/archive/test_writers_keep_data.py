@@ -64,6 +64,7 @@ def check_kept(data, returned):
     assert len(data) >= 700 * returned
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("closes", [False, True], ids=["Ctrl-C", "a handler that closes"])
 @pytest.mark.parametrize("mode", ["wb", "wt", "ab"])
 def test_a_signal_at_any_line_loses_no_write_that_had_returned(path, short_spans, mode, closes):

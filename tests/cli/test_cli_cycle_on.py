@@ -24,6 +24,7 @@ def files(cli):
     return make
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("key", [b"\x80\x01", b"\x13\x77", b"\x13\x77\xf0"])
 @pytest.mark.parametrize(
     ("settings", "rule"), [("", {}), (",ref=b3,reverse", {"ref": 3, "spin": -1})]
@@ -38,6 +39,7 @@ def test_each_member_is_the_references(cli, files, backend, monkeypatch, key, se
         assert as_text(Path("out").read_bytes()) == members[index % len(members)]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("size", [4096, 70_001])
 @pytest.mark.parametrize("index", [0, 1, -1, 77, 0x5555B, 10**30 + 7])
 def test_several_drivers_in_several_passes(

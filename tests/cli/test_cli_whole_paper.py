@@ -63,6 +63,7 @@ def test_they_drive(cli):
     assert as_json(cli, words)["members"] == reference.cycle_on("1100101", drivers)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("index", [0, 5])
 @pytest.mark.parametrize("more", ["", "--with 7,width=8", "--with 7"])
 @pytest.mark.parametrize("output", ["-o out", "-o -"])

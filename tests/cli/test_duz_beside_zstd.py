@@ -56,6 +56,7 @@ def unzstd(data):
     return zstandard.ZstdDecompressor().stream_reader(data, read_across_frames=True).read()
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not shutil.which("zstd"), reason="the command zstd is not installed")
 @pytest.mark.parametrize(
     "words",
@@ -128,6 +129,7 @@ def test_two_inputs_never_share_an_output(folder):
 READERS = ["compress", "decompress", "encode", "decode", "drop-t", "compress /dev/stdin"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("program", "words"),
     [(DUZ, "-f"), (DUZ, "-df"), *((DUNARY, f"{name} --force") for name in READERS)],
@@ -139,6 +141,7 @@ def test_a_closed_standard_input_replaces_nothing(folder, program, words):
     assert dunary.decompress((folder / "z.duz").read_bytes()) == b"precious"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", _COMMANDS)
 def test_no_command_succeeds_or_crashes_with_its_output_closed(folder, name):
     words = {

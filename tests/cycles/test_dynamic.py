@@ -109,6 +109,7 @@ def test_cycle_on_refusals():
         CycleOn(1, [1, 2])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("width", [1, 2, 7, 8, 9, 16, 31, 64, 256, 300])
 def test_a_long_cycle_on_is_summed_on_bytes(backend, monkeypatch, width):
     monkeypatch.setattr(driven, "LONG", 0)

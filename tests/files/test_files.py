@@ -222,6 +222,7 @@ def test_a_signal_leaves_the_old_target(source, tmp_path, number):
     assert (source.read_bytes(), os.listdir(tmp_path)) == (DATA, ["in"])
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("name", sorted({dunary.backend(), "python"}))
 def test_memory_is_bounded(tmp_path, name):

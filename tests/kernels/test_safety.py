@@ -9,7 +9,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -133,6 +133,10 @@ def everything():
     return results
 
 
+everything_in_python = cache(everything)
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("at_end", [False, True])
 @pytest.mark.parametrize("backend", COMPILED, indirect=True)
 def test_buffers_beside_an_unreadable_page(backend, small_tiles, monkeypatch, at_end):
@@ -140,7 +144,7 @@ def test_buffers_beside_an_unreadable_page(backend, small_tiles, monkeypatch, at
     monkeypatch.setattr(_kernels.short, "use", lambda compiled: None)
     monkeypatch.setattr(_kernels.short, "jump", lambda *arguments: None)  # so all reach the loops
     _kernels.use("python")
-    expected = everything()
+    expected = everything_in_python()
     _kernels.use(backend)
     _kernels.active = kernels = Fenced(_kernels.active, at_end)
     assert everything() == expected
@@ -148,6 +152,7 @@ def test_buffers_beside_an_unreadable_page(backend, small_tiles, monkeypatch, at
     assert kernels.called == primitives - {"address", "prepare", "unfilled", "hdf5_callbacks"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("at_end", "offset"), [(False, -1), (True, 5)])
 def test_the_fence_stops_a_stray_read(at_end, offset):
     code = (

@@ -96,6 +96,7 @@ def with_room(cells, kinds):
     return SimpleNamespace(**stated, columns=outputs.columns, found=undone(outputs, column))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(12))
 def test_each_back_end_agrees_with_the_twin(backend, seed):
     text = jumble(600, seed)

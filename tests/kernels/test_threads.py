@@ -23,6 +23,7 @@ def work():
 """
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("start", ["threading.Timer(0.3, work).start()", "atexit.register(work)"])
 def test_work_after_the_main_thread_has_ended(tmp_path, monkeypatch, start):
     monkeypatch.setenv("DUNARY_THREADS", "2")

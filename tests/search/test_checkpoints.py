@@ -55,6 +55,7 @@ def test_version_1_still_resumes(cli, name):
     assert 0 < reached < done()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_killed_run_leaves_a_checkpoint_that_goes_on(number):
     reached = 0

@@ -20,6 +20,8 @@ import dunary
 from dunary._search import jobs
 from dunary._search.jobs import cluster
 
+pytestmark = pytest.mark.long
+
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 ASIDE = {"timeout": 60, "set_as_default": False}  # or later tests of xarray would look for it
 WITHOUT_DUNARY = "import sys; sys.modules['dunary'] = None\n"
