@@ -11,12 +11,16 @@ import sys
 from pathlib import Path
 
 import pytest
+from support import python
 
 import dunary
 from dunary._cli import _COMMANDS
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES |= {
+    name: ROOT / name for name in ["CONTRIBUTING.md", "benchmarks/README.md", "examples/stages.md"]
+}
 PUBLIC = [*dunary.__all__, "open"]
 KINDS_OF_BLOCK = {"pycon", "console", "sh", "c"}  # tests/libduz runs the C
 PYTHON = shlex.quote(sys.executable)
@@ -97,7 +101,7 @@ def test_every_public_name_and_command_is_in_the_manual():
     assert [name for name in _COMMANDS if f"`{name}`" not in text("command.md")] == []
 
 
-def test_every_public_function_has_an_example():
+def test_every_public_function_and_class_has_an_example():
     found = [getattr(dunary, name) for name in PUBLIC]
     found += [
         getattr(each, name) for each in found if inspect.ismodule(each) for name in each.__all__
@@ -111,7 +115,37 @@ def test_every_public_function_has_an_example():
     ]
     functions = [each for each in found if inspect.isfunction(each)]
     assert len(functions) > 50
-    assert [each.__qualname__ for each in functions if ">>>" not in each.__doc__] == []
+    assert [each.__qualname__ for each in functions + classes if ">>>" not in each.__doc__] == []
+
+
+LIBRARIES = ["pandas", "joblib", "polars", "pyarrow", "DuckDB"]
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_the_table_of_other_libraries(library, tmp_path):
+    """In a new process, as some of them start threads that later tests' forks would copy."""
+    [(write, read)] = re.findall(
+        rf"^\| {library} \| `(.*)` \| `(.*)` \|$", text("archives.md"), re.M
+    )
+    make = {
+        "pandas": "pandas.DataFrame(columns)",
+        "joblib": "{'n': numpy.arange(9999)}",
+        "polars": "polars.DataFrame(columns)",
+        "pyarrow": "pyarrow.table(columns)",
+        "DuckDB": "duckdb.from_df(pandas.DataFrame(columns))",
+    }
+    module = {"pyarrow": "pyarrow.csv", "DuckDB": "duckdb, pandas"}.get(library, library)
+    code = f"""if True:
+        import dunary, numpy, {module}
+        columns = {{"n": list(range(9999))}}
+        table = {make[library]}
+        with dunary.open("a.duz", "wb") as file:
+            {write}
+        with dunary.open("a.duz") as file:
+            back = {read}
+            print(numpy.sum(numpy.asarray((back.df() if {library == "DuckDB"} else back)["n"])))"""
+    assert python(code, cwd=tmp_path) == str(sum(range(9999)))
+    assert len(dunary.decompress((tmp_path / "a.duz").read_bytes())) > 9999
 
 
 def test_no_page_shows_doctests_own_marks():

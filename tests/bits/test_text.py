@@ -162,7 +162,7 @@ def test_each_rule_for_groups_decides_its_example(cli, rule):
         assert cli("encode", "--hex", rule.example) == joined
     else:
         assert "--group" in cli("encode", "--hex", rule.example, status=2)
-    manual = Path(__file__).parents[2] / "docs" / "command.md"
+    manual = Path(__file__).parents[2] / "docs" / "digits.md"
     assert f"`{rule.example}` | {'joined' if rule.joins else 'refused'} |" in manual.read_text(
         "utf-8"
     )

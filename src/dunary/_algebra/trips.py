@@ -1,8 +1,23 @@
 """Plans how a buffer is multiplied by a power of ``1 + z``; the kernels then do it.
 
 A *trip* is one read and one write of the whole buffer. The first applies the strides that are
-shorter than a row. The second applies the longer ones, down the columns. "How a jump runs", in
-docs/architecture.md, works through a case.
+shorter than a row. The second applies the longer ones, down the columns.
+
+Take 10,485,767 steps on 64 MiB. In binary that is ``2^23 + 2^21 + 4 + 2 + 1``, so the jump has
+five factors ``1 + z^s``, where ``s`` is the *stride*. One at a time, they would make five trips.
+
+1. The complements come first. Some input bits decide whether the input and the result must be
+   complemented, so we read those first, and complementing takes no trip of its own. A step count
+   with many 1 bits depends on most of the input. In memory we therefore treat each trip as a
+   separate jump, as each depends on far fewer bits.
+2. Dividing by ``1 + z`` is a running XOR, and costs about what multiplying does. So ``4 + 2 + 1``
+   becomes ``8 - 1``: two factors for three.
+3. In the first trip the data flows through one stage for each short stride. A stage need only
+   remember its last ``s`` bits, in registers or in a small ring, so all fit in the cache.
+4. With rows of 256 KiB, ``2^21`` bits is one row and ``2^23`` is four, so each byte needs only the
+   bytes above it. A narrow strip of columns goes through the same stages, then the next strip.
+
+Threads take a part of the rows each in the first trip, and a part of the columns in the second.
 """
 
 from functools import lru_cache

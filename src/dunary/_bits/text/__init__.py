@@ -1,4 +1,4 @@
-"""Strings written as digits, in the forms that people save and type. See docs/command.md."""
+"""Strings written as digits, in the forms that people save and type. See docs/digits.md."""
 
 import codecs
 import re

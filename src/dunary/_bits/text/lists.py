@@ -1,7 +1,7 @@
 """Tells one string that was spaced out from a list of numbers that lost their leading zeros.
 
 ``48 69 0a`` is safe to join. ``48 69 a`` is not, as the ``a`` may stand for ``0a``. The first rule
-that applies decides, and docs/command.md gives the same rules in words.
+that applies decides, and docs/digits.md gives the same rules in words.
 """
 
 import re
