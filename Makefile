@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/python -m pytest -q -rs --numprocesses=auto --maxprocesses=4 --dist=worksteal
+# The tests start many processes. None should compile its modules again, or spin OpenBLAS's idle threads.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -rs --numprocesses=auto --maxprocesses=4 --dist=worksteal
 KERNELS := $(shell find src/dunary/_kernels/c libduz/*.h $(addprefix libduz/,due loops plans vectors) -name '*.[ch]')
 
 .PHONY: demo test test-long lint bench
@@ -47,7 +48,7 @@ $(BIN)/python:
 
 .venv/dev-installed: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
 	@echo "Fetching the tools for the tests; this can take a few minutes."
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
 	@if command -v $(CC) >/dev/null && ! $(BIN)/python -c 'import dunary._kernels._native' 2>/dev/null; then \
 		echo "The kernels did not compile. To see why: $(BIN)/python -m pip install -v -e ."; exit 1; fi
 	touch $@ .venv/installed
