@@ -42,6 +42,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "backend" in getattr(item, "fixturenames", ()):
             item.add_marker("kernels")
+        if "prefix" in getattr(item, "fixturenames", ()):  # which compiles libduz
+            item.add_marker("long")
         for name, lack in WINDOWS_LACKS.items():
             if os.name == "nt" and item.get_closest_marker(name):
                 item.add_marker(pytest.mark.skip(reason=lack))
