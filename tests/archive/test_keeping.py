@@ -67,6 +67,7 @@ LONG = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", LONG)
 def test_a_long_stream_of_one_kind_is_seldom_searched(kind, searches, monkeypatch):
     data = LONG[kind]()

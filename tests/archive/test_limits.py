@@ -38,6 +38,7 @@ def test_categories_in_text(backend, count):
     assert names.kind == "strings"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("bits", [8, 16, 32])
 @pytest.mark.parametrize("past", [0, 1])
 @pytest.mark.parametrize("is_negative", [False, True])
@@ -49,6 +50,7 @@ def test_the_largest_number_in_text(backend, bits, past, is_negative):
     assert main_group(round_trip(text)).columns[2].kind == "integer"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("count", [255, 256, 257, 65_535, 65_536, 65_537])
 def test_entries_in_a_dictionary(count):
     entries = rng().choice(2**32, count, replace=False).astype("<u4")

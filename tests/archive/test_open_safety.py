@@ -82,6 +82,7 @@ READS = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("error", [TimeoutError, KeyboardInterrupt])
 @pytest.mark.parametrize("can_seek", [False, True])
 @pytest.mark.parametrize("seed", range(20))
@@ -157,6 +158,7 @@ def in_a_cycle(file, data):
     cycle.append(cycle)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("mode", "use"),
     [

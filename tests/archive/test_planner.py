@@ -124,6 +124,7 @@ CANDIDATES = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", CANDIDATES)
 @pytest.mark.parametrize("seed", range(20))
 def test_a_candidate_meets_its_ceiling(name, seed, monkeypatch):

@@ -76,6 +76,7 @@ def odd_inputs():
     yield b"\0\xff1,2\0\0\xfe\n" * 300
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", FROZEN)
 def test_any_recipe_gives_an_exact_archive_of_any_data(backend, name):
     recipe = FROZEN[name]["recipe"]

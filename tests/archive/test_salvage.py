@@ -78,6 +78,7 @@ def test_every_bit_of_an_archive_with_steps(tmp_path):
         assert salvaged(tmp_path, flipped(archive, bit), data) in ([], [(0, 24)], [(24, 29)]), bit
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["stored blocks", "each method", "joined"])
 def test_every_cut(tmp_path, name):
     archive = small(name)
@@ -154,6 +155,7 @@ def test_a_lost_header_and_no_end(tmp_path, scaled):
     assert salvaged(tmp_path, damaged, data) == [(100_000, 200_000), (500_000, None)]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("first_size", [30_000, 100_000, 560_000])
 def test_a_sector_where_two_archives_meet_never_moves_the_second(tmp_path, scaled, first_size):
     data = mixed()[:first_size] + mixed(1)
@@ -172,6 +174,7 @@ def test_the_total_of_a_shorter_archive_is_not_taken_for_one_that_has_wrapped(tm
     assert salvaged(tmp_path, damaged, noise(60_000) + noise(30_000, 1)) == [(0, None)]
 
 
+@pytest.mark.long
 def test_a_sector_in_a_log_of_appends_never_moves_the_rest(tmp_path):
     pieces = [noise(200, seed) for seed in range(60)]
     archive = b"".join(map(dunary.compress, pieces))

@@ -22,6 +22,7 @@ from dunary._files.progress import silent
 MIB = 1 << 20
 
 
+@pytest.mark.long
 @pytest.fixture(params=["1", "2"])
 def threads(request, monkeypatch):
     monkeypatch.setenv("DUNARY_THREADS", request.param)
@@ -38,6 +39,7 @@ def test_a_cut_archive_gives_every_intact_block_and_then_the_error(threads):
     assert done.stdout == data[: 8 * MIB]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("command", ["compress", "decompress"])
 def test_a_pipe_that_pauses_does_not_hold_back_what_is_ready(threads, tmp_path, command):
     data = noise(20 * MIB)

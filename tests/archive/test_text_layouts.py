@@ -32,6 +32,7 @@ def kinds_of(data):
     return {name: each.kind for (name, _), each in columns_of(dunary.compress(data)).items()}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", texts.KINDS)
 def test_each_kind_beats_xz_and_bzip2(kind):
     data = texts.KINDS[kind](3000)
@@ -207,6 +208,7 @@ PAST_A_LIMIT = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("limit", PAST_A_LIMIT)
 def test_text_past_a_limit_comes_back_in_bounded_memory(limit):
     data = PAST_A_LIMIT[limit]()

@@ -190,6 +190,7 @@ def test_a_clean_exit_gives_an_end_and_another_says_that_it_does_not(path, mode)
         dunary.decompress(path.read_bytes())
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
 @pytest.mark.parametrize("target", ["'a.duz'", "open('a.duz', 'wb')"])
 @pytest.mark.parametrize("mode", ["wb", "wt"])

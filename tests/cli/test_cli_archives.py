@@ -45,6 +45,7 @@ def test_there_and_back(cli, samples):
     assert samples.read_bytes() == DATA
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("typed", "options"),
     [

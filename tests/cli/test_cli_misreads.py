@@ -87,6 +87,7 @@ def test_a_driver_that_could_be_bits_gets_a_note():
     assert b"taken as decimal; for bits, write 0b1010" in noted.stderr
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("data", "hint"), [(b"0101\n", b"bits"), (b"48ff\n", b"hex"), (b"face", b"")]
 )

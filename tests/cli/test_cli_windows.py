@@ -54,6 +54,7 @@ def test_a_name_outside_the_code_page_can_be_piped(cli, encoding, spelled):
     assert (done.returncode, spelled in done.stdout) == (0, True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("command", [[*COMMAND, "encode"], [*COMMAND, "compress"], DUZ], ids=len)
 def test_the_null_device_is_no_terminal(command):
     null = subprocess.DEVNULL

@@ -177,6 +177,7 @@ def test_a_broken_pipe_does_not_erase_a_failure(folder, words):
     assert shell(DUZ, f"{words.replace('nosuch', '')} | head -c1", folder).returncode == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("program", "words"), [(DUZ, "-r ."), (DUZ, "a"), (DUNARY, "compress a")])
 def test_a_derived_name_that_is_a_pipe_is_not_written_to(folder, program, words):
     os.mkfifo(folder / "a.duz")

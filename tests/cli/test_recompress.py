@@ -64,6 +64,7 @@ def test_a_damaged_input_is_left_alone(duz, suffix, pack, damage, cause):
     assert sorted(os.listdir()) == ["a", "b", old.name]
 
 
+@pytest.mark.long
 @each_format
 def test_a_bomb_is_refused_at_the_limit_in_little_memory(duz, suffix, pack):
     old = saved(f"x.{suffix}", pack(bytes(48 << 20)))

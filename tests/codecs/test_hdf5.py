@@ -232,6 +232,7 @@ def test_in_a_write_it_loses_nothing_and_is_not_lost(file, monkeypatch, kind):
     assert (dataset[:] == GRID).all()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", [dunary.backends()[0], "python"])
 def test_a_file_that_is_left_open_at_exit(tmp_path, name):
     code = """if True:
@@ -269,6 +270,7 @@ def netcdf(tmp_path):
     return tmp_path / "a.nc"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", READERS)
 def test_other_libraries_read_through_their_own_hdf5_with_no_h5py(netcdf, name):
     code = f"""if True:
@@ -281,6 +283,7 @@ def test_other_libraries_read_through_their_own_hdf5_with_no_h5py(netcdf, name):
     assert python(code, cwd=netcdf.parent) == str(GRID.sum())
 
 
+@pytest.mark.long
 @needs_c_callbacks
 @pytest.mark.parametrize("name", READERS)
 def test_an_exception_reaches_their_callers_too(backend, netcdf, name):

@@ -55,6 +55,7 @@ def test_a_new_output_is_no_more_open_than_its_input(given, made):
     assert mode("out") == made
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "command",
     [

@@ -36,6 +36,7 @@ def target(request, tmp_path, monkeypatch):
     return tmp_path / "out"
 
 
+@pytest.mark.long
 @given(
     size=st.sampled_from([1, 8191, 8192, 8193, 16384, 33000, 70001, 131072, 150003]),
     steps=st.integers(-9000, 9000)

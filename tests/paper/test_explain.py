@@ -108,6 +108,7 @@ def test_refusals(cli, arguments, status, cause):
     assert cause in cli("explain", *arguments.split(), status=status)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("columns", [40, 60, 80])
 @pytest.mark.parametrize("of", ["step", "drop-t", "construct"])
 def test_it_fits_the_terminal_with_each_run_above_its_code(columns, of):

@@ -28,6 +28,7 @@ def cells(member, stride):
     return "".join(str(window.count("1") % 2) for window in windows)
 
 
+@pytest.mark.long
 @given(
     bits=bit_strings(130),
     ref=st.sampled_from([0, 0, -1]) | st.integers(0, 200),
