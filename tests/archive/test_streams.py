@@ -22,12 +22,12 @@ from dunary._files.progress import silent
 MIB = 1 << 20
 
 
-@pytest.mark.long
 @pytest.fixture(params=["1", "2"])
 def threads(request, monkeypatch):
     monkeypatch.setenv("DUNARY_THREADS", request.param)
 
 
+@pytest.mark.long
 def test_a_cut_archive_gives_every_intact_block_and_then_the_error(threads):
     data = noise(12 * MIB)
     archive = dunary.compress(data)
