@@ -127,13 +127,16 @@ def test_a_chunk_cannot_give_much_more_than_its_size(tmp_path):
         zarr.open_array(tmp_path)[:]
 
 
-@pytest.mark.filterwarnings("ignore:Combining a `sharding_indexed`", "ignore:Numcodecs codecs")
+class Eightfold(zarr.codecs.GzipCodec):
+    """A codec that grows a chunk. So does numcodecs' AsType, which Zarr 3.1.0 cannot run."""
+
+    async def _encode_single(self, chunk_bytes, chunk_spec):
+        return chunk_spec.prototype.buffer.from_bytes(chunk_bytes.to_bytes() * 8)
+
+
 def test_a_chunk_that_could_not_be_read_is_not_written(tmp_path):
-    widened = {"encode_dtype": "<f8", "decode_dtype": "|u1"}
-    inner = [{"name": "numcodecs.astype", "configuration": widened}, zarr.codecs.BytesCodec()]
-    shard = zarr.codecs.ShardingCodec(chunk_shape=(1 << 20,), codecs=inner)
     layout = {"shape": 12 << 20, "chunks": (12 << 20,), "dtype": "u1"}
-    array = zarr.create_array(tmp_path, **layout, serializer=shard, compressors=[{"name": "duz"}])
+    array = zarr.create_array(tmp_path, **layout, compressors=[Eightfold(), {"name": "duz"}])
     with pytest.raises(ValueError, match="put duz inside the shard"):
         array[:] = 1
     assert not (tmp_path / "c").exists()
