@@ -40,6 +40,14 @@ def test_every_cut_keeps_every_whole_block(name, zeros):
         assert repaired(content) == data[: sum(each.size for each in whole)], size
 
 
+def test_it_needs_no_reads_at_an_offset(monkeypatch):
+    """Windows has none, so there each read moves the file's position."""
+    monkeypatch.delattr(os, "preadv", raising=False)
+    monkeypatch.delattr(os, "pwrite", raising=False)
+    assert repaired(LOG[:-20]) == b"".join(PIECES[:-1])
+    assert repaired(LOG) == b"".join(PIECES)
+
+
 def test_version_1():
     archive = (FROZEN / "chained-1.duz").read_bytes()
     assert repaired(archive[:-4]) == dunary.decompress(archive)

@@ -129,6 +129,7 @@ def _go_through(file: DamagedFile, archive: Archive, plan: _Plan, progress: Prog
 
 def _planned(stream: io.FileIO, file: DamagedFile, progress: Progress) -> _Plan:
     plan = _Plan()
+    stream.seek(0)  # on Windows, the reads of ``file`` move it
     found = archives.archives(FileSource(CachedFile(stream), origin=0))
     while True:
         try:
