@@ -10,17 +10,20 @@ from contextlib import contextmanager, suppress
 _IS_HELD = (errno.EAGAIN, errno.EACCES)
 
 if sys.platform == "win32":
+    import ctypes
     import msvcrt
+    from ctypes import wintypes
 
+    _KERNEL = ctypes.WinDLL("kernel32", use_last_error=True)
     _FAR_BYTE = 1 << 62  # Windows keeps readers from what is locked, so lock what no file has
 
     def _set_lock(descriptor: int, is_taken: bool) -> None:
-        position = os.lseek(descriptor, 0, os.SEEK_CUR)
-        os.lseek(descriptor, _FAR_BYTE, os.SEEK_SET)
-        try:
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK if is_taken else msvcrt.LK_UNLCK, 1)
-        finally:
-            os.lseek(descriptor, position, os.SEEK_SET)
+        """``msvcrt.locking`` would have to seek to that byte, which a file system may refuse."""
+        call = _KERNEL.LockFile if is_taken else _KERNEL.UnlockFile
+        handle = wintypes.HANDLE(msvcrt.get_osfhandle(descriptor))
+        high, low = divmod(_FAR_BYTE, 1 << 32)
+        if not call(handle, low, high, 1, 0):  # the start and the length, in halves
+            raise ctypes.WinError(ctypes.get_last_error())
 
 else:
     import fcntl
