@@ -13,6 +13,7 @@ from support import TABLE_1, as_text, noise, process, strings
 import dunary
 from dunary import Cycle, CycleOn, drop_t, reference, simmons
 from dunary._bits import checks
+from dunary._cli import ranges
 from dunary._cycles import sequence
 from dunary._paper.claims import CLAIMS
 
@@ -109,6 +110,12 @@ def test_ranges_of_references(cli):
     assert [row["ref"] for row in as_json(cli, "spectrum 33 --sums --ref all")] == [1]
     assert [row["ref"] for row in as_json(cli, "spectrum 9 --ref -1")] == [8]
     assert run(cli, "table 2 --ref 1 --as bits").splitlines()[1:] == ["(01 00)", "(11 10)"]
+
+
+def test_the_default_rows_do_not_count_against_the_limit_on_pairs(cli, monkeypatch):
+    monkeypatch.setattr(ranges, "MOST", 8)
+    assert len(as_json(cli, "spectrum 1-8")) == 8 + 3  # widths 2, 4 and 8 have two rows
+    assert "limit is 8 pairs" in run(cli, "spectrum 1-4 --ref all", status=2)
 
 
 @pytest.mark.parametrize(

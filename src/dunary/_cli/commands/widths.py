@@ -216,8 +216,9 @@ def spectrum(
     partitions: list[Partition] = []
     for width in widths:
         of_width = ranges.partitions(width, ref or slice(0, 1), MAX_WIDTH)
-        ranges.check_count(len(partitions) + len(of_width))
-        if ref is None and numbering.is_doubled(width, 0):
+        if ref is not None:
+            ranges.check_count(len(partitions) + len(of_width))
+        elif numbering.is_doubled(width, 0):
             of_width.append(Partition(width, 1))
         partitions += _with_known_sums(of_width, with_numbers) if sums else of_width
     if as_json:
