@@ -6,7 +6,7 @@ from itertools import count, islice
 from operator import xor
 from typing import Any, NamedTuple, TypeAlias
 
-from dunary._bits.digits import BINARY
+from dunary._bits.digits import BINARY, HEXADECIMAL
 from dunary._cycles.cycle_on import CycleOn
 from dunary._cycles.driven import Driven
 from dunary._cycles.integers import Integers
@@ -46,10 +46,6 @@ def cells(found: Iterable[Row], terms: Sequence[Integers], spell: Spelling) -> I
         yield [str(index), *drivers, total, spell(row.member, width)]
 
 
-def in_hexadecimal(value: int, width: int) -> str:
-    return f"{value:0{-(-width // 4)}x}"
-
-
 def _in_decimal(value: int, width: int) -> str:
     return str(value)
 
@@ -72,7 +68,7 @@ class CycleOnTable:
         self.rows = list(islice(rows(driven, self._terms), len(sequence) + 1))
 
     def __repr__(self) -> str:
-        spellings = {"int": _in_decimal, "bytes": in_hexadecimal}
+        spellings = {"int": _in_decimal, "bytes": HEXADECIMAL.format}
         spell = spellings.get(kind_of(self._sequence), BINARY.format)
         table = [headings(self._terms), *cells(self.rows, self._terms, spell)]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]

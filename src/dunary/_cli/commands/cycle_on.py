@@ -8,6 +8,7 @@ import click
 
 from dunary._bits import values
 from dunary._bits.checks import check_has_cycle
+from dunary._bits.digits import HEXADECIMAL
 from dunary._cli import answers, drivers, inputs, listings, options, outputs, progress, reports
 from dunary._cli.needs import check_memory
 from dunary._cli.sources import Source
@@ -73,7 +74,7 @@ def _explain(source: Source, typed: drivers.Drivers, limit: int | None, as_json:
 
     def spelled(number: int, width: int) -> str:
         if given.notation in ("raw", "hex"):
-            return cycle_on_table.in_hexadecimal(number, width)
+            return HEXADECIMAL.format(number, width)
         return answers.written(number, width, given.notation)
 
     if as_json:
