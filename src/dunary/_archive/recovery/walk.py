@@ -25,6 +25,10 @@ from dunary._archive.streams.stored_indexes import Found
 LONGEST_HEADER = PLAIN_HEADER_SIZE - 1 + (2 * LONGEST_NUMBER)  # bytes, of an archive with steps
 _SHORTEST_GUESSED = 16  # bytes; in fewer, XXH3 lets a wrong seed make up for a wrong bit
 
+# Bytes that are all zeros where an end has been wiped out.
+_WIPED_BEFORE = 4  # the last of the block before it
+_WIPED_WITHIN = 6  # its size, its method and the lowest byte of its total
+
 
 class Outcome(NamedTuple):
     size: int | None  # of the archive's data, or None if that is not known
@@ -169,9 +173,10 @@ class Walk:
             return not file.is_nested(file.trail_after_magic(position))
         return file.is_a_boundary(position)
 
-    def _ending_at(self, position: int, by_headers: StoredIndex) -> int | None:
+    def _ending_at(self, position: int) -> int | None:
         """Return where the archive stops, if the trail has come to its end, sound or not."""
-        file, total = self._file, by_headers.size % TOTAL_MODULUS
+        file, by_headers = self._file, self._by_headers
+        total = by_headers.size % TOTAL_MODULUS
         end = file.end_at(position)
         if end and (
             self._agrees_with(end, total) or self._is_outermost(end.position + HEADER.size)
@@ -189,15 +194,22 @@ class Walk:
                 return stop
         return None
 
+    def _states_a_total(self, end: Header) -> bool:
+        """Zeros that have wiped an end out also look like one, whose total is 0."""
+        around = self._file.bytes_at(end.position - _WIPED_BEFORE, _WIPED_BEFORE + _WIPED_WITHIN)
+        return not end.size and not end.method and any(around)
+
     def _size_at_the_end(self, stop: int) -> int | None:
         """The headers and the total are two witnesses. If they differ, either may be wrong."""
         size = self._by_headers.size
         end = self._file.fields_at(stop - HEADER.size)
         if self._gap:
             return self._size_across(self._gap, end)
-        is_wiped = not any(self._file.bytes_at(end.position - 4, 10))
-        is_sound = not end.size and not end.method and not is_wiped
-        if size == self._proven or not is_sound or end.length == size % TOTAL_MODULUS:
+        if (
+            size == self._proven
+            or not self._states_a_total(end)
+            or end.length == size % TOTAL_MODULUS
+        ):
             return size
         return self._index.contents.size if self._index else None
 
@@ -205,8 +217,7 @@ class Walk:
         """Return the size by an end's total, if that can be trusted to be this archive's."""
         if self._index:
             return self._index.contents.size
-        is_wiped = not any(self._file.bytes_at(end.position - 4, 10))
-        if end.size or end.method or is_wiped or self._indexes.archive_around(end.position):
+        if not self._states_a_total(end) or self._indexes.archive_around(end.position):
             return None
         size = gaps.lifted(end.length, self._proven)
         far = FarSide(min(self._after_gap, end.position), size - self._size_after_gap, None)
@@ -269,7 +280,7 @@ class Walk:
                 return Outcome(self._index.contents.size, self._index.stop)
             return self._try_a_block()
         is_on_a_trail = not self._gap or position > self._after_gap
-        if is_on_a_trail and (stop := self._ending_at(position, self._by_headers)):
+        if is_on_a_trail and (stop := self._ending_at(position)):
             return Outcome(self._size_at_the_end(stop), stop)
         if self._gap and file.has_magic_at(position):
             trail = file.trail_after_magic(position)
