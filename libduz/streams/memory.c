@@ -40,12 +40,12 @@ static Result release(Sink *sink, const Tape *tape) {
 }
 
 int64_t duz_decompressed_size(const void *archive, size_t size) {
-    MemorySource from = {{take_from_memory}, {archive, size}};
+    MemorySource from = duz_memory_source((In){archive, size});
     return duz_read(&from.source, NULL, (Options){.max_size = UINT64_MAX});
 }
 
 int64_t duz_decompress(void *out, size_t capacity, const void *archive, size_t size) {
-    MemorySource from = {{take_from_memory}, {archive, size}};
+    MemorySource from = duz_memory_source((In){archive, size});
     MemorySink to = {{make_room, accept, held_tape, release}, out};
     return duz_read(&from.source, &to.sink, (Options){.max_size = capacity});
 }
