@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pytest
 import zstandard
-from archive import texts
+from archive import damage, texts
 from archive.building import blocks, groups
 from archive.test_containers import npy
 from support import channels, mixed_records, noise, prose, tar_of
@@ -45,13 +45,9 @@ def with_no_keeping(monkeypatch, function, *arguments):
 
 
 def flushed(pieces):
-    stream = io.BytesIO()
-    with dunary.open(stream, "wb") as file:
-        for piece in pieces:
-            file.write(piece)
-            file.flush()
-    assert dunary.decompress(stream.getvalue()) == b"".join(map(bytes, pieces))
-    return stream.getvalue()
+    archive = damage.flushed(pieces)
+    assert dunary.decompress(archive) == b"".join(map(bytes, pieces))
+    return archive
 
 
 def cut(data, size):

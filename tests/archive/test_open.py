@@ -25,11 +25,6 @@ TABLE = pd.DataFrame({"n": range(500), "word": ["café", "b"] * 250})
 
 
 @pytest.fixture
-def path(tmp_path):
-    return tmp_path / "a.duz"
-
-
-@pytest.fixture
 def short_spans(monkeypatch):
     monkeypatch.setattr(writer, "SPAN", 10_000)
 

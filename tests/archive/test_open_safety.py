@@ -29,11 +29,6 @@ DATA = b"".join(b"%d %s\n" % (n, noise(n % 50, n).hex().encode()) for n in range
 
 
 @pytest.fixture
-def path(tmp_path):
-    return tmp_path / "a.duz"
-
-
-@pytest.fixture
 def short_spans(monkeypatch):
     monkeypatch.setattr(writer, "SPAN", 20_000)
 

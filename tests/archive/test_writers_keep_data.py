@@ -21,11 +21,6 @@ OLD = dunary.compress(b"old")
 
 
 @pytest.fixture
-def path(tmp_path):
-    return tmp_path / "a.duz"
-
-
-@pytest.fixture
 def short_spans(monkeypatch):
     monkeypatch.setattr(writer, "SPAN", 1000)
 
