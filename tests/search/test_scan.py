@@ -9,7 +9,7 @@ import shlex
 import tracemalloc
 import zlib
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 from xml.etree import ElementTree
@@ -197,14 +197,20 @@ def test_a_process_pool_is_not_sent_the_data_with_every_batch():
     data = noise(1 << 20)
     sent = []
 
-    class Counting(ProcessPoolExecutor):
+    class Counting(Executor):
+        """Two processes that take turns, once the second has started. In a pool they would race."""
+
+        _max_workers = 2
+
         def submit(self, *arguments):
             sent.append(len(pickle.dumps(arguments)))
-            return super().submit(*arguments)
+            is_the_seconds_turn = len(sent) > 4 and len(sent) % 2 == 0
+            return (second if is_the_seconds_turn else first).submit(*arguments)
 
     options = {"score": "bits", "steps": list(range(0, 60_000, 7))}
-    with Counting(2, get_context("spawn")) as executor:
-        assert dunary.scan(data, **options, executor=executor) == dunary.scan(data, **options)
+    first, second = (ProcessPoolExecutor(1, get_context("spawn")) for _ in range(2))
+    with first, second:
+        assert dunary.scan(data, **options, executor=Counting()) == dunary.scan(data, **options)
     copies = sum(size > len(data) for size in sent)
     assert copies <= 7 < len(sent) / 2  # one a worker, and those in flight when a worker starts
 
